@@ -1,0 +1,24 @@
+import js from "@eslint/js";
+import jest from "eslint-plugin-jest";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import tseslint from "typescript-eslint";
+
+export default defineConfig(
+  { ignores: ["dist", "coverage"] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ["**/*.{ts,mts,tsx}"], extends: [tseslint.configs.recommended] },
+  {
+    files: ["lib/**"],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: { "@typescript-eslint/explicit-function-return-type": "error" },
+  },
+  {
+    files: ["__tests__/**", "examples/**"],
+    plugins: { jest },
+    languageOptions: { globals: globals.jest },
+    rules: { "jest/no-focused-tests": "error", "jest/valid-expect": "error" },
+  },
+);

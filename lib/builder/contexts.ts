@@ -1,0 +1,57 @@
+import { isThenable } from "../lifecycle/attempt";
+import type { Callback } from "../model/context";
+import type { Mode } from "../model/test-node";
+import { Call } from "./call";
+import { rowsOf } from "./each";
+import { beginCall, type Scope, type Tree } from "./tree";
+
+/** Declares a context, and runs `declare` inside it. */
+export function declareContext(tree: Tree, name: string, mode: Mode, declare: () => void): void {
+  let thrown: { error: unknown } | undefined;
+  tree.emitter.context(name, mode, () => {
+    // Jest would leave a block that throws open, and put whatever is declared next inside it.
+    try {
+      declare();
+    } catch (error) {
+      thrown = { error };
+    }
+  });
+  if (thrown) throw thrown.error;
+}
+
+export function runBlock(call: Call, tree: Tree, block: Callback, ...args: unknown[]): void {
+  const result = block(...args);
+  if (!isThenable(result)) return;
+  // Its later verbs will be refused too, which would only repeat this error.
+  result.then(undefined, () => undefined);
+  new Call(call.verb, call.site, tree.open).refuse(
+    "has a block that returned a promise. Tests must be declared synchronously: " +
+      "remove async from the block, and wait in fixture(), before() or shared() instead.",
+  );
+}
+
+/** `context`, with its modifiers. */
+export function contextVerb(scope: Scope, mode: Mode = "run"): object {
+  const { tree } = scope;
+  const nest = (call: Call, name: string, block: Callback, cells: readonly unknown[]): void =>
+    declareContext(tree, name, mode, () => runBlock(call, tree, block, scope.builder, ...cells));
+
+  function context(name: unknown, block: unknown): void {
+    const call = beginCall(scope, "context", context);
+    nest(call, call.name(name), call.callback(block, "its block"), []);
+  }
+
+  const each = (...table: unknown[]): object =>
+    function contextEach(name: unknown, block: unknown): void {
+      const call = beginCall(scope, "context.each", contextEach);
+      const callback = call.callback(block, "its block");
+      for (const { title, cells } of rowsOf(call, tree.emitter, table, name))
+        nest(call, title, callback, cells);
+    };
+
+  return Object.defineProperties(context, {
+    each: { value: each },
+    skip: { get: (): object => contextVerb(scope, "skip") },
+    only: { get: (): object => contextVerb(scope, mode === "skip" ? mode : "only") },
+  });
+}

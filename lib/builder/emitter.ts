@@ -1,0 +1,32 @@
+import type { CaseDriver } from "../cases/trial";
+import type { Context, Site, Step } from "../model/context";
+import type { Mode } from "../model/test-node";
+
+export interface DeclaredTest {
+  readonly name: string;
+  readonly mode: Mode;
+  readonly timeout: number | undefined;
+  readonly failing: boolean;
+  readonly concurrent: boolean;
+  readonly levels: readonly Context[];
+  readonly body: Step;
+  readonly cases: CaseDriver | undefined;
+}
+
+export interface Row {
+  readonly title: string;
+  readonly cells: readonly unknown[];
+}
+
+/** What the builder needs from the test framework. */
+export interface Emitter {
+  /** Opens a block around `declare`, and tells the tree as it does for the framework's own blocks. */
+  context(name: string, mode: Mode, declare: () => void): void;
+  test(test: DeclaredTest): void;
+  shared(step: Step): () => Promise<unknown>;
+  /** Throws if the table is not one. */
+  rows(table: readonly unknown[], title: string): Row[];
+  property(arbitraries: Record<string, unknown>, runs: number | undefined): CaseDriver;
+  /** Fails the file, but lets its tests run. */
+  reportMismatch(site: Site, message: string, expected: readonly string[], actual: readonly string[]): void;
+}

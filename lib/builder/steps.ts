@@ -1,0 +1,59 @@
+import type { Context, Step, StepKind } from "../model/context";
+import type { Call } from "./call";
+import { beginCall, type Scope } from "./tree";
+
+type StepVerb = (callback: unknown, ...surplus: unknown[]) => unknown;
+
+function hasFixture(context: Context | undefined): boolean {
+  if (!context) return false;
+  const updates = context.befores.some(({ kind }) => kind === "updateFixture");
+  return context.factory !== undefined || updates || hasFixture(context.parent);
+}
+
+/** The verbs that take one callback and make it a step of the open context. */
+export function stepVerbs(scope: Scope): Record<string, StepVerb> {
+  const { tree } = scope;
+  const stepVerb = (kind: StepKind, add: (step: Step, call: Call) => unknown): StepVerb =>
+    function verb(callback: unknown, ...surplus: unknown[]): unknown {
+      const call = beginCall(scope, kind, verb);
+      const step = { kind, context: call.context, site: call.site, callback: call.callback(callback) };
+      if (surplus[0] !== undefined) {
+        call.refuse(
+          "takes only a callback. Each step has its test's time limit, so set the timeout on the test.",
+        );
+      }
+      return add(step, call);
+    };
+
+  const setFactory = (step: Step, call: Call): void => {
+    if (step.context.factory) {
+      call.refuse(
+        "is that context's second fixture, and a context has only one. " +
+          "Move it into a nested context, or change the first with before() or updateFixture().",
+      );
+    }
+    step.context.factory = step;
+  };
+  const before = stepVerb("before", (step) => void step.context.befores.push(step));
+  const after = stepVerb("after", (step) => void step.context.afters.push(step));
+
+  return {
+    fixture: stepVerb("fixture", setFactory),
+    deriveFixture: stepVerb("deriveFixture", (step, call) => {
+      setFactory(step, call);
+      tree.finalChecks.push(() => {
+        if (hasFixture(step.context.parent)) return;
+        call.refuse(
+          "has no fixture above it to derive from. Use fixture() here, or add one to an outer context.",
+        );
+      });
+    }),
+    updateFixture: stepVerb("updateFixture", (step) => void step.context.befores.push(step)),
+    before,
+    beforeEach: before,
+    after,
+    afterEach: after,
+    around: stepVerb("around", (step) => void step.context.arounds.push(step)),
+    shared: stepVerb("shared", (step) => tree.emitter.shared(step)),
+  };
+}

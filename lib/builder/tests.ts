@@ -1,0 +1,119 @@
+import type { CaseDriver } from "../cases/trial";
+import { isThenable } from "../lifecycle/attempt";
+import { Info } from "../lifecycle/info";
+import type { Callback, Site } from "../model/context";
+import { errorAt } from "../model/site";
+import type { Mode, TestNode } from "../model/test-node";
+import type { Call } from "./call";
+import { rowsOf } from "./each";
+import { applyTransforms } from "./transforms";
+import { beginCall, type Scope, type Tree } from "./tree";
+
+type Body = TestNode<unknown>["body"];
+
+interface Modifiers {
+  readonly mode: Mode;
+  readonly failing: boolean;
+  readonly concurrent: boolean;
+}
+
+const UNMODIFIED: Modifiers = { mode: "run", failing: false, concurrent: false };
+
+/** Declares in the open context whatever the transforms make of `node`. */
+export function declareTest(
+  tree: Tree,
+  site: Site,
+  node: TestNode<unknown>,
+  cases?: CaseDriver,
+  { failing, concurrent }: Modifiers = UNMODIFIED,
+): void {
+  const { open: context, levels } = tree;
+  for (const { name, mode, timeout, body: callback } of applyTransforms(node, context)) {
+    const body = { kind: "test", context, site, callback: callback as Callback } as const;
+    tree.emitter.test({ name, mode, timeout, failing, concurrent, levels, body, cases });
+  }
+}
+
+/** `test`, with its modifiers. */
+export function testVerb(scope: Scope, modifiers: Modifiers = UNMODIFIED): object {
+  const { tree } = scope;
+  const { mode } = modifiers;
+  const declare = (call: Call, name: string, body: Body, options: unknown): void =>
+    declareTest(
+      tree,
+      call.site,
+      { name, mode, timeout: call.options(options).timeout, body },
+      undefined,
+      modifiers,
+    );
+
+  function test(name: unknown, body: unknown, options: unknown): void {
+    const call = beginCall(scope, "test", test);
+    declare(call, call.name(name), plainBody(call.site, call.callback(body, "its body")), options);
+  }
+
+  function returning(name: unknown, body: unknown, options: unknown): void {
+    const call = beginCall(scope, "test.returning", returning);
+    declare(call, call.name(name), returningBody(call.callback(body, "its body")), options);
+  }
+
+  function todo(name: unknown, ...surplus: unknown[]): void {
+    const call = beginCall(scope, "test.todo", todo);
+    if (surplus.length > 0)
+      call.refuse("takes only a name. To keep a body without running it, use test.skip().");
+    // A transform may turn it into a test that runs.
+    const body = (): never => call.refuse("has no body to run. Write the test, or leave its mode as todo.");
+    declareTest(tree, call.site, { name: call.name(name), mode: "todo", timeout: undefined, body });
+  }
+
+  const each = (...table: unknown[]): object =>
+    function testEach(name: unknown, body: unknown, options: unknown): void {
+      const call = beginCall(scope, "test.each", testEach);
+      const callback = call.callback(body, "its body");
+      const rows = rowsOf(call, tree.emitter, table, name);
+      const width = rows.reduce((widest, { cells }) => Math.max(widest, cells.length), 0);
+      for (const { title, cells } of rows) {
+        declare(call, title, plainBody(call.site, withRow(callback, cells, width)), options);
+      }
+    };
+
+  const modified = (change: Partial<Modifiers>): PropertyDescriptor => ({
+    get: (): object => testVerb(scope, { ...modifiers, ...change }),
+  });
+  return Object.defineProperties(Object.assign(test, { returning, todo, each }), {
+    skip: modified({ mode: "skip" }),
+    only: modified({ mode: mode === "skip" ? mode : "only" }),
+    failing: modified({ failing: true }),
+    concurrent: modified({ concurrent: true }),
+  });
+}
+
+function plainBody(site: Site, callback: Callback): Body {
+  return (fixture, t) => {
+    const result = callback.call(fixture, fixture, t);
+    // Jest's own test() fails this too, and it looks like a check.
+    if (result === false) throw errorAt(site, "The test returned false. To check a condition, use expect().");
+    return result;
+  };
+}
+
+function returningBody(callback: Callback): Body {
+  return (fixture, t) => {
+    const run = Info.runOf(t);
+    const { slot } = run;
+    const store = (replacement: unknown): unknown => {
+      // A body that has run out of time may finish while another level is closing.
+      if (run.slot === slot && !run.timedOut) run.store(replacement);
+      return replacement;
+    };
+    const result = callback.call(fixture, fixture, t);
+    return isThenable(result) ? Promise.resolve(result).then(store) : store(result);
+  };
+}
+
+/** `t` follows the row only if the body names a parameter for it, so that `...row` holds just the row. */
+function withRow(callback: Callback, cells: readonly unknown[], width: number): Callback {
+  if (callback.length <= width + 1) return (fixture) => callback.call(fixture, fixture, ...cells);
+  const padded = Array.from({ length: width }, (_, index) => cells[index]);
+  return (fixture, t) => callback.call(fixture, fixture, ...padded, t);
+}

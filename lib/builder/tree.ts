@@ -1,0 +1,59 @@
+import { labelOf, levelsOf, newContext, type Context } from "../model/context";
+import { siteOf, type Verb } from "../model/site";
+import type { Mode } from "../model/test-node";
+import { Call } from "./call";
+import type { Emitter } from "./emitter";
+
+/** The contexts that share one fixture type, and so one builder: from a root or derived context down. */
+export interface Scope {
+  readonly tree: Tree;
+  readonly context: Context;
+  builder: object | undefined;
+}
+
+/** A file's contexts as they are being declared. */
+export class Tree {
+  open: Context = newContext("", "run", undefined);
+  /** The scopes whose blocks are running, outermost first. */
+  readonly scopes: Scope[] = [];
+  /** Checks that have to wait for the whole tree, since declarations may come in any order. */
+  readonly finalChecks: (() => void)[] = [];
+  #levels: readonly Context[] | undefined;
+
+  constructor(readonly emitter: Emitter) {}
+
+  enter(name: string, mode: Mode): void {
+    this.open = newContext(name, mode, this.open);
+    this.#levels = undefined;
+  }
+
+  leave(): void {
+    this.open = this.open.parent ?? this.open;
+    this.#levels = undefined;
+  }
+
+  addTest(name: string, mode: Mode): void {
+    if (this.scopes.length > 0) this.open.children.push({ name, mode });
+  }
+
+  get levels(): readonly Context[] {
+    return (this.#levels ??= levelsOf(this.open));
+  }
+}
+
+/** Starts a call of one of `scope`'s verbs, if it may be called now. */
+export function beginCall(scope: Scope, name: string, verb: Verb): Call {
+  const { scopes, open } = scope.tree;
+  const innermost = scopes.at(-1);
+  if (innermost === scope) return new Call(name, siteOf(verb), open);
+  if (innermost && scopes.includes(scope)) {
+    return new Call(name, siteOf(verb), open).refuse(
+      `comes from the builder of ${labelOf(scope.context)}, whose fixture has another type than in this derivedContext. ` +
+        `Take ${name} from the builder that the block of ${labelOf(innermost.context)} is handed.`,
+    );
+  }
+  return new Call(name, siteOf(verb), scope.context).refuse(
+    "was called after that context was finished. Call verbs while its block runs: not in a test, a hook or a timer, " +
+      "nor after an await. To add a tear-down from a running test, use t.defer().",
+  );
+}

@@ -1,0 +1,68 @@
+import { createHash, randomUUID } from "node:crypto";
+import fs from "node:fs";
+import path from "node:path";
+import type { CaseAddress } from "./generator";
+
+// Taken now, since a test may have mocked the module by the time a case fails.
+const { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } = fs;
+
+const FORMAT_VERSION: number = 1;
+const LARGEST_SHRINK_INDEX: number = 1_000_000;
+
+/** The last failing case of each property in one test file. It only saves time, so its faults are ignored. */
+export class FailureMemory {
+  constructor(
+    private readonly directory: string,
+    private readonly testFile: string,
+  ) {}
+
+  recall(key: string): CaseAddress | undefined {
+    try {
+      const { version, seed, run, shrinks } = JSON.parse(
+        readFileSync(this.#file(key), "utf8").trim(),
+      ) as Record<string, unknown>;
+      const isSound =
+        version === FORMAT_VERSION &&
+        Number.isSafeInteger(seed) &&
+        isCount(run, Number.MAX_SAFE_INTEGER) &&
+        Array.isArray(shrinks) &&
+        shrinks.every((index) => isCount(index, LARGEST_SHRINK_INDEX));
+      return isSound ? ({ seed, run, shrinks } as CaseAddress) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** A file for each property, moved into place whole, so that workers never see half of one. */
+  keep(key: string, address: CaseAddress): void {
+    const draft = `${this.#file(key)}.${randomUUID()}`;
+    try {
+      mkdirSync(this.directory, { recursive: true });
+      writeFileSync(draft, JSON.stringify({ version: FORMAT_VERSION, ...address }));
+      renameSync(draft, this.#file(key));
+    } catch {
+      remove(draft);
+    }
+  }
+
+  forget(key: string): void {
+    remove(this.#file(key));
+  }
+
+  #file(key: string): string {
+    const hash = createHash("sha256").update(JSON.stringify([this.testFile, key]));
+    return path.join(this.directory, `${hash.digest("hex").slice(0, 32)}.json`);
+  }
+}
+
+function isCount(value: unknown, most: number): boolean {
+  return Number.isInteger(value) && (value as number) >= 0 && (value as number) <= most;
+}
+
+function remove(file: string): void {
+  try {
+    rmSync(file, { force: true });
+  } catch {
+    // A cache that cannot be changed must not fail a test.
+  }
+}

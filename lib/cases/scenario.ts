@@ -1,0 +1,47 @@
+import { Info } from "../lifecycle/info";
+import type { Callback, Site } from "../model/context";
+import { errorAt } from "../model/site";
+import type { TestNode } from "../model/test-node";
+
+export type Keyword = "Given" | "When" | "Then" | "And";
+
+export interface ScenarioStep {
+  readonly keyword: Keyword;
+  readonly text: string;
+  readonly site: Site;
+  readonly callback: Callback;
+}
+
+/** Snapshots are keyed by this, so it must stay the same in every release. */
+export function scenarioTitle(steps: readonly ScenarioStep[]): string {
+  return steps.map(({ keyword, text }) => `${keyword} ${text}`).join(", ");
+}
+
+function progressReport(steps: readonly ScenarioStep[], failedAt: number): string {
+  const line = ({ keyword, text }: ScenarioStep, index: number): string => {
+    if (index < failedAt) return `  ✓ ${keyword} ${text} (passed)`;
+    return index === failedAt ? `  ✕ ${keyword} ${text} (failed)` : `  ○ ${keyword} ${text} (not run)`;
+  };
+  return ["Steps:", ...steps.map(line)].join("\n");
+}
+
+export function scenarioBody(steps: readonly ScenarioStep[]): TestNode<unknown>["body"] {
+  return async (fixture, t): Promise<void> => {
+    const run = Info.runOf(t);
+    const earlierFailures = run.failures.length;
+    let whenResult: [] | [unknown] = [];
+    let phase: Keyword = "Given";
+    for (const [index, { keyword, site, callback }] of steps.entries()) {
+      run.progress = (): string => progressReport(steps, index);
+      const result: unknown = await callback.call(fixture, fixture, ...whenResult, t);
+      if (run.timedOut) return;
+      run.collectUnthrownErrors(run.plan.body);
+      if (run.failures.length > earlierFailures) return;
+      if (keyword !== "And") phase = keyword;
+      if (keyword === "When") whenResult = [result];
+      if (phase === "Then" && result === false) throw errorAt(site, "The step returned false.");
+      run.clock?.restart();
+    }
+    run.progress = undefined;
+  };
+}

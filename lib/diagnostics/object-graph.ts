@@ -1,0 +1,113 @@
+import { createHash } from "node:crypto";
+import { types } from "node:util";
+import {
+  functionName,
+  isObject,
+  mapEntries,
+  ownValue,
+  prototypeChain,
+  setValues,
+  sizeOf,
+} from "./reflection";
+
+const MOST_ENTRIES_IN_AN_OBJECT: number = 10_000;
+const MOST_ENTRIES_IN_A_WALK: number = 50_000;
+const MOST_BYTES: number = 2 ** 20;
+
+// The platform's own objects change by themselves, and lead to everything else in the process or page.
+const OPAQUE_CLASSES: ReadonlySet<string | undefined> = new Set([
+  ...["Stream", "Server", "Socket", "Agent", "ChildProcess", "Worker", "Timeout", "Immediate", "process"],
+  ...["Node", "Window", "Promise", "AsyncLocalStorage", "Console", "FiberNode", "FiberRootNode"],
+]);
+// What tells the platform's class from a user's class of the same name.
+const PLATFORM_MEMBERS: readonly string[] = [
+  ...["pipe", "getConnections", "addRequest", "hasRef", "unref", "hrtime", "then", "enterWith", "groupEnd"],
+  ...["nodeType", "addEventListener", "memoizedProps", "containerInfo"],
+];
+
+function isOpaque(value: object): boolean {
+  if (types.isProxy(value) || types.isModuleNamespaceObject(value)) return true;
+  const chain = [...prototypeChain(value)];
+  return (
+    chain.some((link) => OPAQUE_CLASSES.has(functionName(ownValue(link, "constructor")))) &&
+    chain.some((link) => PLATFORM_MEMBERS.some((member) => Object.hasOwn(link, member)))
+  );
+}
+
+/** An object's own contents, one level deep, as keys and values in turn. */
+export type Contents = readonly unknown[];
+
+function contentsOf(value: object): Contents {
+  const contents: unknown[] = [];
+  const add = (key: unknown, item: unknown): boolean =>
+    contents.push(key, item) < 2 * MOST_ENTRIES_IN_AN_OBJECT;
+  if (ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value)) return ["bytes", digestOf(value)];
+  if (types.isDate(value)) return ["time", Date.prototype.getTime.call(value)];
+  if (Array.isArray(value)) {
+    add("length", value.length);
+    for (let index = 0; index < value.length; index++) if (!add(index, ownValue(value, index))) break;
+    return contents;
+  }
+  if (types.isMap(value)) {
+    add("size", sizeOf(value));
+    for (const [key, item] of mapEntries(value)) if (!add(key, item)) break;
+  } else if (types.isSet(value)) {
+    add("size", sizeOf(value));
+    let position = 0;
+    for (const item of setValues(value)) if (!add(position++, item)) break;
+  }
+  for (const key of Object.keys(value)) if (!add(key, ownValue(value, key))) break;
+  return contents;
+}
+
+function digestOf(bytes: ArrayBufferView | ArrayBufferLike): string {
+  const length = Math.min(bytes.byteLength, MOST_BYTES);
+  if (length === 0) return "";
+  const view = ArrayBuffer.isView(bytes)
+    ? new Uint8Array(bytes.buffer, bytes.byteOffset, length)
+    : new Uint8Array(bytes, 0, length);
+  return createHash("sha1").update(view).digest("base64");
+}
+
+export function sameContents(before: Contents, now: Contents): boolean {
+  return before.length === now.length && before.every((item, index) => Object.is(item, now[index]));
+}
+
+export interface GraphNode {
+  readonly value: object;
+  readonly contents: Contents;
+  readonly parent: GraphNode | undefined;
+  readonly key: unknown;
+}
+
+/** The objects that `root` holds, nearest first and up to a bound. `complete` is false if the bound was reached. */
+export function walk(
+  root: unknown,
+  isExempt: (value: object) => boolean = () => false,
+): { nodes: GraphNode[]; complete: boolean } {
+  const nodes: GraphNode[] = [];
+  const seen = new Set<object>();
+  let budget = MOST_ENTRIES_IN_A_WALK;
+  const reach = (value: unknown, parent: GraphNode | undefined, key: unknown): void => {
+    if (!isObject(value) || budget <= 0 || seen.has(value)) return;
+    seen.add(value);
+    if (isExempt(value) || isOpaque(value)) return;
+    const contents = contentsOf(value);
+    budget -= 1 + contents.length / 2;
+    nodes.push({ value, contents, parent, key });
+  };
+  reach(root, undefined, undefined);
+  for (const node of nodes) {
+    for (let index = 0; index < node.contents.length; index += 2) {
+      reach(node.contents[index], node, "keys()");
+      reach(node.contents[index + 1], node, node.contents[index]);
+    }
+  }
+  return { nodes, complete: budget > 0 };
+}
+
+/** Returns a check of whether anything that `root` holds may have changed since this call. */
+export function watchForChange(root: unknown): () => boolean {
+  const { nodes, complete } = walk(root);
+  return () => !complete || nodes.some(({ value, contents }) => !sameContents(contents, contentsOf(value)));
+}

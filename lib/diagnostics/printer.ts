@@ -1,0 +1,67 @@
+import type { format, NewPlugin } from "pretty-format";
+import { inertCopy, Outline, Verbatim } from "./inert-copy";
+
+const LONGEST_FIXTURE: number = 2000;
+const LONGEST_VALUE: number = 500;
+
+// Tried in turn until the fixture fits, so that a large first field does not crowd out the others.
+const DETAIL: readonly { depth: number; width: number; longestString: number }[] = [
+  { depth: 6, width: 30, longestString: 200 },
+  { depth: 4, width: 12, longestString: 100 },
+  { depth: 2, width: 12, longestString: 60 },
+  { depth: 1, width: 30, longestString: 40 },
+];
+
+const oneLine = (text: string): string => text.replace(/\r/g, "\\r").replace(/\n/g, "\\n");
+
+const inertPlugin: NewPlugin = {
+  test: (value: unknown) =>
+    value instanceof Verbatim || value instanceof Outline || typeof value === "string",
+  serialize(value: Verbatim | Outline | string, config, indentation, depth, refs, printer): string {
+    // Escaped, or Jest could take one of a string's lines for a stack frame.
+    if (typeof value === "string") return JSON.stringify(value);
+    if (value instanceof Verbatim) return oneLine(value.text);
+    const inner = indentation + config.indent;
+    const print = (item: unknown): string => printer(item, config, inner, depth + 1, refs);
+    const joint = value.shape === "map" ? " => " : ": ";
+    const items = value.entries.map(
+      (entry) => ("key" in entry ? print(entry.key) + joint : "") + print(entry.value),
+    );
+    if (value.size > items.length) items.push(`… ${value.size - items.length} more`);
+    const name = value.name === "Object" || value.name === "Array" ? "" : `${value.name} `;
+    const [open, close] = value.shape === "list" ? "[]" : "{}";
+    const flat = items.join(", ");
+    const fits = config.min || (indentation.length + flat.length <= 72 && !flat.includes("\n"));
+    const body = fits ? flat : `\n${items.map((item) => `${inner}${item},\n`).join("")}${indentation}`;
+    return `${name}${open}${body}${close}`;
+  },
+};
+
+function cut(text: string, longest: number): string {
+  return text.length > longest ? `${text.slice(0, longest)}…` : text;
+}
+
+/** Prints values in bounded space, with the project's own pretty-format. */
+export class Printer {
+  constructor(private readonly prettyFormat: typeof format) {}
+
+  fixture(fixture: unknown): string {
+    let text = "";
+    for (const detail of DETAIL) {
+      text = this.prettyFormat(inertCopy(fixture, { ...detail, maskSecrets: true }), {
+        plugins: [inertPlugin],
+      });
+      if (text.length <= LONGEST_FIXTURE) break;
+    }
+    return cut(text, LONGEST_FIXTURE);
+  }
+
+  /** Prints the result of `inertCopy` on one line. */
+  copy(copy: unknown): string {
+    return cut(this.prettyFormat(copy, { plugins: [inertPlugin], min: true }), LONGEST_VALUE);
+  }
+
+  value(value: unknown): string {
+    return this.copy(inertCopy(value));
+  }
+}

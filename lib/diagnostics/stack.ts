@@ -1,0 +1,23 @@
+import path from "node:path";
+
+const OWN_DIRECTORY: string = path.join(__dirname, "..") + path.sep;
+const FRAME: RegExp = /^\s+at (.*:\d+:\d+\)?|.*\((<anonymous>|native|index \d+)\)|<anonymous>)$/;
+const MACHINERY: RegExp =
+  /[( ]node:|\((<anonymous>|native|index \d+)\)$|at <anonymous>$|node_modules[/\\](@jest[/\\][^/\\]+|jest-[^/\\]+|expect)[/\\]build[/\\]|node_modules[/\\]fast-check[/\\]/;
+
+export function hasOwnFrames(stack: string): boolean {
+  return stack.includes(OWN_DIRECTORY);
+}
+
+/** Splits a stack into its text and the frames that are not ours, Jest's or Node's. */
+export function splitStack(stack: string): { text: string; frames: string[] } {
+  const lines = stack.split("\n");
+  const isUsers = (line: string): boolean => !hasOwnFrames(line) && !MACHINERY.test(line);
+  // Only the last run of frames is the error's own. A message may quote another stack.
+  const end = lines.findLastIndex((line) => FRAME.test(line)) + 1;
+  const start = lines.slice(0, end).findLastIndex((line) => !FRAME.test(line)) + 1;
+  const text = [...lines.slice(0, start), ...lines.slice(end)].filter(
+    (line) => !FRAME.test(line) || isUsers(line),
+  );
+  return { text: text.join("\n").trimEnd(), frames: lines.slice(start, end).filter(isUsers) };
+}

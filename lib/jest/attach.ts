@@ -1,0 +1,28 @@
+import type { JestEnvironment } from "@jest/environment";
+import type { Circus } from "@jest/types";
+import { eventHandler } from "./event-handler";
+import type { TestFile } from "./test-file";
+
+// A registered symbol, since a monorepo may load two copies of this package.
+const ATTACHED: unique symbol = Symbol.for("minutest-jest.attached");
+
+type Handler = ((event: Circus.Event, state: Circus.State) => void | Promise<void>) & { [ATTACHED]?: true };
+
+/** Adds our event handler to `environment`, once, and keeps the environment's own. */
+export function attach(environment: JestEnvironment, describeFile: () => TestFile): void {
+  const own = environment.handleTestEvent as Handler | undefined;
+  if (own?.[ATTACHED]) return;
+  const ours = eventHandler(environment, describeFile());
+  const handler: Handler = own ? combined(own.bind(environment), ours) : ours;
+  handler[ATTACHED] = true;
+  environment.handleTestEvent = handler as JestEnvironment["handleTestEvent"];
+}
+
+function combined(own: Handler, ours: Handler): Handler {
+  return (event, state) => {
+    // Ours comes last here, to see any time limit that theirs sets, and first elsewhere, so theirs sees our results.
+    const [first, second] = event.name === "test_fn_start" ? [own, ours] : [ours, own];
+    const pending = first(event, state);
+    return pending ? Promise.resolve(pending).then(() => second(event, state)) : second(event, state);
+  };
+}

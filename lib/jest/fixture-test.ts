@@ -1,0 +1,101 @@
+import type { Circus } from "@jest/types";
+import type { DeclaredTest } from "../builder/emitter";
+import type { Verdict } from "../cases/trial";
+import { LONGEST_DELAY } from "../lifecycle/clock";
+import { drive } from "../lifecycle/drive";
+import { execute } from "./execute";
+import type { Services } from "./services";
+
+/** One of our tests as Jest runs it. The lifecycle runs inside Jest's test function, so `around` can wrap the body. */
+export class FixtureTest {
+  /** Set by the `add_test` event. */
+  entry!: Circus.TestEntry;
+  #timeout: number | undefined;
+  #hasStarted: boolean = false;
+  #skipped: boolean = false;
+  #earlyVerdict: Verdict | undefined;
+
+  /** The function that Jest calls. */
+  readonly run = (): undefined | Promise<undefined> => {
+    if (this.#startsEarly) return this.#runEarly();
+    this.entry.timeout = this.#timeout;
+    const verdict = this.#earlyVerdict ?? this.#execute();
+    this.#earlyVerdict = undefined;
+    return verdict instanceof Promise
+      ? verdict.then((settled) => this.#report(settled))
+      : this.#report(verdict);
+  };
+
+  constructor(
+    readonly declared: DeclaredTest,
+    private readonly services: Services,
+  ) {
+    this.#timeout = declared.timeout;
+  }
+
+  /** At `test_fn_start`. */
+  start(): void | Promise<void> {
+    if (this.#startsEarly) return this.#awaitEarlyRun();
+    this.#skipped = false;
+    // Each step has a limit of its own. Jest's, on the whole, would cut the tear-down short.
+    this.#timeout = this.entry.timeout;
+    this.entry.timeout = LONGEST_DELAY;
+  }
+
+  /** At `test_done`. Returns true if the test skipped itself. */
+  finish(): boolean {
+    const { entry, services } = this;
+    entry.timeout = this.#timeout;
+    entry.failing = this.declared.failing;
+    if (entry.errors.length > 0) {
+      entry.errors = entry.errors
+        .filter((error) => !(this.#skipped && services.expectState.isAssertionCountError(error)))
+        .map((error) => services.presenter.withoutOwnFrames(error));
+    }
+    if (!this.#skipped || entry.errors.length > 0) return false;
+    entry.status = "skip";
+    return true;
+  }
+
+  /** Jest 29 calls a concurrent test before any of its events, and keeps that promise even for retries. */
+  get #startsEarly(): boolean {
+    return this.declared.concurrent && !this.#hasStarted && this.services.file.jest.major === 29;
+  }
+
+  async #runEarly(): Promise<undefined> {
+    this.#earlyVerdict = await this.#execute();
+  }
+
+  async #awaitEarlyRun(): Promise<void> {
+    await (this.entry.fn as () => unknown)();
+    this.entry.fn = this.run;
+    this.#hasStarted = true;
+    // After a failed beforeAll, Jest will not call the test, so its own failures would be lost.
+    if (this.entry.errors.length > 0) {
+      this.entry.errors.push(...this.services.presenter.present(this.#earlyVerdict?.failures ?? []));
+    }
+    return this.start();
+  }
+
+  #execute(): Verdict | Promise<Verdict> {
+    const { name, levels, body, cases, concurrent } = this.declared;
+    const timeout = this.#timeout || this.services.state.testTimeout;
+    const plan = { name, levels, body, timeout, attempt: Math.max(1, this.entry.invocations) };
+    return drive(execute(this.services, plan, cases, concurrent));
+  }
+
+  #report({ failures, skip }: Verdict): undefined {
+    const { entry } = this;
+    this.#skipped = skip !== undefined;
+    if (failures.length === 0 && !skip) return;
+    const unexpected = this.declared.failing ? failures.filter(({ inBody }) => !inBody) : failures;
+    if (unexpected.length === 0 && !skip) throw new Error("The body failed, as test.failing expects.");
+    // From here on, Jest must not invert the result.
+    entry.failing = false;
+    const errors = this.services.presenter.present(unexpected);
+    const last = errors.pop();
+    entry.errors.push(...errors);
+    // Thrown, so that other handlers get their test_fn_failure event.
+    if (last) throw last;
+  }
+}

@@ -1,0 +1,34 @@
+import { inspect } from "node:util";
+import { setUpError } from "./project-jest";
+
+export interface Options {
+  readonly showFixture: boolean;
+  readonly detectSharedState: boolean;
+  readonly propertyRuns: number;
+}
+
+const DEFAULTS: Options = { showFixture: true, detectSharedState: false, propertyRuns: 100 };
+const WHERE: string = "testEnvironmentOptions.minutest";
+
+export function readOptions(given: unknown = {}): Options {
+  if (typeof given !== "object" || given === null || Array.isArray(given)) {
+    throw setUpError(`${WHERE} is ${inspect(given)}. Make it an object, such as { showFixture: false }.`);
+  }
+  const entries = Object.entries(given as Record<string, unknown>);
+  for (const [name, value] of entries) {
+    if (!Object.hasOwn(DEFAULTS, name)) {
+      throw setUpError(
+        `${WHERE}.${name} is an unknown option. Use one of ${Object.keys(DEFAULTS).join(", ")}.`,
+      );
+    }
+    const isCount = name === "propertyRuns";
+    const isValid = isCount
+      ? Number.isSafeInteger(value) && (value as number) >= 1
+      : typeof value === "boolean";
+    if (value !== undefined && !isValid) {
+      const wanted = isCount ? "a whole number of at least 1" : "true or false";
+      throw setUpError(`${WHERE}.${name} is ${inspect(value)}. Make it ${wanted}.`);
+    }
+  }
+  return { ...DEFAULTS, ...Object.fromEntries(entries.filter(([, value]) => value !== undefined)) };
+}

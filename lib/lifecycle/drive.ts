@@ -1,0 +1,20 @@
+/** Work that yields a promise only when it has to wait, so synchronous steps cost none. */
+export type Steps<T> = Generator<Promise<unknown>, T, unknown>;
+
+export function* waitFor<T>(promise: Promise<T>): Steps<T> {
+  return (yield promise) as T;
+}
+
+/** Runs `steps` synchronously as far as it can. */
+export function drive<T>(steps: Steps<T>): T | Promise<T> {
+  const first = steps.next();
+  return first.done ? first.value : resume(steps, first.value);
+}
+
+async function resume<T>(steps: Steps<T>, pending: Promise<unknown>): Promise<T> {
+  for (;;) {
+    const next = steps.next(await pending);
+    if (next.done) return next.value;
+    pending = next.value;
+  }
+}

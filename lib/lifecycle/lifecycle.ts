@@ -1,0 +1,83 @@
+import type { Context, Step } from "../model/context";
+import type { TestInfo } from "../model/test-info";
+import { runAround } from "./around";
+import { attempt, type Attempt } from "./attempt";
+import { runDefers } from "./defers";
+import type { Steps } from "./drive";
+import { Info } from "./info";
+import { fullNameOf, type Plan, type Surroundings } from "./plan";
+import { Run } from "./run";
+
+/**
+ * Takes one test through its levels, from the root inward. It never throws: failures are on the result.
+ *
+ *     fixture → around( befores → [inner levels, then the test] → afters ) → defers
+ */
+export function* lifecycle(plan: Plan, surroundings: Surroundings, values?: object): Steps<Run> {
+  const run = new Run(plan, surroundings, values);
+  yield* runLevel(run, new Info(run), 0);
+  run.end();
+  return run;
+}
+
+function* runLevel(run: Run, t: TestInfo, depth: number): Steps<void> {
+  const level = run.plan.levels[depth] as Context;
+  const parentSlot = run.slot;
+  const parentDefers = run.deferred.length;
+  let ready: unknown = level.factory ? build(run, t, level.factory) : true;
+  if (ready instanceof Promise) ready = yield ready;
+  if (ready && level.factory) ready = passesAudit(run, level.factory);
+  if (ready) yield* insideArounds(run, t, level, depth, 0);
+  if (run.deferred.length > parentDefers) yield* runDefers(run, parentDefers);
+  run.slot = parentSlot;
+}
+
+function insideArounds(run: Run, t: TestInfo, level: Context, depth: number, index: number): Steps<void> {
+  const around = level.arounds[index];
+  if (!around) return runHooksAndInner(run, t, level, depth);
+  return runAround(run, t, around, insideArounds(run, t, level, depth, index + 1));
+}
+
+function* runHooksAndInner(run: Run, t: TestInfo, level: Context, depth: number): Steps<void> {
+  let ready: unknown = true;
+  for (const before of level.befores) {
+    ready = call(run, t, before);
+    if (ready instanceof Promise) ready = yield ready;
+    if (!ready) break;
+  }
+  if (ready && depth + 1 < run.plan.levels.length) {
+    yield* runLevel(run, t, depth + 1);
+  } else if (ready && !run.skip && passesAudit(run, run.plan.body)) {
+    const done = call(run, t, run.plan.body);
+    if (done instanceof Promise) yield done;
+  }
+  for (const after of level.afters) {
+    const done = call(run, t, after);
+    if (done instanceof Promise) yield done;
+  }
+}
+
+function build(run: Run, t: TestInfo, factory: Step): Attempt {
+  const make = (): unknown => {
+    if (factory.kind === "fixture") return factory.callback.call(undefined, t);
+    return factory.callback.call(run.fixture, run.fixture, t);
+  };
+  return attempt(run, factory, make, (fixture) => {
+    run.slot = { made: false, value: undefined };
+    run.store(fixture);
+  });
+}
+
+function call(run: Run, t: TestInfo, step: Step): Attempt {
+  const { fixture } = run;
+  const accept = step.kind === "updateFixture" ? (result: unknown): void => run.store(result) : undefined;
+  return attempt(run, step, () => step.callback.call(fixture, fixture, t), accept);
+}
+
+function passesAudit(run: Run, step: Step): boolean {
+  const { auditFixture } = run.surroundings;
+  if (!auditFixture || !run.slot.made) return true;
+  const complaint = auditFixture(run.slot.value, (run.visit ??= { testName: fullNameOf(run.plan) }));
+  if (complaint !== undefined) run.refuse(step, complaint);
+  return complaint === undefined;
+}

@@ -1,0 +1,19 @@
+/** Stands in for a fixture that no context made, and calls `complain` at any use. */
+export function missingFixture(complain: (use: string, remedy: string) => never): unknown {
+  const remedy = "Declare one with fixture(() => …) in this context or one above it.";
+  const inspected = (): never => complain("read the fixture", remedy);
+  return new Proxy(() => undefined, {
+    get: (_target, key) => {
+      // Passing it on, even through a promise, is not a use.
+      if (key === "then") return undefined;
+      return typeof key === "string" ? complain(`read "${key}" from the fixture`, remedy) : inspected();
+    },
+    set: (_target, key) => complain(`set "${String(key)}" on the fixture`, remedy),
+    apply: () =>
+      complain("called the fixture", `If you meant done(), it is not supported: return a promise. ${remedy}`),
+    has: inspected,
+    ownKeys: inspected,
+    defineProperty: inspected,
+    deleteProperty: inspected,
+  });
+}

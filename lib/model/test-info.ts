@@ -1,0 +1,29 @@
+// Looked up, not named, so that these types compile without TypeScript's `esnext.disposable` library.
+type WithDisposer<Name extends string> =
+  SymbolConstructor extends Readonly<Record<Name, infer Key extends symbol>>
+    ? Record<Key, () => unknown>
+    : never;
+
+export type Resource = WithDisposer<"asyncDispose"> | WithDisposer<"dispose"> | { close(): unknown };
+
+/** The running test. Its members can be destructured. */
+export interface TestInfo {
+  /** The test's own title. */
+  readonly name: string;
+  /** The titles from the outermost block down to the test's own. */
+  readonly path: readonly string[];
+  /** 1 at first, and one more at each retry. */
+  readonly attempt: number;
+  /** Aborts when a step exceeds its time limit. */
+  readonly signal: AbortSignal;
+  /** What the test's steps have thrown so far. */
+  readonly errors: readonly unknown[];
+  /** Stops the test, tears it down and reports it as skipped. */
+  readonly skip: (reason?: string) => never;
+  /** Runs `cleanUp` when the current level closes, last in, first out. */
+  readonly defer: (cleanUp: () => unknown) => void;
+  /** A number from 0 up to 1, seeded by Jest's `--seed` and the test's full name. */
+  readonly random: () => number;
+  /** Returns `resource` and defers its `Symbol.asyncDispose`, `Symbol.dispose` or `close`. */
+  readonly use: <R extends Resource>(resource: R) => R;
+}

@@ -1,0 +1,33 @@
+import type { JestEnvironment } from "@jest/environment";
+import type { Config } from "@jest/types";
+import { readFileSync } from "node:fs";
+import { attach } from "./jest/attach";
+import { readOptions } from "./jest/options";
+import { projectJest, type ProjectJest } from "./jest/project-jest";
+
+/** The project's own jest-circus, with our event handler attached to whichever environment is in use. */
+export default async function runner(
+  globalConfig: Config.GlobalConfig,
+  projectConfig: Config.ProjectConfig,
+  environment: JestEnvironment,
+  runtime: unknown,
+  path: string,
+  ...rest: unknown[]
+): Promise<unknown> {
+  const jest = projectJest(projectConfig.rootDir);
+  attach(environment, () => {
+    const { minutest } = { ...projectConfig.testEnvironmentOptions, ...docblockOptions(jest, path) };
+    return { path, globalConfig, projectConfig, jest, options: readOptions(minutest) };
+  });
+  const circus = jest.fromConfig("jest-circus/runner") as { default: typeof runner };
+  return circus.default(globalConfig, projectConfig, environment, runtime, path, ...rest);
+}
+
+/** Jest hands a file's own options to its environment, but not to the runner. */
+function docblockOptions(jest: ProjectJest, path: string): Record<string, unknown> {
+  const source = readFileSync(path, "utf8");
+  if (!source.includes("@jest-environment-options")) return {};
+  const docblock = jest.fromRunner("jest-docblock") as typeof import("jest-docblock");
+  const options = docblock.parse(docblock.extract(source))["jest-environment-options"];
+  return typeof options === "string" ? (JSON.parse(options) as Record<string, unknown>) : {};
+}

@@ -1,0 +1,88 @@
+import type { TestInfo } from "../model/test-info";
+import type { TestNode } from "../model/test-node";
+import type { Awaitable, Body, Factory, Name, Replacement } from "./callbacks";
+import type { Property, Scenario, Skippable, Theory } from "./cases";
+import type { ReplacingTest, Test } from "./tests";
+
+type RowContext<Builder, Row extends readonly unknown[]> = (
+  name: Name,
+  block: (builder: Builder, ...row: Row) => void,
+) => void;
+
+/** A context for each row, with Jest's titles. The block gets the builder, then the row. */
+interface ContextEach<out Builder> {
+  <Row extends readonly [unknown, ...unknown[]]>(rows: readonly Row[]): RowContext<Builder, Row>;
+  <Cell>(rows: readonly (readonly Cell[])[]): RowContext<Builder, Cell[]>;
+  <Row>(rows: readonly Row[]): RowContext<Builder, [Row]>;
+  <Row extends object = Record<string, unknown>>(
+    table: TemplateStringsArray,
+    ...cells: unknown[]
+  ): RowContext<Builder, [Row]>;
+}
+
+interface NestedContext<out Builder> {
+  (name: Name, block: (builder: Builder) => void): void;
+  readonly skip: NestedContext<Builder>;
+  readonly only: NestedContext<Builder>;
+  readonly each: ContextEach<Builder>;
+}
+
+type DerivedContext<out F> = <G>(
+  name: Name,
+  derive: Body<F, Awaitable<G>>,
+  block: (builder: ContextBuilder<G>) => void,
+) => void;
+
+/** The verbs that only read the fixture. A contract that takes one accepts any richer fixture. */
+export interface TestBuilder<out F> {
+  /** A nested context. */
+  readonly context: NestedContext<TestBuilder<F>>;
+  /** The same as `context`. */
+  readonly describe: NestedContext<TestBuilder<F>>;
+  /** A nested context with another fixture type, made from this one's. */
+  readonly derivedContext: Skippable<DerivedContext<F>>;
+  readonly test: Test<F>;
+  /** The same as `test`. */
+  readonly it: Test<F>;
+  /** Runs before each test here and below. */
+  readonly before: (hook: Body<F>) => void;
+  /** The same as `before`. */
+  readonly beforeEach: (hook: Body<F>) => void;
+  /** Runs after each test here and below. */
+  readonly after: (hook: Body<F>) => void;
+  /** The same as `after`. */
+  readonly afterEach: (hook: Body<F>) => void;
+  /** Wraps this level's hooks and all that is inside them. `next()` resolves even if the test fails. */
+  readonly around: (wrap: (this: F, fixture: F, next: () => Promise<void>, t: TestInfo) => unknown) => void;
+  /** A value built once, on first use. What it defers runs when this context ends. */
+  readonly shared: <V>(build: Factory<V>) => () => Promise<V>;
+  /** Rewrites each test declared after it, here and below. */
+  readonly transform: (rewrite: <G>(node: TestNode<G>) => TestNode<G> | readonly TestNode<G>[]) => void;
+  /** Asserts this context's tree: its name, then each descendant, indented two spaces a level. */
+  readonly willRun: (...lines: string[]) => void;
+  /** One test that tries every combination of the data points, each with a fresh fixture. */
+  readonly theory: Skippable<Theory<F>>;
+  /** One test that tries generated values, each with a fresh fixture, and shrinks a failure. */
+  readonly property: Skippable<Property<F>>;
+  /** A context with one test, named from its steps. */
+  readonly scenario: Skippable<Scenario<F>>;
+}
+
+/** Every verb, including those that make or replace the fixture. */
+export interface ContextBuilder<in out F> extends TestBuilder<F> {
+  readonly context: NestedContext<ContextBuilder<F>>;
+  readonly describe: NestedContext<ContextBuilder<F>>;
+  readonly test: ReplacingTest<F>;
+  readonly it: ReplacingTest<F>;
+  /** This context's fixture, in place of its parent's. */
+  readonly fixture: (make: Factory<F>) => void;
+  /** This context's fixture, made from its parent's. */
+  readonly deriveFixture: <R extends F>(derive: Replacement<F, R>) => void;
+  /** A `before` whose result replaces the fixture. */
+  readonly updateFixture: <R extends F>(update: Replacement<F, R>) => void;
+}
+
+export type RootContext = Skippable<{
+  <F = void>(name: Name, block: (builder: ContextBuilder<F>) => void): void;
+  <F>(name: Name, fixture: Factory<F>, block: (builder: ContextBuilder<F>) => void): void;
+}>;

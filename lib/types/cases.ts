@@ -1,0 +1,48 @@
+import type { TestInfo } from "../model/test-info";
+import type { Body, Name, Timeout } from "./callbacks";
+
+export type Skippable<Verb> = Verb & { readonly skip: Verb; readonly only: Verb };
+
+type CaseBody<F, Values> = (this: F, fixture: F, values: Values, t: TestInfo) => unknown;
+
+export type Theory<out F> = <Points extends Record<keyof Points, Iterable<unknown>>>(
+  name: Name,
+  dataPoints: Points,
+  body: CaseBody<F, { -readonly [K in keyof Points]: Points[K] extends Iterable<infer V> ? V : never }>,
+  timeout?: Timeout,
+) => void;
+
+/** fast-check's `Arbitrary` by its shape, so that a file without properties loads none of its declarations. */
+interface Arbitrary<out V> {
+  generate(...args: never[]): { readonly value_: V };
+  shrink(...args: never[]): unknown;
+}
+
+export type Property<out F> = <Inputs extends Record<keyof Inputs, Arbitrary<unknown>>>(
+  name: Name,
+  arbitraries: Inputs,
+  body: CaseBody<F, { -readonly [K in keyof Inputs]: Inputs[K] extends Arbitrary<infer V> ? V : never }>,
+  options?: number | { readonly runs?: number | undefined; readonly timeout?: number | undefined },
+) => void;
+
+interface StepsBeforeWhen<out F> {
+  readonly Given: (text: string, step: Body<F>) => StepsBeforeWhen<F>;
+  readonly When: <R>(text: string, step: Body<F, R>) => StepsAfterWhen<F, Awaited<R>>;
+  readonly Then: (text: string, step: Body<F>) => StepsBeforeWhen<F>;
+  readonly And: (text: string, step: Body<F>) => StepsBeforeWhen<F>;
+}
+
+type ResultStep<F, Result, R = unknown> = (this: F, fixture: F, result: Result, t: TestInfo) => R;
+
+interface StepsAfterWhen<out F, out Result> {
+  readonly Given: (text: string, step: ResultStep<F, Result>) => StepsAfterWhen<F, Result>;
+  readonly When: <R>(text: string, step: ResultStep<F, Result, R>) => StepsAfterWhen<F, Awaited<R>>;
+  readonly Then: (text: string, step: ResultStep<F, Result>) => StepsAfterWhen<F, Result>;
+  readonly And: (text: string, step: ResultStep<F, Result>) => StepsAfterWhen<F, Result>;
+}
+
+export type Scenario<out F> = (
+  name: Name,
+  steps: (s: StepsBeforeWhen<F>) => unknown,
+  timeout?: Timeout,
+) => void;

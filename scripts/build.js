@@ -1,0 +1,11 @@
+const { spawnSync } = require("node:child_process");
+const { rmSync } = require("node:fs");
+const path = require("node:path");
+
+const root = path.join(__dirname, "..");
+// tsc leaves the output of deleted sources behind, and it would be packed.
+rmSync(path.join(root, "dist"), { recursive: true, force: true });
+const tsc = spawnSync(process.execPath, [require.resolve("typescript/bin/tsc"), "-p", root], {
+  stdio: "inherit",
+});
+process.exitCode = tsc.status ?? 1;
