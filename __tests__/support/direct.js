@@ -1,0 +1,20 @@
+const { drive } = require("../../dist/lifecycle/drive");
+const { lifecycle } = require("../../dist/lifecycle/lifecycle");
+const { levelsOf, newContext } = require("../../dist/model/context");
+
+/** Runs the lifecycle without Jest's events. Each level is `{ fixture, derive, arounds, befores, afters }`. */
+function runDirectly(levels, body, timeout = 1000) {
+  let context = newContext("", "run", undefined);
+  const step = (kind) => (callback) => ({ kind, context, site: new Error(), callback });
+  for (const [index, { fixture, derive, arounds = [], befores = [], afters = [] }] of levels.entries()) {
+    context = newContext(`level ${index}`, "run", context);
+    if (fixture || derive) context.factory = fixture ? step("fixture")(fixture) : step("deriveFixture")(derive);
+    context.arounds.push(...arounds.map(step("around")));
+    context.befores.push(...befores.map(step("before")));
+    context.afters.push(...afters.map(step("after")));
+  }
+  const plan = { name: "the test", levels: levelsOf(context), body: step("test")(body), timeout, attempt: 1 };
+  return drive(lifecycle(plan, { realm: globalThis, seed: 1, adopt: () => {} }));
+}
+
+module.exports = { runDirectly };

@@ -1,0 +1,117 @@
+const { spawnSync } = require("node:child_process");
+const fs = require("node:fs");
+const path = require("node:path");
+
+const workspace = process.env.MINUTEST_WORKSPACE;
+const node = process.env.MINUTEST_NODE ?? process.execPath;
+const installed = (...parts) => path.join(workspace, "node_modules", ...parts);
+const jestMajor = parseInt(JSON.parse(fs.readFileSync(installed("jest", "package.json"), "utf8")).version);
+
+/** The first line of an inline test file. `log` appends to the project's event log. */
+const HEADER =
+  'const { rootContext, assume } = require("minutest-jest"), ' +
+  'log = (line) => require("fs").appendFileSync("events.log", line + "\\n"), ' +
+  "never = () => new Promise(() => {}), sleep = (ms) => require('timers/promises').setTimeout(ms);";
+
+const TSCONFIG = {
+  compilerOptions: {
+    target: "es2022",
+    module: "commonjs",
+    rootDir: ".",
+    strict: true,
+    esModuleInterop: true,
+    skipLibCheck: true,
+    types: ["jest", "node"],
+  },
+};
+
+class Project {
+  constructor(files, config = {}, parent = workspace) {
+    this.dir = fs.mkdtempSync(path.join(parent, "project-"));
+    const jest = {
+      preset: "minutest-jest",
+      cacheDirectory: path.join(this.dir, ".cache"),
+      watchman: false,
+      ...config,
+    };
+    this.write({ "package.json": {}, "jest.config.json": jest, ...files });
+  }
+
+  write(files) {
+    for (const [name, content] of Object.entries(files)) {
+      fs.mkdirSync(path.dirname(this.path(name)), { recursive: true });
+      const isText = typeof content === "string" || Buffer.isBuffer(content);
+      fs.writeFileSync(this.path(name), isText ? content : JSON.stringify(content));
+    }
+    return this;
+  }
+
+  path(name) {
+    return path.join(this.dir, name);
+  }
+
+  read(name) {
+    return fs.existsSync(this.path(name)) ? fs.readFileSync(this.path(name), "utf8") : undefined;
+  }
+
+  spawnOptions(env) {
+    const inherited = { ...process.env, FORCE_COLOR: "0", CI: "false", JEST_WORKER_ID: undefined };
+    return {
+      cwd: this.dir,
+      encoding: "utf8",
+      timeout: 120_000,
+      maxBuffer: 2 ** 26,
+      env: { ...inherited, ...env },
+    };
+  }
+
+  node(args, env) {
+    const { status, stdout, stderr } = spawnSync(node, args, this.spawnOptions(env));
+    return { status, stdout, output: stderr + stdout };
+  }
+
+  /** Runs the real Jest. `statuses` and `messages` are keyed by test title. */
+  jest(args = ["--ci"], env = {}) {
+    for (const name of ["events.log", "results.out"]) fs.rmSync(this.path(name), { force: true });
+    const workers = args.some((arg) => arg.startsWith("--maxWorkers")) ? [] : ["--runInBand"];
+    const flags = ["--json", "--outputFile=results.out", ...workers, ...args];
+    const { status, output } = this.node([installed("jest", "bin", "jest.js"), ...flags], env);
+    const report = JSON.parse(this.read("results.out") ?? '{"testResults":[]}');
+    const tests = report.testResults.flatMap((file) => file.assertionResults);
+    const byTitle = (pick) => Object.fromEntries(tests.map((test) => [test.title, pick(test)]));
+    return {
+      status,
+      output,
+      report,
+      tests,
+      statuses: byTitle((test) => test.status),
+      messages: byTitle((test) => test.failureMessages.join("\n")),
+      fileMessages: Object.fromEntries(
+        report.testResults.map((file) => [path.basename(file.name), file.message]),
+      ),
+      log: this.read("events.log")?.trimEnd().split("\n") ?? [],
+    };
+  }
+}
+
+const inlineProject = (source, config) => new Project({ "a.test.js": HEADER + source }, config);
+const runFile = (source, config, args) => inlineProject(source, config).jest(args);
+
+/** Shows Jest's output if it does not. */
+function expectAllToPass(run, count) {
+  expect(run.status === 0 ? "" : run.output).toBe("");
+  expect(run.tests.map((test) => test.status)).toEqual(Array(count).fill("passed"));
+}
+
+module.exports = {
+  HEADER,
+  Project,
+  TSCONFIG,
+  expectAllToPass,
+  inlineProject,
+  installed,
+  jestMajor,
+  node,
+  runFile,
+  workspace,
+};

@@ -1,0 +1,38 @@
+import { rootContext, type TestBuilder } from "minutest-jest";
+import fc from "minutest-jest/fast-check";
+import { LinkedList } from "./linked-list";
+import { moveInto, type Collection } from "./move-into";
+
+interface Pair {
+  source: string[] | Collection<string>;
+  destination: string[] | Collection<string>;
+}
+
+// A contract is a function that takes a builder.
+function movesEverything({ test, property, after }: TestBuilder<Pair>) {
+  test("appends the source", ({ source, destination }) => {
+    moveInto(source, destination);
+    expect([...destination]).toEqual(["banana", "apple"]);
+  });
+
+  const digits = fc.uniqueArray(fc.nat().map(String));
+  property("keeps any items in order", { more: digits }, ({ source, destination }, { more }) => {
+    moveInto([...more], source);
+    moveInto(source, destination);
+    expect([...destination]).toEqual(["banana", "apple", ...more]);
+  });
+
+  after(({ source }) => expect([...source]).toEqual([]));
+}
+
+function pairOf<C>(make: (items: string[]) => C) {
+  return () => ({ source: make(["apple"]), destination: make(["banana"]) });
+}
+
+const arrays = pairOf((items) => items);
+const linkedLists = pairOf((items) => new LinkedList(items));
+const sets = pairOf((items) => new Set(items));
+
+rootContext("moveInto with arrays", arrays, movesEverything);
+rootContext("moveInto with linked lists", linkedLists, movesEverything);
+rootContext("moveInto with sets", sets, movesEverything);
