@@ -7,5 +7,6 @@ module.exports = {
   transformIgnorePatterns: ["/node_modules/", "<rootDir>/dist/"],
   globalSetup: "<rootDir>/__tests__/support/set-up-workspace.js",
   globalTeardown: "<rootDir>/__tests__/support/remove-workspace.js",
+  maxWorkers: "100%",
   testTimeout: 60_000,
 };

@@ -1,5 +1,2 @@
-// Node would give an ES module the whole of module.exports as the default.
-import commonJs from "./environment.js";
-
-export const withFixtures: typeof commonJs.withFixtures = commonJs.withFixtures;
-export default commonJs.default;
+export { FixtureEnvironment as default } from "./jest/node-environment.js";
+export { withFixtures } from "./jest/with-fixtures.js";

@@ -8,7 +8,8 @@ function runDirectly(levels, body, timeout = 1000) {
   const step = (kind) => (callback) => ({ kind, context, site: new Error(), callback });
   for (const [index, { fixture, derive, arounds = [], befores = [], afters = [] }] of levels.entries()) {
     context = newContext(`level ${index}`, "run", context);
-    if (fixture || derive) context.factory = fixture ? step("fixture")(fixture) : step("deriveFixture")(derive);
+    if (fixture || derive)
+      context.factory = fixture ? step("fixture")(fixture) : step("deriveFixture")(derive);
     context.arounds.push(...arounds.map(step("around")));
     context.befores.push(...befores.map(step("before")));
     context.afters.push(...afters.map(step("after")));

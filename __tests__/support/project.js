@@ -94,7 +94,9 @@ class Project {
   }
 }
 
-const inlineProject = (source, config) => new Project({ "a.test.js": HEADER + source }, config);
+// Plain CommonJS needs no Babel, and loading it would take half of each run.
+const inlineProject = (source, config) =>
+  new Project({ "a.test.js": HEADER + source }, { transformIgnorePatterns: [".*"], ...config });
 const runFile = (source, config, args) => inlineProject(source, config).jest(args);
 
 /** Shows Jest's output if it does not. */

@@ -8,10 +8,11 @@ export function* waitFor<T>(promise: Promise<T>): Steps<T> {
 /** Runs `steps` synchronously as far as it can. */
 export function drive<T>(steps: Steps<T>): T | Promise<T> {
   const first = steps.next();
-  return first.done ? first.value : resume(steps, first.value);
+  return first.done ? first.value : asyncJestLifecycle(steps, first.value);
 }
 
-async function resume<T>(steps: Steps<T>, pending: Promise<unknown>): Promise<T> {
+// --detectOpenHandles looks for this name in a stack. Without it, a leak after an async step would go unreported.
+async function asyncJestLifecycle<T>(steps: Steps<T>, pending: Promise<unknown>): Promise<T> {
   for (;;) {
     const next = steps.next(await pending);
     if (next.done) return next.value;

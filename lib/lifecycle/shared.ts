@@ -1,7 +1,7 @@
 import { labelOf, type Step } from "../model/context";
 import { attempt } from "./attempt";
 import { runDefers } from "./defers";
-import type { Steps } from "./drive";
+import { drive, type Steps } from "./drive";
 import { Info } from "./info";
 import type { Failure, Surroundings } from "./plan";
 import { Run } from "./run";
@@ -48,11 +48,17 @@ export class SharedValues {
     return runs.flatMap((run) => run.failures);
   }
 
-  // Chained now, not at first use, so that the value is not built in that test's transaction or async context.
+  // It waits from now, not from first use, so that it is not built in that test's transaction or async context.
   #prepare(step: Step): void {
     let start = (): void => undefined;
-    const wanted = new this.surroundings.realm.Promise<void>((resolve) => (start = resolve));
-    this.#values.set(step, { start, value: wanted.then(() => this.#build(step)) });
+    const wanted = new Promise<void>((resolve) => (start = resolve));
+    const value = this.surroundings.realm.Promise.resolve(drive(this.#buildWhen(wanted, step)));
+    this.#values.set(step, { start, value });
+  }
+
+  *#buildWhen(wanted: Promise<void>, step: Step): Steps<Promise<unknown>> {
+    yield wanted;
+    return this.#build(step);
   }
 
   #get(step: Step): Promise<unknown> {

@@ -1,0 +1,91 @@
+// Runs the end-to-end tests against real installations of the packed package.
+// Usage: node scripts/matrix.js [part of a row's label]
+const { execFileSync, spawnSync } = require("node:child_process");
+const fs = require("node:fs");
+const os = require("node:os");
+const path = require("node:path");
+const { pathToFileURL } = require("node:url");
+
+const root = path.join(__dirname, "..");
+const { devDependencies } = require("../package.json");
+
+const TYPESCRIPT_7 = ["typescript@npm:@typescript/typescript6", "typescript7@npm:typescript@7"];
+const ROWS = [
+  { jest: "29.7", node: 20, typescript: "5", installer: "npm", from: "tarball" },
+  { jest: "29.7", node: 22, typescript: "6", installer: "pnpm", from: "tarball" },
+  { jest: "29.7", node: 24, typescript: "5", installer: "npm", from: "git" },
+  { jest: "30", node: 20, typescript: "6", installer: "npm", from: "git" },
+  { jest: "30", node: 22, typescript: "7", installer: "npm", from: "tarball" },
+  { jest: "30", node: 24, typescript: "6", installer: "pnpm", from: "tarball" },
+];
+// What the inline projects import, beside Jest and the package.
+const TOOLS = [
+  "ts-jest",
+  "@types/node",
+  "@swc/core",
+  "@swc/jest",
+  "@babel/preset-env",
+  "@babel/preset-typescript",
+  "jest-junit",
+  "expect-type",
+];
+// These run in the outer Jest, so no row would change their results.
+const NOT_END_TO_END = ["examples/", "lifecycle-direct", "editors", "migrate-source", "migrate-effects"];
+
+const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-matrix-")));
+const run = (cwd, command, args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
+
+function folder(name) {
+  const directory = path.join(scratch, name);
+  fs.mkdirSync(directory);
+  fs.writeFileSync(path.join(directory, "package.json"), "{}");
+  return directory;
+}
+
+function tool(name, version, executable) {
+  const directory = path.join(scratch, `${name}-${version}`);
+  if (!fs.existsSync(directory)) run(folder(`${name}-${version}`), "npm", ["install", `${name}@${version}`]);
+  return path.join(directory, "node_modules", name, "bin", executable);
+}
+
+function install(row, index, tarball) {
+  const workspace = folder(`row-${index}`);
+  const packages = [
+    row.from === "git" ? `git+${pathToFileURL(root)}` : tarball,
+    ...["jest", "jest-environment-node", "jest-environment-jsdom", "@jest/globals"].map(
+      (name) => `${name}@${row.jest}`,
+    ),
+    `@types/jest@${parseInt(row.jest)}`,
+    "@babel/core@7",
+    ...(row.typescript === "7" ? TYPESCRIPT_7 : [`typescript@${row.typescript}`]),
+    ...TOOLS.map((name) => `${name}@${devDependencies[name]}`),
+  ];
+  if (row.installer === "npm") run(workspace, "npm", ["install", "--save-dev", ...packages]);
+  else run(workspace, process.execPath, [tool("pnpm", 10, "pnpm.cjs"), "add", "--save-dev", ...packages]);
+  return workspace;
+}
+
+try {
+  const [{ filename }] = JSON.parse(
+    run(root, "npm", ["pack", "--json", "--pack-destination", scratch]).replace(/^[^[]*/, ""),
+  );
+  const summary = [];
+  for (const [index, row] of ROWS.entries()) {
+    const label = `Jest ${row.jest}, Node ${row.node}, TypeScript ${row.typescript}, ${row.installer}, ${row.from}`;
+    if (!label.includes(process.argv[2] ?? "")) continue;
+    console.log(`\n${label}`);
+    const env = {
+      ...process.env,
+      MINUTEST_WORKSPACE: install(row, index, path.join(scratch, filename)),
+      MINUTEST_NODE: tool("node", row.node, "node"),
+    };
+    const args = [require.resolve("jest/bin/jest"), "--ci", "--testPathIgnorePatterns", ...NOT_END_TO_END];
+    const passed = spawnSync(process.execPath, args, { cwd: root, env, stdio: "inherit" }).status === 0;
+    summary.push(`${passed ? "PASS" : "FAIL"} ${label}`);
+    if (!passed) process.exitCode = 1;
+  }
+  if (summary.length === 0) throw new Error(`No row's label contains "${process.argv[2]}".`);
+  console.log(`\n${summary.join("\n")}`);
+} finally {
+  fs.rmSync(scratch, { recursive: true, force: true });
+}
