@@ -6,7 +6,7 @@ import { readOptions } from "./jest/options";
 import { projectJest, type ProjectJest } from "./jest/project-jest";
 
 /** The project's own jest-circus, with our event handler attached to whichever environment is in use. */
-export default async function runner(
+async function runner(
   globalConfig: Config.GlobalConfig,
   projectConfig: Config.ProjectConfig,
   environment: JestEnvironment,
@@ -19,8 +19,10 @@ export default async function runner(
     const { minutest } = { ...projectConfig.testEnvironmentOptions, ...docblockOptions(jest, path) };
     return { path, globalConfig, projectConfig, jest, options: readOptions(minutest) };
   });
-  const circus = jest.fromConfig("jest-circus/runner") as { default: typeof runner };
-  return circus.default(globalConfig, projectConfig, environment, runtime, path, ...rest);
+  const circus = jest.fromConfig("jest-circus/runner") as typeof runner | { default: typeof runner };
+  // Jest 29 exports the function itself.
+  const runCircus = typeof circus === "function" ? circus : circus.default;
+  return runCircus(globalConfig, projectConfig, environment, runtime, path, ...rest);
 }
 
 /** Jest hands a file's own options to its environment, but not to the runner. */
@@ -31,3 +33,5 @@ function docblockOptions(jest: ProjectJest, path: string): Record<string, unknow
   const options = docblock.parse(docblock.extract(source))["jest-environment-options"];
   return typeof options === "string" ? (JSON.parse(options) as Record<string, unknown>) : {};
 }
+
+export = runner;

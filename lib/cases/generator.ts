@@ -22,7 +22,7 @@ export class CaseGenerator {
     private readonly fullName: string,
   ) {
     const inputs = arbitraries as [fc.Arbitrary<unknown>];
-    this.#property = fc.property(...inputs, () => true) as fc.IRawProperty<unknown[]>;
+    this.#property = fc.property(...inputs, () => true);
   }
 
   generate(seed: number, run: number): Case {

@@ -15,7 +15,7 @@ export function attach(environment: JestEnvironment, describeFile: () => TestFil
   const ours = eventHandler(environment, describeFile());
   const handler: Handler = own ? combined(own.bind(environment), ours) : ours;
   handler[ATTACHED] = true;
-  environment.handleTestEvent = handler as JestEnvironment["handleTestEvent"];
+  environment.handleTestEvent = handler;
 }
 
 function combined(own: Handler, ours: Handler): Handler {

@@ -5,6 +5,7 @@ import { projectJest } from "./project-jest";
 import { withFixtures } from "./with-fixtures";
 
 // A class, so that subclasses can override these as methods.
+// eslint-disable-next-line @typescript-eslint/no-unused-vars
 declare class NodeEnvironment implements JestEnvironment {
   constructor(config: JestEnvironmentConfig, context: EnvironmentContext);
   global: JestEnvironment["global"];

@@ -3,7 +3,7 @@ export function missingFixture(complain: (use: string, remedy: string) => never)
   const remedy = "Declare one with fixture(() => …) in this context or one above it.";
   const inspected = (): never => complain("read the fixture", remedy);
   return new Proxy(() => undefined, {
-    get: (_target, key) => {
+    get: (_target, key): undefined => {
       // Passing it on, even through a promise, is not a use.
       if (key === "then") return undefined;
       return typeof key === "string" ? complain(`read "${key}" from the fixture`, remedy) : inspected();
