@@ -135,7 +135,6 @@ test("a file loads one module of ours, and fast-check only for a property", () =
     new Project({ "a.test.js": HEADER + source, "probe.js": probe }, { testEnvironment: "./probe.js" }).jest()
       .log;
   expect(loaded(`test("t", () => {});`)).toEqual([]);
-  expect(
-    loaded(`rootContext("c", ({ test }) => test("t", () => log(module.children[0].children.length)));`),
-  ).toEqual(["0", "engine"]);
+  expect(loaded(`rootContext("c", ({ test }) => test("t", () => {}));`)).toEqual(["engine"]);
+  expect(require("node:fs").readFileSync(require.resolve("minutest-jest"), "utf8")).not.toContain("require(");
 });

@@ -26,7 +26,8 @@ const PLATFORM_MEMBERS: readonly string[] = [
 ];
 
 function isOpaque(value: object): boolean {
-  if (types.isProxy(value) || types.isModuleNamespaceObject(value)) return true;
+  if (types.isProxy(value) || types.isModuleNamespaceObject(value) || Object.hasOwn(value, "globalThis"))
+    return true;
   const chain = [...prototypeChain(value)];
   return (
     chain.some((link) => OPAQUE_CLASSES.has(functionName(ownValue(link, "constructor")))) &&
