@@ -1,5 +1,5 @@
 const { spawnSync } = require("node:child_process");
-const { rmSync } = require("node:fs");
+const { chmodSync, rmSync } = require("node:fs");
 const path = require("node:path");
 
 const root = path.join(__dirname, "..");
@@ -9,3 +9,4 @@ const tsc = spawnSync(process.execPath, [require.resolve("typescript/bin/tsc"), 
   stdio: "inherit",
 });
 process.exitCode = tsc.status ?? 1;
+if (tsc.status === 0) chmodSync(path.join(root, "dist", "migrate", "cli.js"), 0o755);

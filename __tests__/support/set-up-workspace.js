@@ -1,22 +1,6 @@
-const fs = require("node:fs");
-const os = require("node:os");
-const path = require("node:path");
+const { createWorkspace } = require("../../scripts/workspace");
 
-const root = path.join(__dirname, "..", "..");
-
-/** Makes the folder that inline projects live in: the built package as installed, beside our own dependencies. */
+/** Makes the folder that inline projects live in, unless the matrix has supplied a real installation. */
 module.exports = function setUpWorkspace() {
-  // The matrix supplies a real installation instead.
-  if (process.env.MINUTEST_WORKSPACE) return;
-  const workspace = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-")));
-  const modules = path.join(workspace, "node_modules");
-  for (const name of ["package.json", ...require("../../package.json").files]) {
-    fs.cpSync(path.join(root, name), path.join(modules, "minutest-jest", name), { recursive: true });
-  }
-  for (const name of fs
-    .readdirSync(path.join(root, "node_modules"))
-    .filter((each) => !each.startsWith("."))) {
-    fs.symlinkSync(path.join(root, "node_modules", name), path.join(modules, name), "junction");
-  }
-  process.env.MINUTEST_WORKSPACE = globalThis.temporaryWorkspace = workspace;
+  process.env.MINUTEST_WORKSPACE ??= globalThis.temporaryWorkspace = createWorkspace();
 };

@@ -1,0 +1,100 @@
+import type { Function as FunctionNode, Node } from "@babel/types";
+import MagicString from "magic-string";
+import { endOf, startOf } from "./syntax";
+
+/** Edits a source text in its own style. */
+export class Editor extends MagicString {
+  readonly newline: string;
+  readonly semicolon: string;
+  readonly quote: string;
+  readonly #removed: [start: number, end: number][] = [];
+  readonly #names: Map<string, string> = new Map();
+
+  constructor(source: string) {
+    super(source);
+    const count = (pattern: RegExp): number => source.match(pattern)?.length ?? 0;
+    this.newline = count(/\r\n/g) > count(/(?<!\r)\n/g) ? "\r\n" : "\n";
+    this.semicolon = count(/\);/g) >= count(/\}\)\s*$/gm) ? ";" : "";
+    this.quote = /(?:from |require\(|describe\()(["'])/.exec(source)?.[1] ?? '"';
+  }
+
+  /** The white space that starts the line at `position`. */
+  indentAt(position: number): string {
+    return /^[ \t]*/.exec(this.original.slice(this.#lineStart(position), position))?.[0] ?? "";
+  }
+
+  /** The first of `candidates` that the file does not use as a name. */
+  freeName(...candidates: [string, ...string[]]): string {
+    const isFree = (name: string): boolean => {
+      const code = this.original.replace(/\/\/.*|(["'])(?:\\.|(?!\1).)*\1/g, (text) =>
+        /[{}]/.test(text) ? text : "",
+      );
+      return !new RegExp(`(?<![\\w$]|[^.]\\.)${name}(?![\\w$])`).test(code);
+    };
+    let name = this.#names.get(candidates[0]) ?? candidates.find(isFree);
+    for (let suffix = 2; name === undefined; suffix++)
+      if (isFree(candidates[0] + suffix)) name = candidates[0] + suffix;
+    this.#names.set(candidates[0], name);
+    return name;
+  }
+
+  prependParameters(fn: FunctionNode, parameters: string): void {
+    const [first] = fn.params;
+    const searchFrom = fn.typeParameters ? endOf(fn.typeParameters) : startOf(fn);
+    const parenthesis = this.original.indexOf("(", searchFrom);
+    if (!first) {
+      this.appendLeft(parenthesis + 1, parameters);
+    } else if (parenthesis >= 0 && parenthesis < startOf(first)) {
+      this.appendLeft(startOf(first), `${parameters}, `);
+    } else {
+      this.appendLeft(startOf(first), `(${parameters}, `).appendLeft(endOf(first), ")");
+    }
+  }
+
+  /** Removes a statement, with its line if nothing else is on it. Comments stay. */
+  removeStatement(node: Node): void {
+    const source = this.original;
+    const lineStart = this.#lineStart(startOf(node));
+    // Without semicolons, the one that guards the next line is parsed as the end of this statement.
+    const guard = /\s*\n\s*;$/.exec(source.slice(startOf(node), endOf(node)))?.[0].length ?? 0;
+    const end = endOf(node) - guard;
+    const rest = /^[ \t]*(\r?\n)?/.exec(source.slice(end, end + 200)) as RegExpExecArray;
+    const isAlone = rest[1] !== undefined && source.slice(lineStart, startOf(node)).trim() === "";
+    if (isAlone) this.#removed.push([lineStart, end + rest[0].length]);
+    else this.remove(startOf(node), end + (rest[1] ? 0 : rest[0].length));
+    if (isAlone) this.remove(lineStart, end + rest[0].length);
+  }
+
+  /** Removes items from a list separated by commas. At least one must stay. */
+  removeItems(items: readonly Node[], isRemoved: (item: Node) => boolean): void {
+    const lastKept = items.findLastIndex((item) => !isRemoved(item));
+    for (const [index, item] of items.entries()) {
+      if (index < lastKept && isRemoved(item)) this.remove(startOf(item), startOf(items[index + 1] as Node));
+      else if (index > lastKept) this.remove(endOf(items[index - 1] as Node), endOf(item));
+    }
+  }
+
+  /** Removes the blank lines that removed lines leave doubled, or at the edge of a block. */
+  closeGaps(): void {
+    const runs: [number, number][] = [];
+    const source = this.original;
+    for (const [start, end] of this.#removed.splice(0).sort((a, b) => a[0] - b[0])) {
+      const previous = runs.at(-1);
+      if (previous && source.slice(previous[1], start).trim() === "")
+        previous[1] = Math.max(previous[1], end);
+      else runs.push([start, end]);
+    }
+    for (const [start, end] of runs) {
+      const before = source.slice(Math.max(0, start - 200), start);
+      const after = source.slice(end, end + 200);
+      const blankBefore = /(?<=\n)[ \t]*\r?\n$/.exec(before)?.[0].length ?? 0;
+      const blankAfter = /^[ \t]*\r?\n/.exec(after)?.[0].length ?? 0;
+      if (/^\s*\}/.test(after)) this.remove(start - blankBefore, end);
+      else this.remove(start, end + (blankBefore > 0 || /\{\s*$/.test(before) ? blankAfter : 0));
+    }
+  }
+
+  #lineStart(position: number): number {
+    return this.original.lastIndexOf("\n", position - 1) + 1;
+  }
+}

@@ -1,0 +1,50 @@
+import { traverseFast, type Node } from "@babel/types";
+import { Editor } from "./editor";
+import { checkOutsideCode } from "./outside-code";
+import { Tree, type Suite } from "./suite";
+import { contains, endOf, startOf } from "./syntax";
+
+/**
+ * If one `describe` holds all of a file's tests, the file's own `beforeEach` hooks mean the same at its top.
+ * Returns the source with them moved there, if that is safe.
+ */
+export function moveFileHooks(suite: Suite, source: string, fileName: string): string | undefined {
+  const [tree, ...otherTrees] = suite.trees;
+  const body = tree?.root.fn.node.body;
+  if (!tree || otherTrees.length > 0 || body?.type !== "BlockStatement" || !body.body[0]) return undefined;
+  const outside = suite.mentions.filter(({ name }) => !contains(tree.root.call.node, name.node));
+  const hooks = outside.filter(({ role }) => role === "beforeEach").map(({ call }) => call?.parent as Node);
+  const statements: Node[] = suite.program.node.body;
+  if (hooks.length === 0 || !hooks.every((hook) => statements.includes(hook))) return undefined;
+  if (outside.some(({ role }) => role === "test" || role === "describe")) return undefined;
+
+  // Any other top-level call could declare a test that needs the hooks, or a hook that comes after them.
+  const probe = new Tree();
+  probe.blocks.push(tree.root);
+  checkOutsideCode(suite, probe, fileName, statements);
+  let isMovable = probe.reason === undefined;
+  for (const hook of hooks) {
+    traverseFast(hook, (node) => {
+      const isShadowed =
+        "name" in node && typeof node.name === "string" && tree.root.fn.scope.hasOwnBinding(node.name);
+      const isMultiLineText =
+        /^(Template|String)Literal$/.test(node.type) && node.loc?.start.line !== node.loc?.end.line;
+      isMovable &&= !isShadowed && !isMultiLineText;
+    });
+  }
+  if (!isMovable) return undefined;
+
+  const editor = new Editor(source);
+  const indent = editor.indentAt(startOf(body.body[0]));
+  const afterBrace =
+    startOf(body) + 1 + (/^[ \t]*\/\/[^\r\n]*/.exec(source.slice(startOf(body) + 1))?.[0].length ?? 0);
+  for (const hook of hooks) {
+    const comments = /(^\/\/.*\r?\n)*$(?![^])/m.exec(source.slice(0, startOf(hook)))?.[0] ?? "";
+    const moved = { start: startOf(hook) - comments.length, end: endOf(hook) } as Node;
+    const text = source.slice(startOf(moved), endOf(moved)).replace(/^(?=.)/gm, indent);
+    editor.appendLeft(afterBrace, editor.newline + text + editor.newline);
+    editor.removeStatement(moved);
+  }
+  editor.closeGaps();
+  return editor.toString();
+}

@@ -1,0 +1,36 @@
+import fs from "node:fs";
+import path from "node:path";
+import type { JestProcess } from "./jest-process";
+
+const SOURCE_FILE: RegExp = /(?<!\.d)\.[cm]?[jt]sx?$/;
+
+/** Without paths, the project's test files as Jest lists them. A folder stands for the source files in it. */
+export async function findFiles(paths: readonly string[], jest: JestProcess): Promise<string[]> {
+  const files =
+    paths.length > 0 ? paths.flatMap((each) => expand(path.resolve(each))) : await listTests(jest);
+  return [...new Set(files)];
+}
+
+async function listTests(jest: JestProcess): Promise<string[]> {
+  const { succeeded, stdout, stderr } = await jest.run(["--listTests", "--json"]);
+  const list = /^\[.*\]$/m.exec(stdout)?.[0];
+  if (!succeeded || !list)
+    throw new Error(`Jest could not list the test files. Fix that, or name the files.\n\n${stderr}`);
+  return (JSON.parse(list) as string[]).filter((file) => SOURCE_FILE.test(file)).sort();
+}
+
+function expand(target: string): string[] {
+  let entries: fs.Dirent[];
+  try {
+    target = fs.realpathSync(target);
+    entries = fs.readdirSync(target, { withFileTypes: true });
+  } catch {
+    // A file, or something that will be reported when it is read.
+    return [target];
+  }
+  return entries.flatMap((entry) => {
+    if (entry.name === "node_modules" || entry.name.startsWith(".")) return [];
+    const child = path.join(target, entry.name);
+    return entry.isDirectory() || SOURCE_FILE.test(entry.name) ? expand(child) : [];
+  });
+}

@@ -1,0 +1,150 @@
+import type { Binding, NodePath } from "@babel/traverse";
+import type { Function as FunctionNode, Node } from "@babel/types";
+import type { Suite, Unit } from "./suite";
+import { contains, endOf, startOf } from "./syntax";
+
+/** A `let` or `var` that a `beforeEach` assigns. */
+export interface Variable {
+  readonly name: string;
+  readonly binding: Binding;
+  readonly uses: Use[];
+  /** Uses that cannot be given a fixture, each with the reason. */
+  readonly strays: { node: Node; reason: string }[];
+}
+
+export interface Use {
+  readonly variable: Variable;
+  readonly path: NodePath;
+  readonly unit: Unit;
+  readonly writes: boolean;
+  /** The outermost function inside the unit that holds this use. It may run at any time. */
+  readonly closure: NodePath | undefined;
+  /** A call of a helper that may go on using the value after it has returned. */
+  readonly lingers: boolean;
+  /** Sorts uses in the order of evaluation. */
+  readonly order: number;
+}
+
+/** A function that closes over variables, and will take them as its first parameters. */
+export interface Helper {
+  readonly fn: NodePath<FunctionNode>;
+  readonly binding: Binding;
+  /** Whether each variable lingers. */
+  readonly variables: Map<Variable, boolean>;
+}
+
+export function findVariables(suite: Suite): { variables: Variable[]; helpers: Helper[] } {
+  const tracer = new Tracer(suite);
+  const scopes = [
+    suite.program.scope,
+    ...suite.trees.flatMap((tree) => tree.blocks.map(({ fn }) => fn.scope)),
+  ];
+  const variables = scopes
+    .flatMap((scope) => Object.values(scope.bindings))
+    .filter(({ kind }) => kind === "let" || kind === "var")
+    .filter(
+      ({ path, constantViolations }) =>
+        path.isVariableDeclarator() && constantViolations.some(tracer.isInBeforeEach),
+    )
+    .map((binding) => tracer.trace(binding));
+  return { variables, helpers: [...tracer.helpers.values()] };
+}
+
+export function inDeclaredOrder(variables: Iterable<Variable>): Variable[] {
+  return [...new Set(variables)].sort(
+    (a, b) => startOf(a.binding.identifier) - startOf(b.binding.identifier),
+  );
+}
+
+/** Babel also counts the parameter names of a function type as references. */
+function isInTypeOnly(path: NodePath): boolean {
+  return path.listKey === "parameters" && path.parent.type.startsWith("TS");
+}
+
+function isAssignmentTarget(path: NodePath): boolean {
+  const { parentPath, key } = path;
+  if (key === "expression" && /^TS|TypeCast/.test(path.parent.type))
+    return isAssignmentTarget(parentPath as NodePath);
+  return parentPath?.isUpdateExpression() || (key === "left" && /^(Assignment|For)/.test(path.parent.type));
+}
+
+class Tracer {
+  readonly helpers: Map<Node, Helper> = new Map();
+
+  constructor(private readonly suite: Suite) {}
+
+  readonly isInBeforeEach = (path: NodePath): boolean =>
+    path.findParent(({ node }) => this.suite.callbacks.get(node)?.role === "beforeEach") !== null;
+
+  trace(binding: Binding): Variable {
+    const variable: Variable = { name: binding.identifier.name, binding, uses: [], strays: [] };
+    for (const path of binding.constantViolations) {
+      this.#add(variable, path, true, false);
+      // `n += 1` reads before it writes.
+      if (!path.isAssignmentExpression({ operator: "=" })) this.#add(variable, path, false, false);
+    }
+    for (const path of binding.referencePaths.filter((each) => !isInTypeOnly(each))) {
+      this.#add(variable, path, false, false);
+      if (isAssignmentTarget(path)) this.#add(variable, path, true, false);
+    }
+    variable.uses.sort((a, b) => a.order - b.order);
+    return variable;
+  }
+
+  #add(variable: Variable, path: NodePath, writes: boolean, lingers: boolean): void {
+    const stray = (how: string): void =>
+      void variable.strays.push({ node: path.node, reason: `"${variable.name}" ${how}` });
+    // Innermost first, up to the callback of a test, hook or block.
+    const functions: NodePath[] = [];
+    let callback: NodePath | null = path.parentPath;
+    for (; callback && !this.suite.callbacks.has(callback.node); callback = callback.parentPath) {
+      if (callback.isFunction() || callback.isClass()) functions.push(callback);
+    }
+    const outermost = functions.at(-1);
+    const unit = callback && this.suite.units.get(callback.node);
+    const role = callback && this.suite.callbacks.get(callback.node)?.role;
+    if (unit) {
+      // A function declaration is hoisted.
+      const position = outermost?.isFunctionDeclaration() ? startOf(unit.fn.node) : startOf(path.node);
+      const order = writes && !outermost ? endOf(path.node) : position;
+      return void variable.uses.push({ variable, path, unit, writes, closure: outermost, lingers, order });
+    }
+    if (role === "beforeAll" || role === "afterAll") return stray(`is used in ${role}`);
+    if (role && role !== "describe") return stray(`is used by a ${role} outside any describe`);
+    if (!outermost) return stray("is used while the tests are being declared");
+    const helper = this.#helperFor(outermost);
+    if (!helper) return stray("is used by a function that is neither a test, a hook nor a named helper");
+    const label = `the helper ${helper.binding.identifier.name}()`;
+    if (writes) return stray(`is assigned by ${label}`);
+
+    const { async, generator } = helper.fn.node;
+    const lingersHere = lingers || functions.length > 1 || async === true || generator === true;
+    const known = helper.variables.get(variable);
+    if (known === true || known === lingersHere) return;
+    helper.variables.set(variable, lingersHere);
+    for (const reference of helper.binding.referencePaths) {
+      const isCalled = reference.key === "callee" && reference.parent.type === "CallExpression";
+      if (!isCalled) return stray(`is used by ${label}, which is passed around`);
+      if (reference.scope.getBinding(variable.name) !== variable.binding) {
+        return stray(`is shadowed where ${label} is called`);
+      }
+      this.#add(variable, reference, false, lingersHere);
+    }
+  }
+
+  #helperFor(fn: NodePath): Helper | undefined {
+    if (!fn.isFunction() || this.helpers.has(fn.node)) return this.helpers.get(fn.node);
+    const declaration = fn.isFunctionDeclaration() ? fn.node : fn.parent;
+    const isNamed = declaration.type === "FunctionDeclaration" || declaration.type === "VariableDeclarator";
+    // A declared type, an own name, `this` and `arguments` would all be upset by more parameters.
+    if (!isNamed || declaration.id?.type !== "Identifier" || declaration.id.typeAnnotation) return undefined;
+    if (fn.isFunctionExpression() && fn.node.id) return undefined;
+    if (this.suite.dynamics.some(({ node }) => contains(fn.node, node))) return undefined;
+    const isOverloaded = fn.inList && fn.getPrevSibling().isTSDeclareFunction();
+    const binding = fn.parentPath.scope.getBinding(declaration.id.name);
+    if (!binding?.constant || isOverloaded) return undefined;
+    const helper = { fn, binding, variables: new Map<Variable, boolean>() };
+    this.helpers.set(fn.node, helper);
+    return helper;
+  }
+}
