@@ -1,19 +1,18 @@
 import type { JestEnvironment } from "@jest/environment";
-import type { Circus } from "@jest/types";
-import { eventHandler } from "./event-handler";
+import { eventHandler, type Handler } from "./event-handler";
 import type { TestFile } from "./test-file";
 
 // A registered symbol, since a monorepo may load two copies of this package.
 const ATTACHED: unique symbol = Symbol.for("minutest-jest.attached");
 
-type Handler = ((event: Circus.Event, state: Circus.State) => void | Promise<void>) & { [ATTACHED]?: true };
+type Marked = Handler & { [ATTACHED]?: true };
 
 /** Adds our event handler to `environment`, once, and keeps the environment's own. */
 export function attach(environment: JestEnvironment, describeFile: () => TestFile): void {
-  const own = environment.handleTestEvent as Handler | undefined;
+  const own = environment.handleTestEvent as Marked | undefined;
   if (own?.[ATTACHED]) return;
   const ours = eventHandler(environment, describeFile());
-  const handler: Handler = own ? combined(own.bind(environment), ours) : ours;
+  const handler: Marked = own ? combined(own.bind(environment), ours) : ours;
   handler[ATTACHED] = true;
   environment.handleTestEvent = handler;
 }

@@ -15,8 +15,17 @@ export function execute(
   // Tests that overlap share expect's state, so there it cannot be told whose an unthrown error is.
   const takeUnthrownErrors = overlaps ? undefined : services.expectState.watchUnthrownErrors();
   const surroundings: Surroundings = { ...services.surroundings, takeUnthrownErrors };
-  if (!cases) return lifecycle(plan, surroundings);
+  return cases ? executeCases(services, plan, surroundings, cases) : lifecycle(plan, surroundings);
+}
 
+function* executeCases(
+  services: Services,
+  plan: Plan,
+  surroundings: Surroundings,
+  cases: CaseDriver,
+): Steps<Verdict> {
+  // Leaves Jest's stack frames behind, or every assertion of every case would capture them.
+  yield Promise.resolve();
   const counter = services.expectState.countByCase();
   function* tryCase(values: object): Steps<Run> {
     counter.startCase();
@@ -26,5 +35,5 @@ export function execute(
     if (run.failures.length === 0 && !run.skip) for (const error of miscounts) run.fail(plan.body, error);
     return run;
   }
-  return cases({ plan, surroundings, tryCase, print: (copy) => services.printer.copy(copy) });
+  return yield* cases({ plan, surroundings, tryCase, print: (copy) => services.printer.copy(copy) });
 }

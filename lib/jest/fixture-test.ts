@@ -2,7 +2,7 @@ import type { Circus } from "@jest/types";
 import type { DeclaredTest } from "../builder/emitter";
 import type { Verdict } from "../cases/trial";
 import { LONGEST_DELAY } from "../lifecycle/clock";
-import { drive } from "../lifecycle/drive";
+import { drive, type Steps } from "../lifecycle/drive";
 import { execute } from "./execute";
 import type { Services } from "./services";
 
@@ -19,7 +19,7 @@ export class FixtureTest {
   readonly run = (): undefined | Promise<undefined> => {
     if (this.#startsEarly) return this.#runEarly();
     this.entry.timeout = this.#timeout;
-    const verdict = this.#earlyVerdict ?? this.#execute();
+    const verdict = this.#earlyVerdict ?? drive(this.#execute());
     this.#earlyVerdict = undefined;
     return verdict instanceof Promise
       ? verdict.then((settled) => this.#report(settled))
@@ -63,7 +63,7 @@ export class FixtureTest {
   }
 
   async #runEarly(): Promise<undefined> {
-    this.#earlyVerdict = await this.#execute();
+    this.#earlyVerdict = await drive(this.#execute());
   }
 
   async #awaitEarlyRun(): Promise<void> {
@@ -77,11 +77,11 @@ export class FixtureTest {
     return this.start();
   }
 
-  #execute(): Verdict | Promise<Verdict> {
+  #execute(): Steps<Verdict> {
     const { name, levels, body, cases, concurrent } = this.declared;
     const timeout = this.#timeout || this.services.state.testTimeout;
     const plan = { name, levels, body, timeout, attempt: Math.max(1, this.entry.invocations) };
-    return drive(execute(this.services, plan, cases, concurrent));
+    return execute(this.services, plan, cases, concurrent);
   }
 
   #report({ failures, skip }: Verdict): undefined {

@@ -16,7 +16,7 @@ function preset(typeScript: string, tsJestOptions: Record<string, unknown>): Con
     testEnvironment: require.resolve("../environment"),
     testRunner: require.resolve("../runner"),
     transform: {
-      ...(tsJest && { [typeScript]: [tsJest, tsJestOptions] }),
+      ...(tsJest && { [typeScript]: [require.resolve("./lazy-ts-jest"), { ...tsJestOptions, tsJest }] }),
       // Any transform in a preset removes this default of Jest's, and with it the hoisting of jest.mock.
       "\\.[jt]sx?$": projectJest().fromConfig.resolve("babel-jest"),
     },

@@ -1,5 +1,8 @@
-/** Work that yields a promise only when it has to wait, so synchronous steps cost none. */
-export type Steps<T> = Generator<Promise<unknown>, T, unknown>;
+/**
+ * Work that yields a promise only when it has to wait, so synchronous steps cost none.
+ * It may also yield a function, to have it called on a short stack: each `expect` captures every frame below it.
+ */
+export type Steps<T> = Generator<Promise<unknown> | (() => unknown), T, unknown>;
 
 export function* waitFor<T>(promise: Promise<T>): Steps<T> {
   return (yield promise) as T;
@@ -7,15 +10,21 @@ export function* waitFor<T>(promise: Promise<T>): Steps<T> {
 
 /** Runs `steps` synchronously as far as it can. */
 export function drive<T>(steps: Steps<T>): T | Promise<T> {
-  const first = steps.next();
-  return first.done ? first.value : asyncJestLifecycle(steps, first.value);
+  let next = steps.next();
+  while (!next.done) {
+    const result = typeof next.value === "function" ? next.value() : next.value;
+    if (result instanceof Promise) return asyncJestLifecycle(steps, result);
+    next = steps.next(result);
+  }
+  return next.value;
 }
 
 // --detectOpenHandles looks for this name in a stack. Without it, a leak after an async step would go unreported.
 async function asyncJestLifecycle<T>(steps: Steps<T>, pending: Promise<unknown>): Promise<T> {
-  for (;;) {
-    const next = steps.next(await pending);
-    if (next.done) return next.value;
-    pending = next.value;
+  let next = steps.next(await pending);
+  while (!next.done) {
+    const result = typeof next.value === "function" ? next.value() : next.value;
+    next = steps.next(result instanceof Promise ? await result : result);
   }
+  return next.value;
 }

@@ -48,8 +48,16 @@ function* runHooksAndInner(run: Run, t: TestInfo, level: Context, depth: number)
   if (ready && depth + 1 < run.plan.levels.length) {
     yield* runLevel(run, t, depth + 1);
   } else if (ready && !run.skip && passesAudit(run, run.plan.body)) {
-    const done = call(run, t, run.plan.body);
-    if (done instanceof Promise) yield done;
+    // Bound functions add no frame to the stack.
+    const { body } = run.plan;
+    yield attempt.bind(
+      undefined,
+      run,
+      body,
+      body.callback.bind(run.fixture, run.fixture, t),
+      undefined,
+      undefined,
+    );
   }
   for (const after of level.afters) {
     const done = call(run, t, after);

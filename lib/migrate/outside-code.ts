@@ -1,5 +1,5 @@
 import type { Binding, NodePath } from "@babel/traverse";
-import { traverseFast, type CallExpression, type Node } from "@babel/types";
+import { traverseFast, type Node } from "@babel/types";
 import { readFileSync, statSync } from "node:fs";
 import path from "node:path";
 import type { Suite, Tree } from "./suite";

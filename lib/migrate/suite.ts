@@ -1,5 +1,6 @@
-import traverse, { type NodePath } from "@babel/traverse";
+import type { NodePath } from "@babel/traverse";
 import type { CallExpression, File, Node, Program } from "@babel/types";
+import { findPaths, programOf } from "./find-paths";
 import { readJestCall, ROLES, type JestCall } from "./jest-calls";
 import { contains, inlineFunction, lineOf, startOf, type InlineFunction } from "./syntax";
 
@@ -61,23 +62,26 @@ export function callbackOf({ call, role }: JestCall): NodePath | undefined {
   return call?.get("arguments")[role === "describe" || role === "test" ? 1 : 0];
 }
 
+function isOfInterest(node: Node): boolean {
+  if (node.type !== "Identifier") return node.type === "CallExpression" || node.type === "ThisExpression";
+  return ROLES.has(node.name) || node.name === "arguments" || node.name === "eval";
+}
+
 export function readSuite(ast: File): Suite {
   const mentions: JestCall[] = [];
   const calls: NodePath<CallExpression>[] = [];
   const dynamics: NodePath[] = [];
-  let program!: NodePath<Program>;
-  traverse(ast, {
-    Program: (path) => void (program = path),
-    CallExpression: (path) => void calls.push(path),
-    ThisExpression: (path) => void dynamics.push(path),
-    Identifier(path): void {
-      const { name } = path.node;
-      if ((name === "arguments" || name === "eval") && path.key !== "property" && path.key !== "key")
-        dynamics.push(path);
-      const mention = ROLES.has(name) ? readJestCall(path) : undefined;
+  const program = programOf(ast);
+  for (const path of findPaths(program, isOfInterest)) {
+    if (path.isCallExpression()) {
+      calls.push(path);
+    } else if (path.isIdentifier() && ROLES.has(path.node.name)) {
+      const mention = readJestCall(path);
       if (mention) mentions.push(mention);
-    },
-  });
+    } else if (path.key !== "property" && path.key !== "key") {
+      dynamics.push(path);
+    }
+  }
   mentions.sort((a, b) => startOf(a.name.node) - startOf(b.name.node));
 
   const trees: Tree[] = [];

@@ -1,0 +1,144 @@
+const suites = require("./suites");
+
+const many = (count, content) =>
+  Object.fromEntries(Array.from({ length: count }, (_, n) => [`${n}.test.js`, content(n)]));
+
+/** A side is a project, and the arguments for Node that run it. `tests` is how many must pass. */
+function jest(config, source, tests, { name = "a.test.js", flags = ["--runInBand"] } = {}) {
+  const compilerOptions = {
+    target: "es2022",
+    module: "commonjs",
+    rootDir: ".",
+    strict: true,
+    skipLibCheck: true,
+    types: ["jest"],
+  };
+  return {
+    files: {
+      "jest.config.json": JSON.stringify({ ...config, cacheDirectory: "<rootDir>/.cache", watchman: false }),
+      "tsconfig.json": JSON.stringify({ compilerOptions }),
+      ...(typeof source === "string" ? { [name]: source } : source),
+    },
+    args: ["../node_modules/jest/bin/jest.js", "--ci", "--seed=1", "--verbose=false", ...flags],
+    proof: `${tests} passed, ${tests} total`,
+  };
+}
+const ours = (...args) => jest({ preset: "minutest-jest" }, ...args);
+const plain = (...args) => jest({}, ...args);
+const nested = (tests, options) => ours(suites.fixtures(tests, options), tests);
+const hooked = (tests, options) => plain(suites.hooks(tests, options), tests);
+const vitest = (tests) => ({
+  files: { "a.test.js": suites.vitest(tests) },
+  args: ["../node_modules/vitest/vitest.mjs", "run"],
+  proof: `${tests} passed (${tests})`,
+});
+const migrate = (count) => ({
+  files: many(count, suites.legacyFile),
+  args: ["../node_modules/minutest-jest/dist/migrate/cli.js", "migrate", "."],
+  proof: `${count} converted, 0 left alone, 0 failed`,
+});
+const parseOnly = (count) => ({
+  files: many(count, suites.legacyFile),
+  args: [require.resolve("./parse-only.js")],
+  proof: `${count} parsed`,
+});
+
+const COLD = { name: "a.test.ts", flags: ["--runInBand", "--no-cache"] };
+const WORKERS = { flags: ["--maxWorkers=2", "--workerIdleMemoryLimit=4GB"] };
+const MEGABYTE = { first: "new Array(131072).fill(1.5)" };
+const ASYNC = { async: "async" };
+
+/** `time` and `memory` are the highest ratios that meet the target. */
+module.exports = [
+  {
+    work: "10,000 nested tests",
+    peer: "Jest with hooks",
+    time: 0.8,
+    memory: 1,
+    sides: () => [nested(10_000), hooked(10_000)],
+  },
+  {
+    work: "10,000 nested tests",
+    peer: "Jest with no set-up",
+    time: 1.1,
+    sides: () => [nested(10_000), plain(suites.noSetUp(10_000), 10_000)],
+  },
+  {
+    work: "10,000 nested tests",
+    peer: "Vitest with test.extend",
+    time: 1.25,
+    sides: () => [nested(10_000), vitest(10_000)],
+  },
+  {
+    work: "10,000 old tests under the preset",
+    peer: "plain Jest",
+    time: 1.05,
+    sides: () => [ours(suites.hooks(10_000), 10_000), hooked(10_000)],
+  },
+  {
+    work: "100 nested tests (start-up)",
+    peer: "Jest with hooks",
+    time: 1.05,
+    sides: () => [nested(100), hooked(100)],
+  },
+  {
+    work: "one TypeScript file, no cache",
+    peer: "ts-jest with hooks",
+    time: 1.1,
+    sides: () => [
+      ours(suites.fixtures(100, { typeScript: true }), 100, COLD),
+      jest({ preset: "ts-jest" }, suites.hooks(100, { typeScript: true }), 100, COLD),
+    ],
+  },
+  {
+    work: "a theory of 20,000 cases",
+    peer: "test.each with beforeEach",
+    time: 0.35,
+    sides: () => [ours(suites.theory, 1), plain(suites.testEach, 20_000)],
+  },
+  {
+    work: "a property of 50,000 runs",
+    peer: "@fast-check/jest",
+    time: 1.1,
+    sides: () => [ours(suites.property(50_000), 1), plain(suites.fastCheckJest(50_000), 1)],
+  },
+  { work: "100,000 nested tests", peer: "Jest with hooks", sides: () => [nested(100_000), hooked(100_000)] },
+  {
+    work: "2,000 tests with a 1 MB fixture",
+    peer: "200 of the same",
+    sides: () => [nested(2000, MEGABYTE), nested(200, MEGABYTE)],
+  },
+  {
+    work: "a property of 500,000 runs",
+    peer: "50,000 of the same",
+    sides: () => [ours(suites.property(500_000), 1), ours(suites.property(50_000), 1)],
+  },
+  {
+    work: "10,000 tests with async set-up",
+    peer: "Jest with async hooks",
+    sides: () => [nested(10_000, ASYNC), hooked(10_000, ASYNC)],
+  },
+  {
+    work: "200 files on two workers",
+    peer: "Jest with hooks",
+    sides: () => [
+      ours(
+        many(200, () => suites.fixtures(100)),
+        20_000,
+        WORKERS,
+      ),
+      plain(
+        many(200, () => suites.hooks(100)),
+        20_000,
+        WORKERS,
+      ),
+    ],
+  },
+  {
+    work: "migrate 1,000 files of 300 lines",
+    peer: "parsing them",
+    time: 10,
+    sides: () => [migrate(1000), parseOnly(1000)],
+  },
+  { work: "migrate 2,000 files", peer: "1,000 of the same", sides: () => [migrate(2000), migrate(1000)] },
+];

@@ -1,0 +1,68 @@
+// Usage: npm run bench -- [--pairs 5] [row numbers…]
+const fs = require("node:fs");
+const os = require("node:os");
+const path = require("node:path");
+const { parseArgs } = require("node:util");
+const { createWorkspace } = require("../scripts/workspace");
+const { measure } = require("./measure");
+const rows = require("./rows");
+
+const median = (values) => {
+  const sorted = [...values].sort((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+};
+
+function writeProject(workspace, { files }) {
+  const directory = fs.mkdtempSync(path.join(workspace, "project-"));
+  for (const [name, text] of Object.entries({ "package.json": "{}", ...files }))
+    fs.writeFileSync(path.join(directory, name), text);
+  return directory;
+}
+
+async function compare(workspace, row, pairs) {
+  const sides = row.sides();
+  const directories = sides.map((side) => writeProject(workspace, side));
+  const results = [];
+  // The first pair only warms the caches. The side that goes first alternates.
+  for (let pair = 0; pair <= pairs; pair++) {
+    const result = [];
+    for (const side of pair % 2 ? [0, 1] : [1, 0])
+      result[side] = await measure(directories[side], sides[side]);
+    if (pair > 0) results.push(result);
+  }
+  const cell = (key, digits, unit, target) => {
+    const ratio = median(results.map(([ours, peer]) => ours[key] / peer[key]));
+    const [ours, peer] = [0, 1].map((side) =>
+      median(results.map((result) => result[side][key])).toFixed(digits),
+    );
+    const verdict =
+      target === undefined ? "" : `; target ${target.toFixed(2)}${ratio > target ? ", MISSED" : ""}`;
+    return `**${ratio.toFixed(2)}** (${ours} / ${peer} ${unit}${verdict})`;
+  };
+  return [row.work, row.peer, cell("seconds", 2, "s", row.time), cell("megabytes", 0, "MB", row.memory)];
+}
+
+async function main() {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { pairs: { type: "string", default: "5" } },
+  });
+  const versions = ["jest", "vitest"]
+    .map((name) => `${name} ${require(`${name}/package.json`).version}`)
+    .join(", ");
+  console.log(
+    `${os.cpus().length} × ${os.cpus()[0].model}, Node ${process.version}, ${versions}, ${values.pairs} pairs\n`,
+  );
+  console.log("| # | Work | Against | Time | Peak memory |\n| - | - | - | - | - |");
+  const workspace = createWorkspace();
+  try {
+    for (const [index, row] of rows.entries()) {
+      if (positionals.length > 0 && !positionals.includes(String(index + 1))) continue;
+      console.log(`| ${[index + 1, ...(await compare(workspace, row, Number(values.pairs)))].join(" | ")} |`);
+    }
+  } finally {
+    fs.rmSync(workspace, { recursive: true, force: true });
+  }
+}
+
+main();

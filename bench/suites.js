@@ -1,0 +1,120 @@
+// The generated suites. Each nested one has three levels with set-up and tear-down, and 100 tests in each innermost context.
+
+const lines = (count, line) => Array.from({ length: count }, (_, index) => line(index)).join("\n");
+
+function nest(tests, { head, outer, middle, inner, test }) {
+  const contexts = tests / 100;
+  const perMiddle = Math.min(10, contexts);
+  const innermost = (index) => `${inner(index)}\n${lines(100, test)}\n});`;
+  const middles = lines(
+    contexts / perMiddle,
+    (index) => `${middle(index)}\n${lines(perMiddle, innermost)}\n});`,
+  );
+  return `${head ?? ""}\n${outer}\n${middles}\n});\n`;
+}
+
+const IMPORT = 'import { rootContext } from "minutest-jest";';
+const REQUIRE = 'const { rootContext } = require("minutest-jest");';
+
+function fixtures(tests, { async = "", first = "[1]", typeScript = false } = {}) {
+  return nest(tests, {
+    head: typeScript ? IMPORT : REQUIRE,
+    outer: `rootContext${typeScript ? "<{ a: number[]; b: number[]; c: number[] }>" : ""}("outer", ({ context, fixture, deriveFixture, after, test }) => {
+      fixture(${async} () => ({ a: ${first}, b: [], c: [] })); after(${async} ({ a }) => { a.length = 0; });`,
+    middle: (index) => `context("middle ${index}", () => {
+      deriveFixture(${async} (f) => ({ ...f, b: [f.a[0], 2] })); after(${async} ({ b }) => { b.length = 0; });`,
+    inner: (index) => `context("inner ${index}", () => {
+      deriveFixture(${async} (f) => ({ ...f, c: [...f.b, 3] })); after(${async} ({ c }) => { c.length = 0; });`,
+    test: (index) => `test("test ${index}", ({ c }) => { expect(c.length).toBe(3); });`,
+  });
+}
+
+function hooks(tests, { async = "", typeScript = false } = {}) {
+  const level = (
+    title,
+    name,
+    value,
+  ) => `describe("${title}", () => { let ${name}${typeScript ? ": number[]" : ""};
+    beforeEach(${async} () => { ${name} = ${value}; }); afterEach(${async} () => { ${name}.length = 0; });`;
+  return nest(tests, {
+    outer: level("outer", "a", "[1]"),
+    middle: (index) => level(`middle ${index}`, "b", "[a[0], 2]"),
+    inner: (index) => level(`inner ${index}`, "c", "[...b, 3]"),
+    test: (index) => `test("test ${index}", () => { expect(c.length).toBe(3); });`,
+  });
+}
+
+function noSetUp(tests) {
+  return nest(tests, {
+    outer: 'describe("outer", () => { const c = [1, 2, 3];',
+    middle: (index) => `describe("middle ${index}", () => {`,
+    inner: (index) => `describe("inner ${index}", () => {`,
+    test: (index) => `test("test ${index}", () => { expect(c.length).toBe(3); });`,
+  });
+}
+
+function vitest(tests) {
+  const extend = (name, needs, value) =>
+    `extend({ ${name}: async ({ ${needs} }, use) => { const v = ${value}; await use(v); v.length = 0; } });`;
+  return nest(tests, {
+    head: 'import { describe, expect, test as base } from "vitest";',
+    outer: `describe("outer", () => { const withA = base.${extend("a", "", "[1]")}`,
+    middle: (index) =>
+      `describe("middle ${index}", () => { const withB = withA.${extend("b", "a", "[a[0], 2]")}`,
+    inner: (index) =>
+      `describe("inner ${index}", () => { const test = withB.${extend("c", "b", "[...b, 3]")}`,
+    test: (index) => `test("test ${index}", ({ c }) => { expect(c.length).toBe(3); });`,
+  });
+}
+
+const NUMBERS = "Array.from({ length: 20000 }, (_, n) => n)";
+
+const theory = `${REQUIRE} rootContext("c", () => [], ({ theory }) => {
+  theory("t", { n: ${NUMBERS} }, (list, { n }) => { expect(list.push(n)).toBe(1); });
+});`;
+
+const testEach = `let list; beforeEach(() => { list = []; });
+test.each(${NUMBERS})("t %i", (n) => { expect(list.push(n)).toBe(1); });`;
+
+const property = (runs) => `${REQUIRE} const fc = require("minutest-jest/fast-check");
+rootContext("c", () => [], ({ property }) => {
+  property("p", { a: fc.integer(), s: fc.string() }, (list, { a, s }) => { list.push(a, s); expect(list.length).toBe(2); }, { runs: ${runs} });
+});`;
+
+const fastCheckJest = (runs) => `const { fc, test } = require("@fast-check/jest");
+test.prop({ a: fc.integer(), s: fc.string() }, { numRuns: ${runs} })("p", ({ a, s }) => { expect([a, s].length).toBe(2); }, 600000);`;
+
+/** 300 lines for the codemod, all of which it can convert. */
+function legacyFile(index) {
+  const test = (n) => `    it("adds ${n}", () => {
+      cart.add(store.find(${n}));
+      expect(cart.items).toEqual([{ id: ${n}, shop: ${index} }]);
+    });
+`;
+  const inner = (n) => `  describe("cart ${n}", () => {
+    let cart;
+
+    beforeEach(() => {
+      cart = new Cart(store);
+    });
+
+${lines(10, test)}  });
+`;
+  return `const { Cart, Store } = require("shop");
+
+describe("shop ${index}", () => {
+  let store;
+
+  beforeEach(() => {
+    store = new Store();
+  });
+
+  afterEach(() => {
+    store.close();
+  });
+
+${lines(5, inner)}});
+`;
+}
+
+module.exports = { fastCheckJest, fixtures, hooks, legacyFile, noSetUp, property, testEach, theory, vitest };
