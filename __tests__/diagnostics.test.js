@@ -141,7 +141,10 @@ describe("a faulty configuration gets one short error", () => {
       "node_modules/jest-config/package.json": {},
       "node_modules/jest-circus/package.json": { version: "28.1.3" },
     });
-    const { output } = project.node(["-e", 'require("minutest-jest/jest-preset")']);
+    const { output } = project.node([
+      "-e",
+      'try { require("minutest-jest/jest-preset") } catch (e) { console.log(e.message) }',
+    ]);
     expect(output).toContain("Jest 28.1.3 is not supported. Install Jest 29.7 or 30");
   });
 });

@@ -118,6 +118,7 @@ test.each([
   ["from one test to the next", suite('it("t", () => use(a));', "if (!a) a = make();")],
   ["from one test to the next", suite('it("t", () => use(a));', "list.forEach(() => use(a)); a = make();")],
   ["kept from one test to the next", suite('it("t", () => {});', 'a = make(); bus.on("x", () => use(a));')],
+  ["kept from one test to the next", suite('it("t", () => { holder.get = () => a; });')],
   ["an afterEach reads it", suite('afterEach(() => a.close()); it("t", () => { a = make(); });')],
   [
     "an afterEach reads it",
@@ -149,4 +150,21 @@ test.each([
     output: source,
     leftAlone: [{ line: expect.any(Number), reason: expect.stringContaining(reason) }],
   });
+});
+
+test("a type that the fixture needs moves out of its describe, unless it cannot", () => {
+  const typed = (declarations) => SIMPLE.replace("  let a;", `${declarations}\n  let a: Row;`);
+  expect(
+    convert(typed("  // A row.\n  type Row = Cell[];\n  interface Cell {}"), "a.test.ts").output,
+  ).toMatch(
+    /^import .*\n\n\/\/ A row.\ntype Row = Cell\[\];\ninterface Cell {}\n\ndescribe<{ a: Row }>\("d", \({ fixture, it }\) => {\n {2}fixture/,
+  );
+  const { leftAlone } = convert(typed("  const cell = 1;\n  type Row = (typeof cell)[];"), "a.test.ts");
+  expect(leftAlone[0].reason).toContain('needs "cell", which cannot be moved');
+});
+
+test("a hook whose whole body is an assignment converts, unless Jest was awaiting a promise there", () => {
+  const terse = (source) => source.replace("{\n    a = make();\n  }", "(a = make())");
+  expect(convert(terse(SIMPLE), "a.test.js").output).toBe(convert(SIMPLE, "a.test.js").output);
+  expect(convert(terse(suite('it("t", async () => use(await a));')), "a.test.js").leftAlone).toHaveLength(1);
 });

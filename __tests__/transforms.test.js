@@ -96,7 +96,7 @@ test("without ts-jest or TypeScript, Babel runs both languages", () => {
       {},
       bare,
     );
-    expect(project.jest(["--showConfig"]).output).not.toMatch(/ts-jest[/\\]/);
+    expect(project.jest(["--showConfig"]).output).not.toMatch(/ts-jest/);
     expectAllToPass(project.jest(), 2);
   } finally {
     fs.rmSync(bare, { recursive: true });

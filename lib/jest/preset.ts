@@ -10,6 +10,15 @@ function findTsJest(): string | undefined {
   return undefined;
 }
 
+function findBabelJest(): string {
+  try {
+    return projectJest().fromConfig.resolve("babel-jest");
+  } catch (error) {
+    // Jest prints a preset's error and then its stack, which would say the same again.
+    throw Object.assign(error as Error, { stack: "" });
+  }
+}
+
 function preset(typeScript: string, tsJestOptions: Record<string, unknown>): Config.InitialOptions {
   const tsJest = findTsJest();
   return {
@@ -18,7 +27,7 @@ function preset(typeScript: string, tsJestOptions: Record<string, unknown>): Con
     transform: {
       ...(tsJest && { [typeScript]: [require.resolve("./lazy-ts-jest"), { ...tsJestOptions, tsJest }] }),
       // Any transform in a preset removes this default of Jest's, and with it the hoisting of jest.mock.
-      "\\.[jt]sx?$": projectJest().fromConfig.resolve("babel-jest"),
+      "\\.[jt]sx?$": findBabelJest(),
     },
   };
 }

@@ -64,7 +64,9 @@ function outlivesTest({ closure, unit }: Use, variables: readonly Variable[]): b
     parent.type === "CallExpression" &&
     listKey === "arguments" &&
     KEEPS_ITS_ARGUMENT.test(memberName(parent.callee) ?? "");
-  const isStored = parent.type === "AssignmentExpression" && parent.left.type === "Identifier";
+  const isStored =
+    // A beforeEach that sets a member replaces the last test's function, where a test leaves its own behind.
+    parent.type === "AssignmentExpression" && (parent.left.type === "Identifier" || unit.role === "test");
   const holder = isKept ? leftmostName(parent.callee) : isStored ? leftmostName(parent.left) : undefined;
   if (holder === undefined) return false;
   const binding = (scope.parent ?? scope).getBinding(holder);

@@ -1,5 +1,4 @@
-import { traverseFast, type Node, type VariableDeclarator } from "@babel/types";
-import type { Block } from "./suite";
+import type { Node, VariableDeclarator } from "@babel/types";
 import { endOf, startOf } from "./syntax";
 import type { Variable } from "./variables";
 
@@ -10,7 +9,7 @@ const LITERAL_TYPES: Readonly<Record<string, string>> = {
   NullLiteral: "any",
 };
 
-function typeNodeOf({ binding }: Variable): Node | undefined {
+export function typeNodeOf({ binding }: Variable): Node | undefined {
   const { typeAnnotation } = binding.identifier;
   if (typeAnnotation && "typeAnnotation" in typeAnnotation) return typeAnnotation.typeAnnotation;
   const { init } = binding.path.node as VariableDeclarator;
@@ -35,25 +34,4 @@ export function typeOf(variable: Variable, source: string): string | undefined {
         ? "any[]"
         : LITERAL_TYPES[init.type];
   return writtenType(variable, source) ?? inferred;
-}
-
-/** A name in the variable's type that is declared inside `block`, and so means nothing at its `describe`. */
-export function localNameInType(variable: Variable, block: Block): string | undefined {
-  const { body } = block.fn.node;
-  const locals = new Set(Object.keys(block.fn.scope.bindings));
-  for (const statement of body.type === "BlockStatement" ? body.body : []) {
-    if ("id" in statement && statement.id?.type === "Identifier") locals.add(statement.id.name);
-  }
-  let found: string | undefined;
-  traverseFast(typeNodeOf(variable), (node) => {
-    let name: Node | undefined =
-      node.type === "TSTypeReference"
-        ? node.typeName
-        : node.type === "TSTypeQuery"
-          ? node.exprName
-          : undefined;
-    while (name?.type === "TSQualifiedName") name = name.left;
-    if (name?.type === "Identifier" && locals.has(name.name)) found = name.name;
-  });
-  return found;
 }

@@ -65,6 +65,24 @@ export class Editor extends MagicString {
     if (isAlone) this.remove(lineStart, end + rest[0].length);
   }
 
+  /** Where the line comments directly above a statement start, or else its own line. */
+  startWithComments(node: Node): number {
+    let start = this.#lineStart(startOf(node));
+    if (this.original.slice(start, startOf(node)).trim() !== "") return startOf(node);
+    while (start > 1 && /^\s*\/\//.test(this.original.slice(this.#lineStart(start - 1), start))) {
+      start = this.#lineStart(start - 1);
+    }
+    return start;
+  }
+
+  /** Removes a statement and its line comments, and returns their text with `indent` in place of their own. */
+  cutStatement(node: Node, indent: string): string {
+    const range = { start: this.startWithComments(node), end: endOf(node) };
+    const own = this.indentAt(startOf(node));
+    this.removeStatement(range as Node);
+    return this.original.slice(range.start, range.end).replace(new RegExp(`^(?:${own})?(?=.)`, "gm"), indent);
+  }
+
   /** Removes items from a list separated by commas. At least one must stay. */
   removeItems(items: readonly Node[], isRemoved: (item: Node) => boolean): void {
     const lastKept = items.findLastIndex((item) => !isRemoved(item));
@@ -95,6 +113,7 @@ export class Editor extends MagicString {
   }
 
   #lineStart(position: number): number {
-    return this.original.lastIndexOf("\n", position - 1) + 1;
+    const first = this.original.startsWith("\uFEFF") ? 1 : 0;
+    return position <= first ? first : Math.max(first, this.original.lastIndexOf("\n", position - 1) + 1);
   }
 }

@@ -2,7 +2,7 @@ import { traverseFast, type Node } from "@babel/types";
 import { Editor } from "./editor";
 import { checkOutsideCode } from "./outside-code";
 import { Tree, type Suite } from "./suite";
-import { contains, endOf, startOf } from "./syntax";
+import { contains, startOf } from "./syntax";
 
 /**
  * If one `describe` holds all of a file's tests, the file's own `beforeEach` hooks mean the same at its top.
@@ -38,13 +38,8 @@ export function moveFileHooks(suite: Suite, source: string, fileName: string): s
   const indent = editor.indentAt(startOf(body.body[0]));
   const afterBrace =
     startOf(body) + 1 + (/^[ \t]*\/\/[^\r\n]*/.exec(source.slice(startOf(body) + 1))?.[0].length ?? 0);
-  for (const hook of hooks) {
-    const comments = /(^\/\/.*\r?\n)*$(?![^])/m.exec(source.slice(0, startOf(hook)))?.[0] ?? "";
-    const moved = { start: startOf(hook) - comments.length, end: endOf(hook) } as Node;
-    const text = source.slice(startOf(moved), endOf(moved)).replace(/^(?=.)/gm, indent);
-    editor.appendLeft(afterBrace, editor.newline + text + editor.newline);
-    editor.removeStatement(moved);
-  }
+  for (const hook of hooks)
+    editor.appendLeft(afterBrace, editor.newline + editor.cutStatement(hook, indent) + editor.newline);
   editor.closeGaps();
   return editor.toString();
 }

@@ -1,6 +1,7 @@
 import { checkAliasing } from "./aliasing";
-import { localNameInType, typeOf } from "./declared-types";
+import { typeOf } from "./declared-types";
 import { checkJestUsage } from "./jest-usage";
+import { localTypesOf } from "./local-types";
 import { checkOutsideCode } from "./outside-code";
 import { isTypeScript } from "./parse";
 import { checkFactory, declarationFault } from "./rewritable";
@@ -122,13 +123,11 @@ function checkTypes(
   for (const { block, provides } of steps) {
     if (block.table && provides.size > 0)
       tree.refuse(block.call.node, "a describe.each has typed variables of its own");
-    for (const variable of provides) {
-      const local = localNameInType(variable, block);
-      if (local)
-        tree.refuse(
-          variable.binding.identifier,
-          `the type of "${variable.name}" needs ${local} moved out of the describe`,
-        );
-    }
+    const { stuck } = localTypesOf(block, provides, source);
+    if (stuck)
+      tree.refuse(
+        stuck,
+        `a variable's type needs "${stuck.name}", which cannot be moved out of the describe`,
+      );
   }
 }

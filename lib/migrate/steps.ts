@@ -1,12 +1,12 @@
 import type { NodePath } from "@babel/traverse";
 import { getBindingIdentifiers, type AssignmentExpression, type ExpressionStatement } from "@babel/types";
 import { isWithin, type Block, type Tree, type Unit } from "./suite";
-import { endOf, isInert, isMockCall, startOf } from "./syntax";
+import { endOf, isInert, isMockCall, memberName, startOf } from "./syntax";
 import { inDeclaredOrder, type Use, type Variable } from "./variables";
 
 /** An assignment that will become a declaration. */
 export interface Definition {
-  readonly statement: NodePath<ExpressionStatement>;
+  readonly statement: NodePath;
   readonly assignment: AssignmentExpression;
   readonly variables: readonly Variable[];
   readonly keyword: "const" | "let";
@@ -97,6 +97,20 @@ function statementAt({ path, unit, writes }: Use): NodePath<ExpressionStatement>
   return isPlain && statement.parent === unit.fn.node.body ? statement : undefined;
 }
 
+/** `beforeEach(() => (a = make()))`. Jest awaits that value, so it must not be one that is used as a promise. */
+function wholeBodyAt({ path, unit, variable }: Use): NodePath | undefined {
+  const isBody = unit.role === "beforeEach" && path.node === unit.fn.node.body;
+  if (!isBody || !path.isAssignmentExpression({ operator: "=" })) return undefined;
+  const isAwaited = ({ path: { parent, parentPath } }: Use): boolean =>
+    parent.type === "AwaitExpression" ||
+    parent.type === "ReturnStatement" ||
+    [parent, parentPath?.parent].some(
+      (node) => node && /^(then|catch|resolves|rejects)$/.test(memberName(node) ?? ""),
+    );
+  const isRead = variable.uses.some(({ writes }) => !writes);
+  return isRead && !variable.uses.some(isAwaited) ? path : undefined;
+}
+
 function clearAt(use: Use): NodePath<ExpressionStatement> | undefined {
   const statement = statementAt(use);
   const { left, right } = use.path.node as AssignmentExpression;
@@ -109,7 +123,7 @@ function definitionAt(
   variable: Variable,
 ): Definition | undefined {
   const first = firstUses.get(variable);
-  const statement = first && statementAt(first);
+  const statement = first && (statementAt(first) ?? wholeBodyAt(first));
   if (!statement) return undefined;
   const assignment = first.path.node as AssignmentExpression;
   const variables = [...firstUses.values()]

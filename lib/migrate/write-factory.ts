@@ -16,7 +16,7 @@ export function writeFactory(editor: Editor, step: Step, inherited: readonly Var
   const { newline, semicolon } = editor;
   const outer = editor.indentAt(startOf(first.call.node));
   const indent = outer + (outer.slice(editor.indentAt(startOf(step.block.call.node)).length) || "  ");
-  const bodies = step.units.map((unit) => bodyOf(editor, unit, indent));
+  const bodies = step.units.map((unit) => bodyOf(editor, step, unit, indent));
 
   const needs = namesOf(step.needs);
   let parameter = needs.length > 0 ? braced(needs) : "";
@@ -46,12 +46,16 @@ export function writeFactory(editor: Editor, step: Step, inherited: readonly Var
 }
 
 /** A hook's statements, each on a new line. Jest awaits what a hook returns, so the factory does too. */
-function bodyOf(editor: Editor, { fn }: Unit, indent: string): { text: string; awaits: boolean } {
+function bodyOf(editor: Editor, step: Step, { fn }: Unit, indent: string): { text: string; awaits: boolean } {
   const { body, async } = fn.node;
   const last = body.type === "BlockStatement" ? body.body.at(-1) : undefined;
   const result =
     body.type !== "BlockStatement" ? body : last?.type === "ReturnStatement" ? last.argument : undefined;
-  const awaits = Boolean(result) && !(result?.type === "CallExpression" && leftmostName(result) === "jest");
+  const isDefinition = step.definitions.some(({ assignment }) => assignment === result);
+  const awaits =
+    Boolean(result) &&
+    !isDefinition &&
+    !(result?.type === "CallExpression" && leftmostName(result) === "jest");
   if (result) {
     const isTight = /^(Call|Member|New)Expression$|^Identifier$/.test(result.type);
     const isAwaited = result.type === "AwaitExpression";

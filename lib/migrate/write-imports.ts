@@ -78,9 +78,10 @@ function insertAfterImports(editor: Editor, statements: readonly Statement[], li
     return;
   }
   // Below a docblock or a licence, but above the line comments that belong to the first statement.
-  const above = source.slice(0, startOf(firstOther));
-  const own = /(^[ \t]*\/\/.*\r?\n)*[ \t]*$(?![^])/m.exec(above)?.[0] ?? "";
-  const isPragma = /@(ts-nocheck|ts-check|flow|jsx)|eslint-disable(?!-)|\/\/\//.test(own);
-  const gap = /^\s*(let|var)\b/.test(source.slice(startOf(firstOther))) ? "" : editor.newline;
-  editor.appendLeft(above.length - (isPragma ? 0 : own.length), line + editor.newline + gap);
+  const top = editor.startWithComments(firstOther);
+  const isPragma = /@(ts-nocheck|ts-check|flow|jsx)|eslint-disable(?!-)|\/\/\//.test(
+    source.slice(top, startOf(firstOther)),
+  );
+  const gap = /^(let|var)\b/.test(source.slice(startOf(firstOther))) ? "" : editor.newline;
+  editor.prependLeft(isPragma ? startOf(firstOther) : top, line + editor.newline + gap);
 }

@@ -1,6 +1,7 @@
 import type { BlockStatement, Node } from "@babel/types";
 import type { Editor } from "./editor";
 import { SPELLINGS, type JestCall } from "./jest-calls";
+import { moveLocalTypes } from "./local-types";
 import { fieldsAt } from "./plan";
 import type { Step } from "./steps";
 import type { Block, Tree } from "./suite";
@@ -42,6 +43,7 @@ export function writeTree(editor: Editor, tree: Tree, steps: readonly Step[], st
       const local =
         verb === "beforeEach" ? verb : editor.freeName(verb, verb === "fixture" ? "makeFixture" : "derive");
       writeFactory(editor, step, inherited, local);
+      if (style.isTypeScript) moveLocalTypes(editor, step);
       take(unit.call.node, local === verb ? verb : `${verb}: ${local}`);
       for (const { name } of step.units) gone.add(name.node);
     } else if (
