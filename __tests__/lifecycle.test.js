@@ -44,7 +44,7 @@ test("every error is reported, whatever was thrown, and no catch in an around hi
       after(() => { const { proxy, revoke } = Proxy.revocable({}, {}); revoke(); throw proxy; });
       after(() => { throw { get stack() { throw new Error("hostile"); } }; });
       after((_, t) => { log(t.errors.length); throw Object.freeze(new Error("frozen")); });
-      test("t", () => { throw new Error("body"); });
+      test("t", () => { throw "long ".repeat(200) + "body"; });
     });
     test("plain", () => {});`);
   const parts = ["body", "thrown: undefined", "[Proxy]", "[Getter]", "frozen"];

@@ -30,7 +30,14 @@ const TOOLS = [
   "expect-type",
 ];
 // These run in the outer Jest, so no row would change their results.
-const NOT_END_TO_END = ["examples/", "lifecycle-direct", "editors", "migrate-source", "migrate-effects"];
+const NOT_END_TO_END = [
+  "examples/",
+  "lifecycle-direct",
+  "editors",
+  "manual",
+  "migrate-source",
+  "migrate-effects",
+];
 
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-matrix-")));
 const run = (cwd, command, args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });

@@ -24,6 +24,8 @@ export function describeThrown(thrown: unknown, printer: Printer, rootDir: strin
     if (ancestors.includes(value)) return { text: "[Circular]", frames: [] };
     ancestors.push(value);
     try {
+      // A thrown string is a message, so it is not shortened as a value is.
+      if (typeof value === "string") return { text: `thrown: ${JSON.stringify(value)}`, frames: [] };
       if (!isErrorLike(value)) return { text: `thrown: ${printer.value(value)}`, frames: [] };
       const { text, frames } = ownDescription(value, printer);
       const parts = partsOf(value);
