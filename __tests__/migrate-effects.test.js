@@ -2,7 +2,7 @@ const { convert } = require("../dist/migrate/convert");
 const { PRELUDE, hookSuite } = require("./support/hook-suites");
 const { Project } = require("./support/project");
 
-const SUITES = Number(process.env.MINUTEST_SUITES ?? 600);
+const SUITES = 1000;
 
 test("generated suites have the same effects, titles and results after conversion", () => {
   const source = PRELUDE + Array.from({ length: SUITES }, (_, seed) => hookSuite(seed + 1)).join("\n\n");

@@ -25,36 +25,44 @@ export function checkAliasing(steps: readonly Step[], variables: readonly Variab
   }
 }
 
+/** Who would have seen this write, and no longer will. */
 function observerOf(write: Use, writer: Step, hooks: readonly Step[]): string | undefined {
   const { variable } = write;
   const usesIn = (step: Step): Use[] => step.uses.filter((use) => use.variable === variable);
-  if (
-    usesIn(writer).some((use) => use.lingers && (use.order < write.order || use.closure || write.closure))
-  ) {
-    return "a helper that was called earlier";
-  }
-  const isSetUp = roleOf(writer) === "beforeEach";
-  if (isSetUp && write.closure && writer.provides.has(variable))
-    return "a later step, maybe before this function has run,";
+  const mayPrecede = (use: Use): boolean => use.order < write.order || Boolean(use.closure ?? write.closure);
+  if (usesIn(writer).some((use) => use.lingers && mayPrecede(use))) return "a helper that was called earlier";
+  if (write.closure && writer.provides.has(variable)) return "a later step, which would get a copy,";
 
-  for (const other of hooks) {
-    if (other === writer) continue;
-    const floats = writer.units[0].floats || other.units[0].floats;
-    const isAbove = floats || isWithin(writer.block, other.block);
-    if (roleOf(other) === "beforeEach") {
-      const isEarlier = isSetUp
-        ? floats || (isAbove && other.block !== writer.block)
-        : isAbove || isWithin(other.block, writer.block);
-      if (isEarlier && usesIn(other).some((use) => use.closure || use.lingers))
-        return "a function from a beforeEach";
-    } else if (isAbove && other.needs.includes(variable)) {
-      const isFarther = floats || other.block !== writer.block;
-      const comesLater =
-        roleOf(writer) === "test" || startOf(other.units[0].call.node) > startOf(writer.units[0].call.node);
-      if (isFarther || (!isSetUp && comesLater)) return "an afterEach";
-    }
-  }
-  return undefined;
+  const others = hooks.filter((hook) => hook !== writer);
+  const captures = (hook: Step): boolean => usesIn(hook).some((use) => use.closure || use.lingers);
+  if (others.some((hook) => setsUpBefore(hook, writer) && captures(hook)))
+    return "a function from a beforeEach";
+  return others.some((hook) => missesWrite(hook, writer) && hook.needs.includes(variable))
+    ? "an afterEach"
+    : undefined;
+}
+
+/** A step that a function declares may end up under any block. */
+function eitherFloats(a: Step, b: Step): boolean {
+  return a.units[0].floats || b.units[0].floats;
+}
+
+function setsUpBefore(hook: Step, writer: Step): boolean {
+  if (roleOf(hook) !== "beforeEach") return false;
+  if (eitherFloats(hook, writer)) return true;
+  if (roleOf(writer) === "beforeEach") return isWithin(writer.block.parent, hook.block);
+  return (
+    isWithin(writer.block, hook.block) ||
+    (roleOf(writer) === "afterEach" && isWithin(hook.block, writer.block))
+  );
+}
+
+/** Whether `hook` tears down after `writer`, with a fixture that lacks what that assigned. */
+function missesWrite(hook: Step, writer: Step): boolean {
+  if (roleOf(hook) !== "afterEach") return false;
+  if (eitherFloats(hook, writer) || isWithin(writer.block.parent, hook.block)) return true;
+  if (hook.block !== writer.block || roleOf(writer) === "beforeEach") return false;
+  return roleOf(writer) === "test" || startOf(hook.units[0].call.node) > startOf(writer.units[0].call.node);
 }
 
 /** Whether the closure is stored, or registered as a listener, on something that the next test also has. */

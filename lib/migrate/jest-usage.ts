@@ -1,8 +1,8 @@
 import type { NodePath } from "@babel/traverse";
 import type { Node } from "@babel/types";
 import type { JestCall } from "./jest-calls";
-import { callbackOf, type Suite, type Tree, type Unit } from "./suite";
-import { contains, inlineFunction, leftmostName, memberName } from "./syntax";
+import { callbackOf, within, type Suite, type Tree, type Unit } from "./suite";
+import { inlineFunction, leftmostName, memberName } from "./syntax";
 
 const MODIFIERS: ReadonlySet<string> = new Set(["skip", "only", "each", "todo", "failing"]);
 const SHORTEST_LIMIT_FOR_A_HOOK: number = 1000;
@@ -18,8 +18,7 @@ export function checkJestUsage(suite: Suite, tree: Tree): void {
   }
   for (const mention of tree.mentions) checkMention(tree, mention);
   for (const unit of tree.units) checkUnit(unit);
-  for (const path of suite.dynamics) {
-    if (!contains(root.call.node, path.node)) continue;
+  for (const path of within(suite.dynamics, root.call.node)) {
     if (path.isIdentifier({ name: "eval" })) tree.refuse(path.node, "eval could use any variable");
     const owner = path.findParent(
       (each) => each.isClass() || (each.isFunction() && !each.isArrowFunctionExpression()),

@@ -2,7 +2,7 @@ import type { Binding, NodePath } from "@babel/traverse";
 import { traverseFast, type Node } from "@babel/types";
 import { readFileSync, statSync } from "node:fs";
 import path from "node:path";
-import type { Suite, Tree } from "./suite";
+import { within, type Suite, type Tree } from "./suite";
 import { contains, leftmost, leftmostName, memberName, moduleOf } from "./syntax";
 
 const DECLARES: RegExp = /(?<![.\w$])(beforeEach|afterEach|[xf]?it|x?test|[xf]?describe)(\.\w+)*\s*[(`]/;
@@ -29,12 +29,8 @@ const modules: Map<string, { declares: boolean; imports: string[] }> = new Map()
  * Refuses the tree if code that may declare some is called in one of `regions` while the file loads.
  */
 export function checkOutsideCode(suite: Suite, tree: Tree, fileName: string, regions: readonly Node[]): void {
-  const jestCalls = new Set<Node | undefined>(
-    suite.mentions.flatMap(({ call, table }) => [call?.node, table?.node]),
-  );
-  for (const call of suite.calls) {
-    if (!regions.some((region) => contains(region, call.node))) continue;
-    if (jestCalls.has(call.node) || !runsAtDefinition(suite, call, new Set())) continue;
+  for (const call of regions.flatMap((region) => within(suite.calls, region))) {
+    if (suite.jestCalls.has(call.node) || !runsAtDefinition(suite, call, new Set())) continue;
     const passed = /^(forEach|map)$/.test(memberName(call.node.callee) ?? "") ? call.node.arguments : [];
     for (const node of [leftmost(call.node.callee), ...passed]) {
       if (node.type !== "Identifier") continue;

@@ -38,8 +38,9 @@ export function planConversion(suite: Suite, source: string, fileName: string): 
   const { variables, helpers } = findVariables(suite);
   const users = new Map(variables.map((variable) => [variable, treesUsing(suite, variable)]));
   const trees = new Map<Tree, readonly Step[]>();
-  for (const tree of suite.trees) {
-    const own = variables.filter((variable) => users.get(variable)?.includes(tree));
+  const variablesOf = new Map<Tree, Variable[]>(suite.trees.map((tree) => [tree, []]));
+  for (const [variable, using] of users) for (const tree of using) variablesOf.get(tree)?.push(variable);
+  for (const [tree, own] of variablesOf) {
     if (own.length === 0) continue;
     for (const variable of own) {
       for (const { node, reason } of variable.strays) tree.refuse(node, reason);

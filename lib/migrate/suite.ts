@@ -2,7 +2,7 @@ import type { NodePath } from "@babel/traverse";
 import type { CallExpression, File, Node, Program } from "@babel/types";
 import { findPaths, programOf } from "./find-paths";
 import { readJestCall, ROLES, type JestCall } from "./jest-calls";
-import { contains, inlineFunction, lineOf, startOf, type InlineFunction } from "./syntax";
+import { contains, endOf, inlineFunction, lineOf, startOf, type InlineFunction } from "./syntax";
 
 /** A top-level `describe`: converted whole, or left whole. */
 export class Tree {
@@ -45,7 +45,9 @@ export interface Suite {
   /** The callback of each test, hook and block. */
   readonly callbacks: ReadonlyMap<Node, JestCall>;
   readonly units: ReadonlyMap<Node, Unit>;
-  /** Every call, `this`, `arguments` and `eval`, for the checks to look through. */
+  /** The calls that are Jest's own. */
+  readonly jestCalls: ReadonlySet<Node | undefined>;
+  /** Every call, `this`, `arguments` and `eval`, in source order, for the checks to look through. */
   readonly calls: readonly NodePath<CallExpression>[];
   readonly dynamics: readonly NodePath[];
 }
@@ -54,8 +56,26 @@ export function isWithin(inner: Block | undefined, outer: Block): boolean {
   return inner !== undefined && (inner === outer || isWithin(inner.parent, outer));
 }
 
-export function treeAt(suite: Suite, node: Node): Tree | undefined {
-  return suite.trees.find(({ root }) => contains(root.call.node, node));
+export function treeAt({ trees }: Suite, node: Node): Tree | undefined {
+  const tree = trees[countBefore(trees, startOf(node) + 1, ({ root }) => root.call.node) - 1];
+  return tree && contains(tree.root.call.node, node) ? tree : undefined;
+}
+
+/** The paths inside `region`, of a list in source order. */
+export function within<Path extends NodePath>(paths: readonly Path[], region: Node): Path[] {
+  const before = (position: number): number => countBefore(paths, position, ({ node }) => node);
+  return paths.slice(before(startOf(region)), before(endOf(region)));
+}
+
+// A binary search, since a file may have thousands of trees.
+function countBefore<T>(items: readonly T[], position: number, nodeOf: (item: T) => Node): number {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (startOf(nodeOf(items[middle] as T)) < position) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 export function callbackOf({ call, role }: JestCall): NodePath | undefined {
@@ -72,7 +92,7 @@ export function readSuite(ast: File): Suite {
   const calls: NodePath<CallExpression>[] = [];
   const dynamics: NodePath[] = [];
   const program = programOf(ast);
-  for (const path of findPaths(program, isOfInterest)) {
+  for (const path of findPaths(program, isOfInterest).sort((a, b) => startOf(a.node) - startOf(b.node))) {
     if (path.isCallExpression()) {
       calls.push(path);
     } else if (path.isIdentifier() && ROLES.has(path.node.name)) {
@@ -82,7 +102,6 @@ export function readSuite(ast: File): Suite {
       dynamics.push(path);
     }
   }
-  mentions.sort((a, b) => startOf(a.name.node) - startOf(b.name.node));
 
   const trees: Tree[] = [];
   const callbacks = new Map<Node, JestCall>();
@@ -109,5 +128,6 @@ export function readSuite(ast: File): Suite {
       units.set(fn.node, unit);
     }
   }
-  return { program, trees, mentions, callbacks, units, calls, dynamics };
+  const jestCalls = new Set(mentions.flatMap(({ call, table }) => [call?.node, table?.node]));
+  return { program, trees, mentions, callbacks, units, jestCalls, calls, dynamics };
 }

@@ -1,14 +1,14 @@
 import type { NodePath } from "@babel/traverse";
 import { traverseFast, type CallExpression, type Node } from "@babel/types";
-import type { Suite, Tree } from "./suite";
+import { within, type Suite, type Tree } from "./suite";
 import { endOf, memberName, startOf } from "./syntax";
 
 /** Jest lets pending promises settle between its hooks and tests. Synchronous steps of ours follow each other at once. */
 export function checkUnawaitedWork(suite: Suite, tree: Tree): void {
   const hasTearDown = tree.units.some(({ role }) => role === "afterEach");
-  for (const call of suite.calls) {
+  for (const call of within(suite.calls, tree.root.fn.node)) {
     const unit = suite.units.get(call.getFunctionParent()?.node as Node);
-    if (unit?.tree !== tree || !startsAsyncWork(call) || isHandedOn(call)) continue;
+    if (!unit || !startsAsyncWork(call) || isHandedOn(call)) continue;
     const isDiscarded = call.parent.type === "ExpressionStatement" || call.parent.type === "UnaryExpression";
     if (unit.role === "beforeEach" || (hasTearDown && isDiscarded && !waitsAfter(unit.fn.node, call.node))) {
       tree.refuse(

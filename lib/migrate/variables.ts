@@ -1,7 +1,7 @@
 import type { Binding, NodePath } from "@babel/traverse";
 import type { Function as FunctionNode, Node } from "@babel/types";
-import type { Suite, Unit } from "./suite";
-import { contains, endOf, startOf } from "./syntax";
+import { within, type Suite, type Unit } from "./suite";
+import { endOf, startOf } from "./syntax";
 
 /** A `let` or `var` that a `beforeEach` assigns. */
 export interface Variable {
@@ -139,7 +139,7 @@ class Tracer {
     // A declared type, an own name, `this` and `arguments` would all be upset by more parameters.
     if (!isNamed || declaration.id?.type !== "Identifier" || declaration.id.typeAnnotation) return undefined;
     if (fn.isFunctionExpression() && fn.node.id) return undefined;
-    if (this.suite.dynamics.some(({ node }) => contains(fn.node, node))) return undefined;
+    if (within(this.suite.dynamics, fn.node).length > 0) return undefined;
     const isOverloaded = fn.inList && fn.getPrevSibling().isTSDeclareFunction();
     const binding = fn.parentPath.scope.getBinding(declaration.id.name);
     if (!binding?.constant || isOverloaded) return undefined;
