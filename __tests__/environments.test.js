@@ -1,4 +1,4 @@
-const { HEADER, Project, expectAllToPass, runFile } = require("./support/project");
+const { HEADER, Project, expectAllToPass, jestMajor, runFile } = require("./support/project");
 
 const FIXTURE_TESTS = `
   rootContext("c", (t) => t.use({ [Symbol.dispose]() { log("disposed"); } }), ({ test }) => {
@@ -137,4 +137,14 @@ test("a file loads one module of ours, and fast-check only for a property", () =
   expect(loaded(`test("t", () => {});`)).toEqual([]);
   expect(loaded(`rootContext("c", ({ test }) => test("t", () => {}));`)).toEqual(["engine"]);
   expect(require("node:fs").readFileSync(require.resolve("minutest-jest"), "utf8")).not.toContain("require(");
+});
+
+test("the other handlers in Jest 30's list still get each event once", () => {
+  const source = (declare) => `
+    globalThis[Symbol.for("EVENT_HANDLERS")]?.push((event) => { if (/^(run_start|test_done)/.test(event.name)) log(event.name); });
+    ${declare}`;
+  for (const declare of [`test("t", () => {});`, `rootContext("c", ({ test }) => test("t", () => {}));`]) {
+    const run = runFile(source(declare));
+    expect(run.log).toEqual(jestMajor === 30 ? ["run_start", "test_done"] : []);
+  }
 });

@@ -1,5 +1,6 @@
 import type { JestEnvironment } from "@jest/environment";
-import { eventHandler, type Handler } from "./event-handler";
+import { eventHandler } from "./event-handler";
+import { inTurn, type Handler } from "./handlers";
 import type { TestFile } from "./test-file";
 
 // A registered symbol, since a monorepo may load two copies of this package.
@@ -18,10 +19,7 @@ export function attach(environment: JestEnvironment, describeFile: () => TestFil
 }
 
 function combined(own: Handler, ours: Handler): Handler {
-  return (event, state) => {
-    // Ours comes last here, to see any time limit that theirs sets, and first elsewhere, so theirs sees our results.
-    const [first, second] = event.name === "test_fn_start" ? [own, ours] : [ours, own];
-    const pending = first(event, state);
-    return pending ? Promise.resolve(pending).then(() => second(event, state)) : second(event, state);
-  };
+  const [oursLast, oursFirst] = [inTurn(own, ours), inTurn(ours, own)];
+  // Ours comes last here, to see any time limit that theirs sets, and first elsewhere, so theirs sees our results.
+  return (event, state) => (event.name === "test_fn_start" ? oursLast : oursFirst)(event, state);
 }

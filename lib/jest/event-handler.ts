@@ -1,11 +1,9 @@
 import type { JestEnvironment } from "@jest/environment";
-import type { Circus } from "@jest/types";
 import type { Realm } from "../lifecycle/plan";
 import type { Host } from "../types/host";
 import type { Engine } from "./engine";
+import { giveUpSlot, type Handler } from "./handlers";
 import type { Sandbox, TestFile } from "./test-file";
-
-export type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
 
 /** Until a file calls `rootContext`, this loads nothing and ignores every event. */
 export function eventHandler(environment: JestEnvironment, file: TestFile): Handler {
@@ -29,29 +27,13 @@ export function eventHandler(environment: JestEnvironment, file: TestFile): Hand
   };
 
   return function minutestHandler(event, state): void | Promise<void> {
-    if (!engine && event.name === "run_start") return withdraw(environment, event, state);
+    if (event.name === "run_start") {
+      return giveUpSlot(environment, minutestHandler, engine?.handle.bind(engine))?.(event, state);
+    }
     if (event.name === "setup")
       offerHost({ state, globals: event.runtimeGlobals, realm: realmOf(environment) });
     return engine?.handle(event);
   };
-}
-
-/**
- * Each handler costs each event a promise, so ours leaves a file that has no fixtures.
- * This is the list that Jest 30's `removeEventHandler` edits. Jest 29 offers none.
- * Combined with an environment's own handler, ours is in the list under another name, and stays.
- */
-function withdraw(
-  { global }: JestEnvironment,
-  event: Circus.Event,
-  state: Circus.State,
-): void | Promise<void> {
-  const handlers = (Reflect.get(global, Symbol.for("EVENT_HANDLERS")) ?? []) as Handler[];
-  const index = handlers.findIndex(({ name }) => name === "bound minutestHandler");
-  if (index < 0) return;
-  handlers.splice(index, 1);
-  // Jest is part-way through the list, and will now step over the handler that took our place.
-  return handlers[index]?.(event, state);
 }
 
 function realmOf({ global }: JestEnvironment): Realm {
