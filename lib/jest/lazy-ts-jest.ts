@@ -14,15 +14,16 @@ interface LazyOptions {
 function createTransformer({ tsJest, ...options }: LazyOptions): Transformer {
   let transformer: Transformer | undefined;
   const loaded = (): Transformer => {
+    if (transformer) return transformer;
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use
     const factory = require(tsJest) as { default: { createTransformer: TransformerCreator<Transformer> } };
     return (transformer = factory.default.createTransformer(options) as Transformer);
   };
   return {
-    getCacheKey: (...args) => (transformer ?? loaded()).getCacheKey(...args),
-    getCacheKeyAsync: (...args) => (transformer ?? loaded()).getCacheKeyAsync(...args),
-    process: (...args) => (transformer ?? loaded()).process(...args),
-    processAsync: (...args) => (transformer ?? loaded()).processAsync(...args),
+    getCacheKey: (...args) => loaded().getCacheKey(...args),
+    getCacheKeyAsync: (...args) => loaded().getCacheKeyAsync(...args),
+    process: (...args) => loaded().process(...args),
+    processAsync: (...args) => loaded().processAsync(...args),
   };
 }
 

@@ -60,9 +60,12 @@ export class Editor extends MagicString {
     const end = endOf(node) - guard;
     const rest = /^[ \t]*(\r?\n)?/.exec(source.slice(end, end + 200)) as RegExpExecArray;
     const isAlone = rest[1] !== undefined && source.slice(lineStart, startOf(node)).trim() === "";
-    if (isAlone) this.#removed.push([lineStart, end + rest[0].length]);
-    else this.remove(startOf(node), end + (rest[1] ? 0 : rest[0].length));
-    if (isAlone) this.remove(lineStart, end + rest[0].length);
+    if (isAlone) {
+      this.#removed.push([lineStart, end + rest[0].length]);
+      this.remove(lineStart, end + rest[0].length);
+    } else {
+      this.remove(startOf(node), end + (rest[1] ? 0 : rest[0].length));
+    }
   }
 
   /** Where the line comments directly above a statement start, or else its own line. */
