@@ -13,7 +13,11 @@ export default defineConfig(
     files: ["lib/**"],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
-    rules: { "@typescript-eslint/explicit-function-return-type": "error" },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": "error",
+      // Much is loaded on first use, to keep start-up short.
+      "@typescript-eslint/no-require-imports": ["error", { allow: ["^\\."] }],
+    },
   },
   {
     files: ["__tests__/**", "examples/**"],

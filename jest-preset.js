@@ -1,1 +1,1 @@
-module.exports = require("./dist/jest/preset").commonJsPreset();
+module.exports = require("./dist/setup/preset").commonJsPreset();

@@ -121,7 +121,7 @@ describe("a mistake is refused at definition, with its context and remedy", () =
     ["b.test('t', function* () {})", /generator/],
     ["b.test('t', () => {}, { timeOut: 1 })", /unknown option "timeOut"/],
     ["b.test('t', () => {}, -1)", /-1 as its timeout/],
-    ["b.before(() => {}, 100)", /set the timeout on the test/],
+    ["b.before(() => {}, 'soon')", /'soon' as its timeout/],
     ["b.test.each([])('t', () => {})", /at least one row/],
     ["b.transform(() => {}); b.test('t', () => {})", /Return a node/],
     ["b.theory('t', { n: 3 }, () => {})", /"n", which is not iterable/],

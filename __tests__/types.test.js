@@ -30,7 +30,13 @@ test("the main entry's declarations have no any, and load none of fast-check's o
 });
 
 test("the entry points export what the manual names, and no more", () => {
-  expect(Object.keys(require("minutest-jest")).sort()).toEqual(["assume", "describe", "rootContext"]);
+  expect(Object.keys(require("minutest-jest")).sort()).toEqual([
+    "assume",
+    "combine",
+    "defineFixture",
+    "describe",
+    "rootContext",
+  ]);
   const script =
     'import("minutest-jest/environment").then((m) => console.log(Object.keys(m).join(), typeof m.default))';
   expect(new Project({}).node(["-e", script]).output).toBe("default,withFixtures function\n");

@@ -1,2 +1,2 @@
-export { FixtureEnvironment as default } from "./jest/node-environment.js";
-export { withFixtures } from "./jest/with-fixtures.js";
+export { FixtureEnvironment as default } from "./setup/node-environment.js";
+export { withFixtures } from "./setup/with-fixtures.js";

@@ -2,8 +2,9 @@ import type { JestEnvironment } from "@jest/environment";
 import type { Config } from "@jest/types";
 import { readFileSync } from "node:fs";
 import { attach } from "./jest/attach";
-import { readOptions } from "./jest/options";
 import { projectJest, type ProjectJest } from "./jest/project-jest";
+import { unmocked } from "./model/unmocked";
+import { describeFile } from "./setup/describe-file";
 
 /** The project's own jest-circus, with our event handler attached to whichever environment is in use. */
 async function runner(
@@ -17,9 +18,11 @@ async function runner(
   const jest = projectJest(projectConfig.rootDir);
   attach(environment, () => {
     const { minutest } = { ...projectConfig.testEnvironmentOptions, ...docblockOptions(jest, path) };
-    return { path, globalConfig, projectConfig, jest, options: readOptions(minutest) };
+    return describeFile(path, globalConfig, projectConfig, minutest);
   });
-  const circus = jest.fromConfig("jest-circus/runner") as typeof runner | { default: typeof runner };
+  const circus = unmocked(
+    () => jest.fromConfig("jest-circus/runner") as typeof runner | { default: typeof runner },
+  );
   // Jest 29 exports the function itself.
   const runCircus = typeof circus === "function" ? circus : circus.default;
   return runCircus(globalConfig, projectConfig, environment, runtime, path, ...rest);

@@ -1,5 +1,6 @@
 const { drive } = require("../../dist/lifecycle/drive");
 const { lifecycle } = require("../../dist/lifecycle/lifecycle");
+const { Run } = require("../../dist/lifecycle/run");
 const { levelsOf, newContext } = require("../../dist/model/context");
 
 /** Runs the lifecycle without Jest's events. Each level is `{ fixture, derive, arounds, befores, afters }`. */
@@ -15,7 +16,7 @@ function runDirectly(levels, body, timeout = 1000) {
     context.afters.push(...afters.map(step("after")));
   }
   const plan = { name: "the test", levels: levelsOf(context), body: step("test")(body), timeout, attempt: 1 };
-  return drive(lifecycle(plan, { realm: globalThis, seed: 1, adopt: () => {} }));
+  return drive(lifecycle(new Run(plan, { realm: globalThis, seed: 1, adopt: () => {} })));
 }
 
 module.exports = { runDirectly };

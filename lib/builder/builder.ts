@@ -1,49 +1,58 @@
 import type { Callback, Step } from "../model/context";
 import type { Mode } from "../model/test-node";
+import type { RootCall } from "../types/host";
 import type { Call } from "./call";
 import { caseVerbs } from "./cases";
 import { contextVerb, declareContext, runBlock } from "./contexts";
+import { rowsOf } from "./each";
 import { skippable } from "./modes";
+import { overrideVerb } from "./override";
 import { stepVerbs } from "./steps";
 import { testVerb } from "./tests";
 import { transformVerb } from "./transforms";
 import { beginCall, type Scope, type Tree } from "./tree";
 import { willRunVerb } from "./will-run";
 
-type Factory = Pick<Step, "kind" | "callback">;
+type Factory = Omit<Step, "context">;
 
 /** Inside another tree, this is a nested context: it is what the imported `describe` does there. */
-export function declareRoot(tree: Tree, call: Call, mode: Mode, args: readonly unknown[]): void {
-  const name = call.name(args[0]);
-  const hasFactory = args.length > 2;
-  const block = call.callback(args[hasFactory ? 2 : 1], "its block");
-  const outer = tree.scopes.at(-1);
-  if (outer && !hasFactory) {
-    return declareContext(tree, name, mode, () => runBlock(call, tree, block, outer.builder));
+export function declareRoot(tree: Tree, call: Call, { mode, args, table }: RootCall): void {
+  const isOutermost = tree.scopes.length === 0;
+  const isNameless = args.length === 1 && typeof args[0] === "function" && !table;
+  if (isNameless && mode !== "run") {
+    call.refuse(`has no name, so there is no describe block for .${mode} to mark. Give it a name first.`);
   }
-  const factory: Factory | undefined = hasFactory
-    ? { kind: "fixture", callback: call.callback(args[1], "its fixture") }
+  const hasFactory = args.length > 2 && !table;
+  const name = isNameless ? undefined : call.name(args[0]);
+  const block = call.callback(args[isNameless ? 0 : hasFactory ? 2 : 1], "its block");
+  const factory = hasFactory
+    ? call.step("fixture", call.callback(args[1], "its fixture"), args[3])
     : undefined;
-  if (outer) return declareScope(tree, call, name, mode, factory, block);
+  const rows = table ? rowsOf(call, tree.emitter, table, name) : [{ title: name, cells: [] }];
   try {
-    declareScope(tree, call, name, mode, factory, block);
-    for (const check of tree.finalChecks) check();
+    for (const { title, cells } of rows) {
+      const outer = factory ? undefined : tree.scopes.at(-1);
+      if (outer)
+        declareContext(tree, title, mode, () => runBlock(call, tree, block, outer.builder, ...cells));
+      else declareScope(tree, call, title, mode, factory, (builder) => block(builder, ...cells));
+    }
+    if (isOutermost) for (const check of tree.finalChecks) check();
   } finally {
-    tree.finalChecks.length = 0;
+    if (isOutermost) tree.finalChecks.length = 0;
   }
 }
 
 function declareScope(
   tree: Tree,
   call: Call,
-  name: string,
+  name: string | undefined,
   mode: Mode,
   factory: Factory | undefined,
   block: Callback,
 ): void {
   declareContext(tree, name, mode, () => {
     const context = tree.open;
-    context.factory = factory && { ...factory, context, site: call.site };
+    context.factory = factory && { ...factory, context };
     const scope: Scope = { tree, context, builder: undefined };
     scope.builder = newBuilder(scope);
     tree.scopes.push(scope);
@@ -63,15 +72,16 @@ function newBuilder(scope: Scope): object {
     describe: context,
     derivedContext: skippable(
       (mode) =>
-        function derivedContext(name: unknown, derive: unknown, block: unknown): void {
+        function derivedContext(name: unknown, derive: unknown, block: unknown, options: unknown): void {
           const call = beginCall(scope, "derivedContext", derivedContext);
           const title = call.name(name);
-          const factory: Factory = { kind: "deriveFixture", callback: call.callback(derive, "its fixture") };
+          const factory = call.step("derivedContext", call.callback(derive, "its fixture"), options);
           declareScope(scope.tree, call, title, mode, factory, call.callback(block, "its block"));
         },
     ),
     test,
     it: test,
+    override: overrideVerb(scope),
     transform: transformVerb(scope),
     willRun: willRunVerb(scope),
     ...stepVerbs(scope),

@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import { labelOf, type Callback, type Context, type Site } from "../model/context";
+import { labelOf, type Callback, type Context, type Site, type Step, type StepKind } from "../model/context";
 import { errorAt } from "../model/site";
 
 function brief(value: unknown): string {
@@ -15,8 +15,12 @@ export class Call {
     readonly context: Context,
   ) {}
 
+  protected get subject(): string {
+    return `${this.verb}() in ${labelOf(this.context)}`;
+  }
+
   refuse(mistake: string): never {
-    throw errorAt(this.site, `${this.verb}() in ${labelOf(this.context)} ${mistake}`);
+    throw errorAt(this.site, `${this.subject} ${mistake}`);
   }
 
   refuseValue(role: string, value: unknown, remedy: string): never {
@@ -40,15 +44,21 @@ export class Call {
     return value as Callback;
   }
 
-  /** Reads the last argument of a test: a time limit, or an object with the `known` options. */
+  step(kind: StepKind, callback: Callback, options: unknown): Step {
+    return { kind, context: this.context, site: this.site, callback, timeout: this.options(options).timeout };
+  }
+
+  /** Reads the last argument of a verb: a time limit, or an object with the `known` options. */
   options(
     value: unknown,
     known: readonly string[] = ["timeout"],
-  ): { timeout: number | undefined; runs?: unknown } {
+  ): { timeout: number | undefined; [other: string]: unknown } {
     if (typeof value !== "object" || value === null) return { timeout: this.timeout(value) };
     const unknown = Object.keys(value).find((key) => !known.includes(key));
     if (unknown !== undefined)
-      this.refuse(`got the unknown option "${unknown}". It takes ${known.join(" and ")}.`);
+      this.refuse(
+        `got the unknown option "${unknown}". It takes ${known.join(", ").replace(/, (?=\w+$)/, " and ")}.`,
+      );
     return { ...value, timeout: this.timeout((value as { timeout?: unknown }).timeout) };
   }
 

@@ -10,7 +10,7 @@ import { readScenarioSteps } from "./scenario-steps";
 import { declareTest } from "./tests";
 import { beginCall, type Scope } from "./tree";
 
-type DriverFor = (call: Call, sources: unknown, runs: unknown) => CaseDriver;
+type DriverFor = (call: Call, sources: unknown, options: Record<string, unknown>) => CaseDriver;
 
 /** `theory`, `property` and `scenario`. */
 export function caseVerbs(scope: Scope): Record<string, object> {
@@ -21,8 +21,8 @@ export function caseVerbs(scope: Scope): Record<string, object> {
         function verb(name: unknown, sources: unknown, body: unknown, options: unknown): void {
           const call = beginCall(scope, verbName, verb);
           const title = call.name(name);
-          const { timeout, runs } = call.options(options, knownOptions);
-          const driver = driverFor(call, sources, runs);
+          const { timeout, ...others } = call.options(options, knownOptions);
+          const driver = driverFor(call, sources, others);
           const node = {
             name: title,
             mode,
@@ -35,9 +35,14 @@ export function caseVerbs(scope: Scope): Record<string, object> {
 
   return {
     theory: caseVerb("theory", ["timeout"], (call, sources) => theoryDriver(readDataPoints(call, sources))),
-    property: caseVerb("property", ["runs", "timeout"], (call, sources, runs) =>
-      tree.emitter.property(readArbitraries(call, sources), readRuns(call, runs)),
-    ),
+    property: caseVerb("property", ["runs", "examples", "timeout"], (call, sources, { runs, examples }) => {
+      const arbitraries = readArbitraries(call, sources);
+      return tree.emitter.property({
+        arbitraries,
+        runs: readRuns(call, runs),
+        examples: readExamples(call, examples, Object.keys(arbitraries)),
+      });
+    }),
     scenario: skippable(
       (mode) =>
         function scenario(name: unknown, block: unknown, options: unknown): void {
@@ -72,4 +77,21 @@ function readRuns(call: Call, runs: unknown): number | undefined {
   if (runs === undefined || (Number.isSafeInteger(runs) && (runs as number) >= 1))
     return runs as number | undefined;
   return call.refuseValue("runs", runs, "Pass a whole number of at least 1.");
+}
+
+/** Each example's values, in the order of `names`. */
+function readExamples(call: Call, examples: unknown = [], names: readonly string[]): unknown[][] {
+  const shape = `{ ${names.map((name) => `${name}: …`).join(", ")} }`;
+  if (!Array.isArray(examples)) call.refuseValue("examples", examples, `Pass an array, as in [${shape}].`);
+  return Array.from(examples as unknown[], (example, index) => {
+    const keys = typeof example === "object" && example !== null ? Object.keys(example) : [];
+    if (keys.length !== names.length || !names.every((name) => keys.includes(name))) {
+      call.refuseValue(
+        `example ${index + 1}`,
+        example,
+        `Give a value for each arbitrary and no other: ${shape}.`,
+      );
+    }
+    return names.map((name) => (example as Record<string, unknown>)[name]);
+  });
 }

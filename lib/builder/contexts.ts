@@ -1,4 +1,4 @@
-import { isThenable } from "../lifecycle/attempt";
+import { isThenable } from "../lifecycle/thenables";
 import type { Callback } from "../model/context";
 import type { Mode } from "../model/test-node";
 import { Call } from "./call";
@@ -6,7 +6,15 @@ import { rowsOf } from "./each";
 import { beginCall, type Scope, type Tree } from "./tree";
 
 /** Declares a context, and runs `declare` inside it. */
-export function declareContext(tree: Tree, name: string, mode: Mode, declare: () => void): void {
+export function declareContext(tree: Tree, name: string | undefined, mode: Mode, declare: () => void): void {
+  if (name === undefined) {
+    tree.enter(name, mode);
+    try {
+      return declare();
+    } finally {
+      tree.leave();
+    }
+  }
   let thrown: { error: unknown } | undefined;
   tree.emitter.context(name, mode, () => {
     // Jest would leave a block that throws open, and put whatever is declared next inside it.

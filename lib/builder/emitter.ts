@@ -1,6 +1,10 @@
+import type { PropertyInputs } from "../cases/property";
 import type { CaseDriver } from "../cases/trial";
 import type { Context, Site, Step } from "../model/context";
+import type { Definition } from "../model/definition";
 import type { Mode } from "../model/test-node";
+import type { Warning } from "../model/warning";
+import type { Declaration } from "../types/host";
 
 export interface DeclaredTest {
   readonly name: string;
@@ -26,7 +30,10 @@ export interface Emitter {
   shared(step: Step): () => Promise<unknown>;
   /** Throws if the table is not one. */
   rows(table: readonly unknown[], title: string): Row[];
-  property(arbitraries: Record<string, unknown>, runs: number | undefined): CaseDriver;
+  property(inputs: PropertyInputs): CaseDriver;
+  definitionOf(declaration: Declaration): Definition;
+  /** In strict mode, it fails the file. */
+  warn(warning: Warning): void;
   /** Fails the file, but lets its tests run. */
   reportMismatch(site: Site, message: string, expected: readonly string[], actual: readonly string[]): void;
 }

@@ -1,5 +1,5 @@
 import type { Keyword, ScenarioStep } from "../cases/scenario";
-import { isThenable } from "../lifecycle/attempt";
+import { isThenable } from "../lifecycle/thenables";
 import { siteOf } from "../model/site";
 import { Call } from "./call";
 
@@ -11,11 +11,17 @@ export function readScenarioSteps(call: Call, name: string, block: unknown): Sce
   const chain: Record<string, unknown> = {};
   let finished = false;
   for (const keyword of KEYWORDS) {
-    chain[keyword] = function addStep(text: unknown, callback: unknown): object {
+    chain[keyword] = function addStep(text: unknown, callback: unknown, options: unknown): object {
       const step = new Call(keyword, siteOf(addStep), call.context);
       if (finished)
         step.refuse(`was called after the scenario "${name}" was finished. Add steps in its block.`);
-      steps.push({ keyword, text: step.name(text), site: step.site, callback: step.callback(callback) });
+      steps.push({
+        keyword,
+        text: step.name(text),
+        site: step.site,
+        callback: step.callback(callback),
+        timeout: step.options(options).timeout,
+      });
       return chain;
     };
   }

@@ -1,8 +1,9 @@
 import type { Context, Step, StepKind } from "../model/context";
 import type { Call } from "./call";
+import { refusingDone } from "./leftover-done";
 import { beginCall, type Scope } from "./tree";
 
-type StepVerb = (callback: unknown, ...surplus: unknown[]) => unknown;
+type StepVerb = (callback: unknown, options: unknown) => unknown;
 
 function hasFixture(context: Context | undefined): boolean {
   if (!context) return false;
@@ -14,14 +15,14 @@ function hasFixture(context: Context | undefined): boolean {
 export function stepVerbs(scope: Scope): Record<string, StepVerb> {
   const { tree } = scope;
   const stepVerb = (kind: StepKind, add: (step: Step, call: Call) => unknown): StepVerb =>
-    function verb(callback: unknown, ...surplus: unknown[]): unknown {
+    function verb(callback: unknown, options: unknown): unknown {
       const call = beginCall(scope, kind, verb);
-      const step = { kind, context: call.context, site: call.site, callback: call.callback(callback) };
-      if (surplus[0] !== undefined) {
-        call.refuse(
-          "takes only a callback. Each step has its test's time limit, so set the timeout on the test.",
-        );
-      }
+      const checked = call.callback(callback);
+      const step = call.step(
+        kind,
+        kind === "before" || kind === "after" ? refusingDone(call, checked) : checked,
+        options,
+      );
       return add(step, call);
     };
 

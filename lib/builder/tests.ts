@@ -1,11 +1,13 @@
 import type { CaseDriver } from "../cases/trial";
-import { isThenable } from "../lifecycle/attempt";
 import { Info } from "../lifecycle/info";
+import { isThenable } from "../lifecycle/thenables";
+import { Turn } from "../lifecycle/turn";
 import type { Callback, Site } from "../model/context";
 import { errorAt } from "../model/site";
 import type { Mode, TestNode } from "../model/test-node";
 import type { Call } from "./call";
 import { rowsOf } from "./each";
+import { refusingDone } from "./leftover-done";
 import { applyTransforms } from "./transforms";
 import { beginCall, type Scope, type Tree } from "./tree";
 
@@ -19,6 +21,9 @@ interface Modifiers {
 
 const UNMODIFIED: Modifiers = { mode: "run", failing: false, concurrent: false };
 
+const RESOLVED_TO_FALSE: string =
+  "This async test resolved to false, which does not fail it. To check a condition, use expect().";
+
 /** Declares in the open context whatever the transforms make of `node`. */
 export function declareTest(
   tree: Tree,
@@ -29,7 +34,7 @@ export function declareTest(
 ): void {
   const { open: context, levels } = tree;
   for (const { name, mode, timeout, body: callback } of applyTransforms(node, context)) {
-    const body = { kind: "test", context, site, callback: callback as Callback } as const;
+    const body = { kind: "test", name, context, site, callback: callback as Callback } as const;
     tree.emitter.test({ name, mode, timeout, failing, concurrent, levels, body, cases });
   }
 }
@@ -49,12 +54,22 @@ export function testVerb(scope: Scope, modifiers: Modifiers = UNMODIFIED): objec
 
   function test(name: unknown, body: unknown, options: unknown): void {
     const call = beginCall(scope, "test", test);
-    declare(call, call.name(name), plainBody(call.site, call.callback(body, "its body")), options);
+    declare(
+      call,
+      call.name(name),
+      plainBody(call.site, refusingDone(call, call.callback(body, "its body"))),
+      options,
+    );
   }
 
   function returning(name: unknown, body: unknown, options: unknown): void {
     const call = beginCall(scope, "test.returning", returning);
-    declare(call, call.name(name), returningBody(call.callback(body, "its body")), options);
+    declare(
+      call,
+      call.name(name),
+      returningBody(refusingDone(call, call.callback(body, "its body"))),
+      options,
+    );
   }
 
   function todo(name: unknown, ...surplus: unknown[]): void {
@@ -69,7 +84,7 @@ export function testVerb(scope: Scope, modifiers: Modifiers = UNMODIFIED): objec
   const each = (...table: unknown[]): object =>
     function testEach(name: unknown, body: unknown, options: unknown): void {
       const call = beginCall(scope, "test.each", testEach);
-      const callback = call.callback(body, "its body");
+      const callback = refusingDone(call, call.callback(body, "its body"));
       const rows = rowsOf(call, tree.emitter, table, name);
       const width = rows.reduce((widest, { cells }) => Math.max(widest, cells.length), 0);
       for (const { title, cells } of rows) {
@@ -93,7 +108,12 @@ function plainBody(site: Site, callback: Callback): Body {
     const result = callback.call(fixture, fixture, t);
     // Jest's own test() fails this too, and it looks like a check.
     if (result === false) throw errorAt(site, "The test returned false. To check a condition, use expect().");
-    return result;
+    if (!isThenable(result)) return result;
+    return Promise.resolve(result).then((resolved) => {
+      if (resolved === false)
+        Turn.current?.run.warn({ kind: "ignored result", site, text: RESOLVED_TO_FALSE });
+      return resolved;
+    });
   };
 }
 

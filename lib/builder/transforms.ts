@@ -1,3 +1,4 @@
+import { Turn } from "../lifecycle/turn";
 import type { Context } from "../model/context";
 import type { TestNode } from "../model/test-node";
 import { Call } from "./call";
@@ -20,10 +21,19 @@ export function applyTransforms(node: Node, innermost: Context): Node[] {
   for (let context: Context | undefined = innermost; context; context = context.parent) {
     for (const { site, callback } of context.transforms) {
       const call = new Call("transform", site, context);
-      nodes = nodes.flatMap((each) => callback(each)).map((result) => checked(call, result));
+      nodes = nodes.flatMap((each) => callback(reentering(each))).map((result) => checked(call, result));
     }
   }
   return nodes;
+}
+
+/** A transform may await before it calls the body, and so leave the zone that the body needs. */
+function reentering(node: Node): Node {
+  const body: Node["body"] = (fixture, t) => {
+    const enter = Turn.current?.run.surroundings.enter;
+    return enter ? enter(() => node.body(fixture, t)) : node.body(fixture, t);
+  };
+  return { ...node, body };
 }
 
 function checked(call: Call, result: unknown): Node {

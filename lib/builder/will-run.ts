@@ -5,6 +5,7 @@ import { beginCall, type Scope } from "./tree";
 const SUFFIXES: Record<Mode, string> = { run: "", only: "", skip: " (skipped)", todo: " (todo)" };
 
 function outline(node: Context | Leaf, indent: string): string[] {
+  if ("children" in node && node.nameless) return node.children.flatMap((child) => outline(child, indent));
   const below = "children" in node ? node.children.flatMap((child) => outline(child, `${indent}  `)) : [];
   return [`${indent}${node.name}${SUFFIXES[node.mode]}`, ...below];
 }

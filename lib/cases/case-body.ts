@@ -1,16 +1,21 @@
-import { isThenable } from "../lifecycle/attempt";
 import { Info } from "../lifecycle/info";
+import { isThenable } from "../lifecycle/thenables";
 import type { Callback, Site } from "../model/context";
 import { errorAt } from "../model/site";
 import type { TestNode } from "../model/test-node";
 
+const GAVE_NULL: string =
+  "This body gave null, as match() does when it finds nothing, and only false fails a case. Use expect(), or return a boolean.";
+
 /** Gives a theory's or property's body the shape of any other test's, so that transforms apply to it. */
 export function caseBody(site: Site, callback: Callback): TestNode<unknown>["body"] {
-  const check = (result: unknown): void => {
-    if (result === false) throw errorAt(site, "The body returned false.");
-  };
   return (fixture, t) => {
-    const result = callback.call(fixture, fixture, Info.runOf(t).values, t);
+    const run = Info.runOf(t);
+    const check = (result: unknown): void => {
+      if (result === false) throw errorAt(site, "The body returned false.");
+      if (result === null) run.warn({ kind: "ignored result", site, text: GAVE_NULL });
+    };
+    const result = callback.call(fixture, fixture, run.values, t);
     return isThenable(result) ? Promise.resolve(result).then(check) : check(result);
   };
 }

@@ -1,10 +1,8 @@
 import { createHash, randomUUID } from "node:crypto";
-import fs from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { unmocked } from "../model/unmocked";
 import type { CaseAddress } from "./generator";
-
-// Taken now, since a test may have mocked the module by the time a case fails.
-const { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } = fs;
 
 const FORMAT_VERSION: number = 1;
 const LARGEST_SHRINK_INDEX: number = 1_000_000;
@@ -19,7 +17,7 @@ export class FailureMemory {
   recall(key: string): CaseAddress | undefined {
     try {
       const { version, seed, run, shrinks } = JSON.parse(
-        readFileSync(this.#file(key), "utf8").trim(),
+        unmocked(() => readFileSync(this.#file(key), "utf8")).trim(),
       ) as Record<string, unknown>;
       const isSound =
         version === FORMAT_VERSION &&
@@ -35,18 +33,20 @@ export class FailureMemory {
 
   /** A file for each property, moved into place whole, so that workers never see half of one. */
   keep(key: string, address: CaseAddress): void {
-    const draft = `${this.#file(key)}.${randomUUID()}`;
-    try {
-      mkdirSync(this.directory, { recursive: true });
-      writeFileSync(draft, JSON.stringify({ version: FORMAT_VERSION, ...address }));
-      renameSync(draft, this.#file(key));
-    } catch {
-      remove(draft);
-    }
+    unmocked(() => {
+      const draft = `${this.#file(key)}.${randomUUID()}`;
+      try {
+        mkdirSync(this.directory, { recursive: true });
+        writeFileSync(draft, JSON.stringify({ version: FORMAT_VERSION, ...address }));
+        renameSync(draft, this.#file(key));
+      } catch {
+        remove(draft);
+      }
+    });
   }
 
   forget(key: string): void {
-    remove(this.#file(key));
+    unmocked(() => remove(this.#file(key)));
   }
 
   #file(key: string): string {

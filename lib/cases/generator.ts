@@ -1,5 +1,7 @@
 import * as fc from "fast-check";
 import { inertCopy, Verbatim } from "../diagnostics/inert-copy";
+import { isPlainData } from "../diagnostics/reflection";
+import { remember } from "../diagnostics/undo";
 import { SeededRandom, seedFor } from "../lifecycle/random";
 
 /** How to make a case again, whatever its values are: which run it was, then which shrink at each step. */
@@ -52,8 +54,14 @@ export function isStateful(generated: Case): boolean {
   return generated.hasToBeCloned;
 }
 
-export function printableValues(generated: Case): unknown[] {
-  return generated.value_.map((value) =>
-    isStateful(generated) && fc.hasCloneMethod(value) ? new Verbatim(fc.stringify(value)) : inertCopy(value),
+/** The values as they are now, to be printed later. */
+export function printableValues(values: readonly unknown[]): unknown[] {
+  return values.map((value) =>
+    fc.hasCloneMethod(value) ? new Verbatim(fc.stringify(value)) : inertCopy(value),
   );
+}
+
+/** Returns a function that undoes a body's changes to a stateful case, except to the records that it shrinks by. */
+export function rememberPlainValues(generated: Case): () => void {
+  return remember(generated.value_, (value) => fc.hasCloneMethod(value) && !isPlainData(value));
 }

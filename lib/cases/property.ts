@@ -1,101 +1,209 @@
 import type { Steps } from "../lifecycle/drive";
-import { fullNameOf } from "../lifecycle/plan";
+import { fullNameOf, type Failure, type Wrapper } from "../lifecycle/plan";
 import type { Run } from "../lifecycle/run";
 import type { Skip } from "../lifecycle/skip";
 import type { FailureMemory } from "./failure-memory";
-import { CaseGenerator, isStateful, printableValues, type Case, type CaseAddress } from "./generator";
-import { shrink } from "./shrink";
-import { namedValues, nothingChecked, PASSED, type CaseDriver, type Trial, type Verdict } from "./trial";
+import {
+  CaseGenerator,
+  isStateful,
+  printableValues,
+  rememberPlainValues,
+  type Case,
+  type CaseAddress,
+} from "./generator";
+import type { GlobalHooks } from "./global-hooks";
+import { shrink, type Counterexample } from "./shrink";
+import {
+  headingFor,
+  namedValues,
+  nothingChecked,
+  PASSED,
+  warned,
+  type CaseDriver,
+  type CaseRequest,
+  type Trial,
+  type Verdict,
+} from "./trial";
 
-export function propertyDriver(
-  arbitraries: Record<string, unknown>,
-  runs: number,
-  memory: FailureMemory | undefined,
-): CaseDriver {
-  return (trial: Trial): Steps<Verdict> => new PropertyCheck(trial, arbitraries, memory).check(runs);
+export interface PropertyInputs {
+  readonly arbitraries: Record<string, unknown>;
+  readonly runs: number | undefined;
+  /** Each example's values, in the order of the arbitraries. */
+  readonly examples: readonly (readonly unknown[])[];
+}
+
+interface Settings extends PropertyInputs {
+  readonly runs: number;
+  readonly memory: FailureMemory | undefined;
+  readonly globalHooks: GlobalHooks;
+}
+
+const SNAPSHOT_NOTE: string =
+  "A property's file snapshots are matched by their order, and its cases change with the seed, so this case was " +
+  "neither shrunk nor kept. Take snapshots in a theory, or check the value with other matchers.";
+
+export function propertyDriver(settings: Settings): CaseDriver {
+  return function* checkProperty(trial: Trial): Steps<Verdict> {
+    const wrapper = yield* settings.globalHooks(trial.plan.body);
+    return yield* new PropertyCheck(trial, settings, wrapper).check();
+  };
+}
+
+function failedWith(failures: readonly Failure[], heading: string, note?: string): Verdict {
+  return {
+    failures: failures.map((failure) => ({ ...failure, heading, note: note ?? failure.note })),
+    skip: undefined,
+  };
 }
 
 class PropertyCheck {
   readonly #names: readonly string[];
   readonly #fullName: string;
   readonly #generator: CaseGenerator;
+  #examplesChecked: number = 0;
 
   constructor(
     private readonly trial: Trial,
-    arbitraries: Record<string, unknown>,
-    private readonly memory: FailureMemory | undefined,
+    private readonly settings: Settings,
+    private readonly wrapper: Wrapper | undefined,
   ) {
-    this.#names = Object.keys(arbitraries);
+    this.#names = Object.keys(settings.arbitraries);
     this.#fullName = fullNameOf(trial.plan);
-    this.#generator = new CaseGenerator(Object.values(arbitraries), this.#fullName);
+    this.#generator = new CaseGenerator(Object.values(settings.arbitraries), this.#fullName);
   }
 
-  *check(runs: number): Steps<Verdict> {
+  *check(): Steps<Verdict> {
     const { seed } = this.trial.surroundings;
+    const byExample = yield* this.#tryExamples();
+    if (byExample) return byExample;
     let address: CaseAddress | undefined;
     try {
-      address = this.memory?.recall(this.#fullName);
+      address = this.settings.memory?.recall(this.#fullName);
       const recalled = address && (yield* this.#tryRecalled(address));
       if (recalled) return recalled;
       address = undefined;
-      return yield* this.#tryGenerated(seed, runs);
+      return yield* this.#tryGenerated(seed);
     } catch (error) {
       const heading = `An arbitrary threw while making a case\nReplay with --seed=${address?.seed ?? seed}`;
-      return { failures: [{ error, heading, step: this.trial.plan.body, inBody: true }], skip: undefined };
+      return failedWith([{ error, step: this.trial.plan.body, inBody: true }], heading);
     }
+  }
+
+  *#tryExamples(): Steps<Verdict | undefined> {
+    for (const [index, values] of this.settings.examples.entries()) {
+      const copies = printableValues(values);
+      const run = yield* this.#withStrays(this.#tryValues(values, "counted"));
+      if (run.failures.length > 0) {
+        return failedWith(
+          run.failures,
+          `${headingFor(this.trial, this.#names, copies)} (example ${index + 1})`,
+        );
+      }
+      if (run.skip?.assumption === false) return run;
+      if (!run.skip) this.#examplesChecked++;
+    }
+    return undefined;
   }
 
   *#tryRecalled(address: CaseAddress): Steps<Verdict | undefined> {
     const generated = this.#generator.remake(address);
-    const run = generated && (yield* this.#tryCase(generated));
-    if (generated && run?.failures.length)
-      return yield* this.#report(address, generated, run, "kept from an earlier run");
+    const run = generated && (yield* this.#tryAgain(generated));
+    if (generated && run?.failures.length) {
+      return yield* this.#report(address, generated, run.failures, "kept from an earlier run");
+    }
     if (run?.skip?.assumption === false) return run;
-    this.memory?.forget(this.#fullName);
+    this.settings.memory?.forget(this.#fullName);
     return undefined;
   }
 
-  *#tryGenerated(seed: number, runs: number): Steps<Verdict> {
+  *#tryGenerated(seed: number): Steps<Verdict> {
+    const { runs } = this.settings;
     // A dropped case is replaced by another, until it is clear that few will ever do.
     const mostDropped = Math.max(1000, 10 * runs);
     let passed = 0;
     let dropped = 0;
-    let lastDrop: Skip | undefined;
-    while (passed < runs && dropped < mostDropped) {
+    let skip: Skip | undefined;
+    while (passed < runs && dropped < mostDropped && skip?.assumption !== false) {
       const index = passed + dropped;
       const generated = this.#generator.generate(seed, index);
-      const run = yield* this.#tryCase(generated);
+      const run = yield* this.#tryCase(generated, "counted", index);
       if (run.failures.length > 0) {
-        return yield* this.#report(
-          { seed, run: index, shrinks: [] },
-          generated,
-          run,
-          `found on run ${passed + 1}`,
+        const failures = [...run.failures, ...((yield* this.trial.takeStrays()).get(index) ?? [])];
+        const address = { seed, run: index, shrinks: [] };
+        const origin = `found on run ${passed + 1}`;
+        if (!this.trial.failedSnapshot(run)) return yield* this.#report(address, generated, failures, origin);
+        return failedWith(
+          failures,
+          this.#heading(this.#original(address, generated, failures), origin),
+          SNAPSHOT_NOTE,
         );
       }
-      if (run.skip?.assumption === false) return run;
-      lastDrop = run.skip ?? lastDrop;
+      skip = run.skip ?? skip;
       if (run.skip) dropped++;
       else passed++;
     }
-    return passed > 0 ? PASSED : nothingChecked(this.trial, dropped, lastDrop);
+    // Node reports an unhandled rejection only at the next turn of its loop, which may be many cases later.
+    for (const [run = 0, failures] of yield* this.trial.takeStrays()) {
+      const generated = this.#generator.generate(seed, run);
+      return yield* this.#report({ seed, run, shrinks: [] }, generated, failures, `found on run ${run + 1}`);
+    }
+    if (skip?.assumption === false) return { failures: [], skip };
+    if (passed + this.#examplesChecked === 0) return nothingChecked(this.trial, dropped, skip);
+    if (passed === runs) return PASSED;
+    const text =
+      `This property checked only ${passed} of ${runs} cases, and stopped after ${dropped} were dropped. ` +
+      "Generate values that fit, with an arbitrary's own options or map(), in place of assume().";
+    return warned(this.trial, PASSED, "few cases", text);
   }
 
-  #tryCase(generated: Case): Steps<Run> {
-    return this.trial.tryCase(namedValues(this.trial, this.#names, generated.value_));
+  #tryValues(values: readonly unknown[], snapshots: CaseRequest["snapshots"], index?: number): Steps<Run> {
+    const { trial, wrapper } = this;
+    return trial.tryCase({ values: namedValues(trial, this.#names, values), snapshots, index, wrapper });
   }
 
-  *#report(address: CaseAddress, used: Case, run: Run, origin: string): Steps<Verdict> {
+  #tryCase(generated: Case, snapshots: CaseRequest["snapshots"], index?: number): Steps<Run> {
+    const steps = this.#tryValues(generated.value_, snapshots, index);
+    // A stateful case cannot be made again from its address, so the body's changes are undone instead.
+    return isStateful(generated)
+      ? undoing(steps, rememberPlainValues(generated), index === undefined)
+      : steps;
+  }
+
+  /** Tries a kept or a smaller case. It is out of order, so any file snapshot would be another case's. */
+  #tryAgain(generated: Case): Steps<Run> {
+    return this.#withStrays(this.#tryCase(generated, "ignored"));
+  }
+
+  *#withStrays(steps: Steps<Run>): Steps<Run> {
+    const run = yield* steps;
+    run.failures.push(...((yield* this.trial.takeStrays()).get(undefined) ?? []));
+    return run;
+  }
+
+  #original(address: CaseAddress, used: Case, failures: readonly Failure[]): Counterexample {
     // The body may have changed the values that it was given.
     const generated = isStateful(used) ? used : (this.#generator.remake(address) ?? used);
-    const first = { address, generated, run, printable: printableValues(generated) };
-    const { smallest, cutShort } = yield* shrink(this.#generator, first, (smaller) => this.#tryCase(smaller));
-    this.memory?.keep(this.#fullName, isStateful(used) ? address : smallest.address);
+    return { address, generated, failures, printable: printableValues(generated.value_) };
+  }
 
-    const values = this.#names.map((name, at) => `${name} = ${this.trial.print(smallest.printable[at])}`);
+  #heading({ address, printable }: Counterexample, history: string): string {
+    return `${headingFor(this.trial, this.#names, printable)}\nReplay with --seed=${address.seed} (${history})`;
+  }
+
+  *#report(address: CaseAddress, used: Case, failures: readonly Failure[], origin: string): Steps<Verdict> {
+    const first = this.#original(address, used, failures);
+    const { smallest, cutShort } = yield* shrink(this.#generator, first, (smaller) =>
+      this.#tryAgain(smaller),
+    );
+    this.settings.memory?.keep(this.#fullName, isStateful(used) ? address : smallest.address);
     const shrinks = smallest.address.shrinks.length;
     const history = `${origin}, shrunk ${shrinks} ${shrinks === 1 ? "time" : "times"}${cutShort ? `, ${cutShort}` : ""}`;
-    const heading = `Failed for ${values.join(", ")}\nReplay with --seed=${address.seed} (${history})`;
-    return { failures: smallest.run.failures.map((failure) => ({ ...failure, heading })), skip: undefined };
+    return failedWith(smallest.failures, this.#heading(smallest, history));
   }
+}
+
+function* undoing(steps: Steps<Run>, undo: () => void, always: boolean): Steps<Run> {
+  const run = yield* steps;
+  if (always || run.failures.length > 0) undo();
+  return run;
 }

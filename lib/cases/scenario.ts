@@ -10,6 +10,7 @@ export interface ScenarioStep {
   readonly text: string;
   readonly site: Site;
   readonly callback: Callback;
+  readonly timeout: number | undefined;
 }
 
 /** Snapshots are keyed by this, so it must stay the same in every release. */
@@ -28,20 +29,22 @@ function progressReport(steps: readonly ScenarioStep[], failedAt: number): strin
 export function scenarioBody(steps: readonly ScenarioStep[]): TestNode<unknown>["body"] {
   return async (fixture, t): Promise<void> => {
     const run = Info.runOf(t);
+    const { turn } = run;
     const earlierFailures = run.failures.length;
     let whenResult: [] | [unknown] = [];
     let phase: Keyword = "Given";
-    for (const [index, { keyword, site, callback }] of steps.entries()) {
+    for (const [index, { keyword, site, callback, timeout }] of steps.entries()) {
       run.progress = (): string => progressReport(steps, index);
-      const result: unknown = await callback.call(fixture, fixture, ...whenResult, t);
+      turn?.clock.restart(timeout || run.plan.timeout);
+      const call = (): unknown => callback.call(fixture, fixture, ...whenResult, t);
+      const result: unknown = await (turn ? turn.call(call) : call());
       if (run.timedOut) return;
-      run.collectUnthrownErrors(run.plan.body);
       if (run.failures.length > earlierFailures) return;
       if (keyword !== "And") phase = keyword;
       if (keyword === "When") whenResult = [result];
       if (phase === "Then" && result === false) throw errorAt(site, "The step returned false.");
-      run.clock?.restart();
     }
     run.progress = undefined;
+    turn?.clock.restart(run.plan.timeout);
   };
 }

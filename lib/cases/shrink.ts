@@ -1,6 +1,7 @@
-import { performance } from "node:perf_hooks";
 import { watchForChange } from "../diagnostics/object-graph";
+import { now } from "../lifecycle/clock";
 import type { Steps } from "../lifecycle/drive";
+import type { Failure } from "../lifecycle/plan";
 import type { Run } from "../lifecycle/run";
 import { isStateful, printableValues, type Case, type CaseAddress, type CaseGenerator } from "./generator";
 
@@ -8,7 +9,7 @@ export interface Counterexample {
   readonly address: CaseAddress;
   readonly generated: Case;
   readonly printable: readonly unknown[];
-  readonly run: Run;
+  readonly failures: readonly Failure[];
 }
 
 /** Each smaller case that hangs takes a whole time limit, so shrinking a hang has to give up at some point. */
@@ -37,14 +38,19 @@ export function* shrink(
     }
     if (next.done) return { smallest };
     const generated: Case = next.value;
-    const before = isStateful(generated) ? undefined : printableValues(generated);
+    const before = isStateful(generated) ? undefined : printableValues(generated.value_);
     const hasChanged = before ? watchForChange(generated.value_) : undefined;
-    const startedAt = performance.now();
+    const startedAt = now();
     const run = yield* tryCase(generated);
-    if (run.timedOut) hangingMs += performance.now() - startedAt;
+    if (run.timedOut) hangingMs += now() - startedAt;
     if (run.failures.length > 0) {
       const address = { ...smallest.address, shrinks: [...smallest.address.shrinks, index] };
-      smallest = { address, generated, run, printable: before ?? printableValues(generated) };
+      smallest = {
+        address,
+        generated,
+        failures: run.failures,
+        printable: before ?? printableValues(generated.value_),
+      };
       candidates = generator.shrinksOf(generated);
       index = -1;
     }

@@ -3,6 +3,7 @@ import type { Steps } from "../lifecycle/drive";
 import type { Failure } from "../lifecycle/plan";
 import type { Skip } from "../lifecycle/skip";
 import {
+  headingFor,
   namedValues,
   nothingChecked,
   overallFailure,
@@ -18,46 +19,59 @@ export interface DataPoints {
 
 const CASES_SHOWN_IN_FULL: number = 20;
 
-/** The combination numbered `index`, with the last name changing fastest, as in nested loops. */
-function combination(dimensions: readonly DataPoints[], index: number): unknown[] {
-  const values = new Array<unknown>(dimensions.length);
-  for (let position = dimensions.length - 1; position >= 0; position--) {
-    const { points } = dimensions[position] as DataPoints;
-    values[position] = points[index % points.length];
-    index = Math.floor(index / points.length);
+/** Each name's position in the combination numbered `index`. The last changes fastest, as in nested loops. */
+function positionsOf(dimensions: readonly DataPoints[], index: number): number[] {
+  const positions = new Array<number>(dimensions.length);
+  for (let at = dimensions.length - 1; at >= 0; at--) {
+    const { length } = (dimensions[at] as DataPoints).points;
+    positions[at] = index % length;
+    index = Math.floor(index / length);
   }
-  return values;
+  return positions;
 }
 
 export function theoryDriver(dimensions: readonly DataPoints[]): CaseDriver {
   const names = dimensions.map(({ name }) => name);
   const total = dimensions.reduce((product, { points }) => product * points.length, 1);
+  const valuesOf = (index: number): unknown[] =>
+    positionsOf(dimensions, index).map((position, at) => dimensions[at]?.points[position]);
+  // Snapshots are keyed by this, so it must stay the same in every release. Values may differ from run to run.
+  const snapshotName = (index: number): string =>
+    positionsOf(dimensions, index)
+      .map((position, at) => `${names[at]} #${position + 1}`)
+      .join(", ");
 
   return function* tryEveryCase(trial: Trial): Steps<Verdict> {
     const failures: Failure[] = [];
-    let failed = 0;
+    const failed = new Set<number>();
+    const report = (index: number, copies: readonly unknown[], own: readonly Failure[]): void => {
+      if (failed.add(index).size > CASES_SHOWN_IN_FULL) return;
+      const heading = headingFor(trial, names, copies);
+      failures.push(...own.map((failure) => ({ ...failure, heading })));
+    };
+    const copiesOf = (values: readonly unknown[]): unknown[] =>
+      failed.size <= CASES_SHOWN_IN_FULL ? values.map((value) => inertCopy(value)) : [];
+
     let dropped = 0;
     let skip: Skip | undefined;
     for (let index = 0; index < total && skip?.assumption !== false; index++) {
-      const values = combination(dimensions, index);
+      const values = valuesOf(index);
       // Copied first, since the body may change them.
-      const copies = failed < CASES_SHOWN_IN_FULL ? values.map((value) => inertCopy(value)) : undefined;
-      const run = yield* trial.tryCase(namedValues(trial, names, values));
+      const copies = copiesOf(values);
+      const snapshots = (): string => snapshotName(index);
+      const run = yield* trial.tryCase({ values: namedValues(trial, names, values), index, snapshots });
       skip = run.skip ?? skip;
-      if (run.failures.length === 0) {
-        if (run.skip) dropped++;
-        continue;
-      }
-      failed++;
-      if (!copies) continue;
-      const heading = `Failed for ${names.map((name, at) => `${name} = ${trial.print(copies[at])}`).join(", ")}`;
-      failures.push(...run.failures.map((failure) => ({ ...failure, heading })));
+      if (run.failures.length > 0) report(index, copies, run.failures);
+      else if (run.skip) dropped++;
     }
-    if (failed > CASES_SHOWN_IN_FULL) {
-      const more = failed - CASES_SHOWN_IN_FULL;
-      failures.push(overallFailure(trial, `…and ${more} more: ${failed} of ${total} cases failed.`));
+    for (const [index = 0, strays] of yield* trial.takeStrays())
+      report(index, copiesOf(valuesOf(index)), strays);
+    if (failed.size > CASES_SHOWN_IN_FULL) {
+      const more = failed.size - CASES_SHOWN_IN_FULL;
+      failures.push(overallFailure(trial, `…and ${more} more: ${failed.size} of ${total} cases failed.`));
     }
     if (skip?.assumption === false) return { failures, skip };
-    return dropped === total ? nothingChecked(trial, dropped, skip) : { failures, skip: undefined };
+    const checkedNothing = dropped === total && failures.length === 0;
+    return checkedNothing ? nothingChecked(trial, dropped, skip) : { failures, skip: undefined };
   };
 }

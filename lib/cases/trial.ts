@@ -1,12 +1,23 @@
 import type { Steps } from "../lifecycle/drive";
-import type { Failure, Plan, Surroundings } from "../lifecycle/plan";
+import type { Failure, Plan, Surroundings, Wrapper } from "../lifecycle/plan";
 import type { Run } from "../lifecycle/run";
 import type { Skip } from "../lifecycle/skip";
 import { errorAt } from "../model/site";
+import type { Warning } from "../model/warning";
 
 export interface Verdict {
   readonly failures: readonly Failure[];
   readonly skip: Skip | undefined;
+}
+
+/** One case, before it is tried. */
+export interface CaseRequest {
+  readonly values: object;
+  /** Comes back from `takeStrays`. */
+  readonly index?: number;
+  /** Where its file snapshots are kept: under a name of its own, by the test's one counter, or nowhere. */
+  readonly snapshots: (() => string) | "counted" | "ignored";
+  readonly wrapper?: Wrapper | undefined;
 }
 
 /** What a theory or property needs in order to try its cases. */
@@ -14,12 +25,32 @@ export interface Trial {
   readonly plan: Plan;
   readonly surroundings: Surroundings;
   /** Takes one case through the whole lifecycle. */
-  tryCase(values: object): Steps<Run>;
+  tryCase(request: CaseRequest): Steps<Run>;
+  /** The uncaught errors and unhandled rejections that the cases so far have left behind, by the case's index. */
+  takeStrays(): Steps<Map<number | undefined, Failure[]>>;
+  /** Whether a file snapshot differed in that case. */
+  failedSnapshot(run: Run): boolean;
   /** Prints what `inertCopy` made of a value. */
   print(copy: unknown): string;
 }
 
 export type CaseDriver = (trial: Trial) => Steps<Verdict>;
+
+export function headingFor(trial: Trial, names: readonly string[], copies: readonly unknown[]): string {
+  return `Failed for ${names.map((name, at) => `${name} = ${trial.print(copies[at])}`).join(", ")}`;
+}
+
+/** The verdict with a warning's error added, if strict mode makes it one. */
+export function warned(
+  { plan, surroundings }: Trial,
+  verdict: Verdict,
+  kind: Warning["kind"],
+  text: string,
+): Verdict {
+  const error = surroundings.warn?.({ kind, site: plan.body.site, text });
+  if (!error) return verdict;
+  return { failures: [...verdict.failures, { error, step: plan.body, inBody: false }], skip: verdict.skip };
+}
 
 /** A case's `{ name: value }` object, made in the user's realm. */
 export function namedValues(trial: Trial, names: readonly string[], values: readonly unknown[]): object {

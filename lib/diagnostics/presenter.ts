@@ -1,21 +1,28 @@
 import type { Failure } from "../lifecycle/plan";
-import { labelOf, type StepKind } from "../model/context";
+import type { StepKind } from "../model/context";
+import { subjectOf } from "../model/step";
 import type { Printer } from "./printer";
 import { isObject, ownValue } from "./reflection";
 import { hasOwnFrames, splitStack } from "./stack";
 import { describeThrown } from "./thrown";
 
-const PHASES: Record<StepKind, string | undefined> = {
-  fixture: "Set-up failed in fixture()",
-  deriveFixture: "Set-up failed in deriveFixture()",
-  before: "Set-up failed in before()",
-  updateFixture: "Set-up failed in updateFixture()",
-  shared: "Set-up failed in shared()",
-  around: "Failed in around()",
-  test: undefined,
-  after: "Tear-down failed in after()",
-  defer: "Tear-down failed in a t.defer() or t.use()",
-};
+const TEAR_DOWNS: readonly StepKind[] = ["after", "defer", "jestAfterEach", "fastCheckAfter"];
+
+/** Where a failure came from, unless that is the test's own body. */
+function phaseOf({ step, chain = [] }: Failure): string | undefined {
+  const [culprit = step, ...askers] = [step, ...chain].reverse();
+  if (culprit.kind === "test") return undefined;
+  const phase =
+    culprit.kind === "around"
+      ? "Failed"
+      : TEAR_DOWNS.includes(culprit.kind)
+        ? "Tear-down failed"
+        : "Set-up failed";
+  return [
+    `${phase} in ${subjectOf(culprit)}`,
+    ...askers.map((asker) => `  asked for by ${subjectOf(asker)}`),
+  ].join("\n");
+}
 
 /** Turns failures into errors for Jest to print. The thrown ones are left alone: other tests may share them. */
 export class Presenter {
@@ -25,10 +32,11 @@ export class Presenter {
   ) {}
 
   present(failures: readonly Failure[]): Error[] {
-    return failures.map(({ error, step, heading, note, fixture }, index) => {
+    return failures.map((failure, index) => {
+      const { error, heading, note, fixture } = failure;
+      const step = failure.chain?.at(-1) ?? failure.step;
       const { text, frames } = describeThrown(error, this.printer, this.rootDir);
-      const phase = PHASES[step.kind];
-      const above = [heading, phase && `${phase} of ${labelOf(step.context)}`].filter(Boolean).join("\n");
+      const above = [heading, phaseOf(failure)].filter(Boolean).join("\n");
       const previous = failures[index - 1];
       const isRepeat = previous?.fixture === fixture && previous?.heading === heading;
       const message = [
@@ -42,6 +50,12 @@ export class Presenter {
       const stack = hasOwnLine ? frames : [...frames, ...splitStack(step.site.stack ?? "").frames];
       return withDetails(error, message.filter(Boolean).join("\n\n"), stack);
     });
+  }
+
+  /** Anything that was thrown, as text with its stack. */
+  describe(error: unknown): string {
+    const { text, frames } = describeThrown(error, this.printer, this.rootDir);
+    return [text, ...frames].join("\n");
   }
 
   /** For errors that Jest added by itself, such as that of `expect.assertions`. */

@@ -61,6 +61,14 @@ export class Printer {
     return cut(this.prettyFormat(copy, { plugins: [inertPlugin], min: true }), LONGEST_VALUE);
   }
 
+  /** Prints something that was thrown as Jest would: uncut, and deeper, unless that is very long. */
+  whole(value: unknown): string {
+    const deep = this.prettyFormat(value, { maxDepth: 6, maxWidth: 100 });
+    return deep.length <= LONGEST_FIXTURE && !deep.includes("…")
+      ? deep
+      : this.prettyFormat(value, { maxDepth: 3 });
+  }
+
   value(value: unknown): string {
     return this.copy(inertCopy(value));
   }

@@ -51,3 +51,8 @@ export function mapEntries(map: Map<unknown, unknown>): Iterable<[unknown, unkno
 export function setValues(set: Set<unknown>): Iterable<unknown> {
   return Set.prototype.values.call(set);
 }
+
+/** An array or an object literal, of any realm. */
+export function isPlainData(value: object): boolean {
+  return Array.isArray(value) || [...prototypeChain(value)].length <= 2;
+}

@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { Printer } from "./printer";
-import { isObject } from "./reflection";
+import { className, isObject, isPlainData } from "./reflection";
 import { splitStack } from "./stack";
 
 export interface Description {
@@ -26,7 +26,7 @@ export function describeThrown(thrown: unknown, printer: Printer, rootDir: strin
     try {
       // A thrown string is a message, so it is not shortened as a value is.
       if (typeof value === "string") return { text: `thrown: ${JSON.stringify(value)}`, frames: [] };
-      if (!isErrorLike(value)) return { text: `thrown: ${printer.value(value)}`, frames: [] };
+      if (!isErrorLike(value)) return { text: `thrown: ${printer.whole(value)}`, frames: [] };
       const { text, frames } = ownDescription(value, printer);
       const parts = partsOf(value);
       const shown = parts.flatMap(([label, part]) =>
@@ -45,11 +45,16 @@ export function describeThrown(thrown: unknown, printer: Printer, rootDir: strin
 }
 
 function isErrorLike(value: unknown): value is ErrorLike {
-  return isObject(value) && typeof (value as ErrorLike).stack === "string";
+  return (
+    isObject(value) &&
+    (typeof (value as ErrorLike).stack === "string" || Boolean((value as ErrorLike).message))
+  );
 }
 
 function ownDescription(error: ErrorLike, printer: Printer): Description {
-  const { text, frames } = splitStack(error.stack as string);
+  if (typeof error.stack !== "string" || error.stack === "")
+    return { text: stackless(error, printer), frames: [] };
+  const { text, frames } = splitStack(error.stack);
   // A message that was changed after the stack was read is missing from it.
   const message = typeof error.message === "string" ? splitStack(error.message).text : "";
   const lines = [text.includes(message) ? text : `${message}\n${text}`];
@@ -57,6 +62,13 @@ function ownDescription(error: ErrorLike, printer: Printer): Description {
     lines.push(`\nExpected: ${printer.value(error.expected)}\nReceived: ${printer.value(error.actual)}`);
   }
   return { text: lines.join("\n"), frames };
+}
+
+/** An error whose stack was removed, an ErrorEvent, or an object such as `{ message, status }`. */
+function stackless(error: ErrorLike, printer: Printer): string {
+  const message = typeof error.message === "string" ? error.message : printer.whole(error.message);
+  if (isPlainData(error)) return `${message}\n\nthrown: ${printer.whole(error)}`;
+  return `${typeof error.name === "string" ? error.name : className(error)}: ${message}`;
 }
 
 function partsOf(error: ErrorLike): [label: string, part: unknown][] {
@@ -68,6 +80,8 @@ function partsOf(error: ErrorLike): [label: string, part: unknown][] {
   if ("suppressed" in error && "error" in error) {
     parts.push(["While disposing", error.error], ["Which suppressed", error.suppressed]);
   }
+  // An ErrorEvent holds the error that it reports.
+  else if (typeof error.type === "string" && isErrorLike(error.error)) parts.push(["Caused by", error.error]);
   if (error.cause !== undefined) parts.push(["Caused by", error.cause]);
   return parts;
 }

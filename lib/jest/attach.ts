@@ -1,4 +1,5 @@
 import type { JestEnvironment } from "@jest/environment";
+import { unmocked } from "../model/unmocked";
 import { eventHandler } from "./event-handler";
 import { inTurn, type Handler } from "./handlers";
 import type { TestFile } from "./test-file";
@@ -12,7 +13,7 @@ type Marked = Handler & { [ATTACHED]?: true };
 export function attach(environment: JestEnvironment, describeFile: () => TestFile): void {
   const own = environment.handleTestEvent as Marked | undefined;
   if (own?.[ATTACHED]) return;
-  const ours = eventHandler(environment, describeFile());
+  const ours = eventHandler(environment, unmocked(describeFile));
   const handler: Marked = own ? combined(own.bind(environment), ours) : ours;
   handler[ATTACHED] = true;
   environment.handleTestEvent = handler;

@@ -1,13 +1,18 @@
 import type { Circus } from "@jest/types";
 import path from "node:path";
 import type { DeclaredTest, Emitter, Row } from "../builder/emitter";
+import { definitionOf } from "../builder/definitions";
+import type { PropertyInputs } from "../cases/property";
 import type { CaseDriver } from "../cases/trial";
 import type { Site, Step } from "../model/context";
+import type { Definition } from "../model/definition";
 import { errorAt, withFrames } from "../model/site";
 import type { Mode } from "../model/test-node";
+import { unmocked } from "../model/unmocked";
+import type { Warning } from "../model/warning";
+import type { Declaration, SandboxModules } from "../types/host";
 import { FixtureTest } from "./fixture-test";
 import type { Services } from "./services";
-import type { SharedBlocks } from "./shared-blocks";
 
 type Each = (...table: readonly unknown[]) => (title: string, body: (...cells: unknown[]) => unknown) => void;
 type BindEach = (declare: (title: string, body: () => unknown[]) => void, supportsDone: boolean) => Each;
@@ -15,11 +20,12 @@ type BindEach = (declare: (title: string, body: () => unknown[]) => void, suppor
 /** Declares contexts and tests with Jest's own `describe` and `test`. */
 export class JestEmitter implements Emitter {
   readonly tests: Map<Circus.TestEntry, FixtureTest> = new Map();
+  /** Set by `rootContext`, before any declaration. */
+  modules!: SandboxModules;
+  /** Tells our calls of Jest's `test` from the user's own. */
+  isDeclaring: boolean = false;
 
-  constructor(
-    private readonly services: Services,
-    private readonly sharedBlocks: SharedBlocks,
-  ) {}
+  constructor(private readonly services: Services) {}
 
   context(name: string, mode: Mode, declare: () => void): void {
     const { describe } = this.services.globals;
@@ -32,8 +38,10 @@ export class JestEmitter implements Emitter {
     const test = new FixtureTest(declared, this.services);
     // Jest would capture up to 100 frames here, all to find a line that we already have.
     withFrames(realm.Error, 0, () => {
+      this.isDeclaring = true;
       if (mode === "todo") globals.test.todo(name);
       else (mode === "run" ? globals.test : globals.test[mode])(name, test.run, timeout);
+      this.isDeclaring = false;
     });
     const entry = state.currentDescribeBlock.children.at(-1) as Circus.TestEntry;
     entry.asyncError = declared.body.site;
@@ -45,39 +53,70 @@ export class JestEmitter implements Emitter {
   }
 
   shared(step: Step): () => Promise<unknown> {
-    return this.sharedBlocks.declare(step);
+    return this.services.scopes.declareShared(step);
   }
 
   rows(table: readonly unknown[], title: string): Row[] {
-    const { bind } = this.services.file.jest.fromCircus("jest-each") as { bind: BindEach };
     const bodies: { title: string; body: () => unknown[] }[] = [];
-    bind((rowTitle, body) => bodies.push({ title: rowTitle, body }), false)(...table)(
-      title,
-      (...cells) => cells,
-    );
+    // Jest's packages load their own dependencies on first use.
+    unmocked(() => {
+      const { bind } = this.services.file.jest.fromCircus("jest-each") as { bind: BindEach };
+      bind((rowTitle, body) => bodies.push({ title: rowTitle, body }), false)(...table)(
+        title,
+        (...cells) => cells,
+      );
+    });
     // For a bad table, jest-each declares one body that throws.
     return bodies.map((row) => ({ title: row.title, cells: row.body() }));
   }
 
-  property(arbitraries: Record<string, unknown>, runs: number | undefined): CaseDriver {
-    /* eslint-disable @typescript-eslint/no-require-imports -- fast-check is loaded only by a file that uses it */
-    const { propertyDriver } = require("../cases/property") as typeof import("../cases/property");
-    const { FailureMemory } = require("../cases/failure-memory") as typeof import("../cases/failure-memory");
-    /* eslint-enable @typescript-eslint/no-require-imports */
+  property(inputs: PropertyInputs): CaseDriver {
+    const { propertyDriver, FailureMemory, globalHooksOf } = (properties ??= unmocked(loadProperties));
     const { globalConfig, projectConfig, options, path: testFile } = this.services.file;
-    const directory = path.join(projectConfig.cacheDirectory, "minutest-jest", projectConfig.id);
-    const memory = globalConfig.ci ? undefined : new FailureMemory(directory, testFile);
-    return propertyDriver(arbitraries, runs ?? options.propertyRuns, memory);
+    const directory = unmocked(() =>
+      path.join(projectConfig.cacheDirectory, "minutest-jest", projectConfig.id),
+    );
+    return propertyDriver({
+      ...inputs,
+      runs: inputs.runs ?? options.propertyRuns,
+      memory: globalConfig.ci ? undefined : new FailureMemory(directory, testFile),
+      globalHooks: globalHooksOf(Object.values(inputs.arbitraries)[0], this.modules),
+    });
+  }
+
+  definitionOf(declaration: Declaration): Definition {
+    return definitionOf(declaration, this.services.file.path);
+  }
+
+  warn(warning: Warning): void {
+    const error = this.services.warnings.warn(warning);
+    if (error) this.services.fileErrors.add(error);
   }
 
   reportMismatch(site: Site, message: string, expected: readonly string[], actual: readonly string[]): void {
-    const { diff } = this.services.file.jest.fromCircus(
-      "jest-matcher-utils",
-    ) as typeof import("jest-matcher-utils");
-    const difference = diff(expected.join("\n"), actual.join("\n"), {
-      aAnnotation: "willRun",
-      bAnnotation: "Declared",
+    const difference = unmocked(() => {
+      const { diff } = this.services.file.jest.fromCircus(
+        "jest-matcher-utils",
+      ) as typeof import("jest-matcher-utils");
+      return diff(expected.join("\n"), actual.join("\n"), {
+        aAnnotation: "willRun",
+        bAnnotation: "Declared",
+      });
     });
     this.services.fileErrors.add(errorAt(site, `${message}\n\n${difference}`));
   }
+}
+
+type Properties = typeof import("../cases/property") &
+  typeof import("../cases/failure-memory") &
+  typeof import("../cases/global-hooks");
+
+let properties: Properties | undefined;
+
+function loadProperties(): Properties {
+  return {
+    ...require("../cases/property"),
+    ...require("../cases/failure-memory"),
+    ...require("../cases/global-hooks"),
+  } as Properties;
 }

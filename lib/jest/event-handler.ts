@@ -1,37 +1,42 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { Realm } from "../lifecycle/plan";
-import type { Host } from "../types/host";
+import { unmocked } from "../model/unmocked";
+import { HOST, type Host } from "../types/host";
 import type { Engine } from "./engine";
-import { giveUpSlot, type Handler } from "./handlers";
+import { giveUpSlot, handlersOf, type Handler } from "./handlers";
 import type { Sandbox, TestFile } from "./test-file";
+
+let loaded: typeof import("./engine") | undefined;
+
+function engineModule(): typeof import("./engine") {
+  return (loaded ??= unmocked(() => require("./engine") as typeof import("./engine")));
+}
 
 /** Until a file calls `rootContext`, this loads nothing and ignores every event. */
 export function eventHandler(environment: JestEnvironment, file: TestFile): Handler {
   let engine: Engine | undefined;
+  let jestsLastHandler: Handler | undefined;
 
   const offerHost = (sandbox: Sandbox): void => {
-    const started = (): Engine => {
-      // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use
-      engine ??= new (require("./engine") as typeof import("./engine")).Engine(file, sandbox);
-      return engine;
-    };
     const host: Host = {
-      rootContext: (verb, mode, args) => started().rootContext(verb, mode, args),
-      falseAssumption: (reason) => started().falseAssumption(reason),
+      rootContext: (call) =>
+        (engine ??= new (engineModule().Engine)(file, sandbox, jestsLastHandler)).rootContext(call),
+      falseAssumption: (reason) => engineModule().falseAssumption(reason),
+      define: (declaration) => void engineModule().definitionOf(declaration, file.path),
     };
     // A getter, because Jest 30 takes apart the values of a sandbox's globals when its file ends.
-    Object.defineProperty(environment.global, Symbol.for("minutest-jest.host"), {
-      get: (): Host => host,
-      configurable: true,
-    });
+    Object.defineProperty(environment.global, HOST, { get: (): Host => host, configurable: true });
   };
 
   return function minutestHandler(event, state): void | Promise<void> {
     if (event.name === "run_start") {
       return giveUpSlot(environment, minutestHandler, engine?.handle.bind(engine))?.(event, state);
     }
-    if (event.name === "setup")
-      offerHost({ state, globals: event.runtimeGlobals, realm: realmOf(environment) });
+    // The first hook is Jest's own, added before any set-up file could add a handler.
+    if (event.name === "add_hook") jestsLastHandler ??= handlersOf(environment).at(-1);
+    if (event.name === "setup") {
+      offerHost({ environment, state, globals: event.runtimeGlobals, realm: realmOf(environment) });
+    }
     return engine?.handle(event);
   };
 }

@@ -9,6 +9,7 @@ interface State {
   isExpectingAssertionsError?: Error;
   suppressedErrors: unknown[];
   snapshotState?: unknown;
+  currentConcurrentTestName?: () => string | undefined;
 }
 
 interface Expect {
@@ -33,11 +34,43 @@ export class ExpectState {
     return this.#state.snapshotState;
   }
 
-  /** Returns a function that takes the errors which matchers record from now on without throwing them. */
-  watchUnthrownErrors(): () => readonly unknown[] {
-    const state = this.#state;
-    const earlier = state.suppressedErrors.length;
-    return () => (state.suppressedErrors.length > earlier ? state.suppressedErrors.splice(earlier) : NONE);
+  get concurrentTestName(): string | undefined {
+    return this.#state.currentConcurrentTestName?.();
+  }
+
+  /** Offers `claim` each error that a matcher records without throwing it. Jest keeps those that it declines. */
+  divertUnthrownErrors(claim: (error: unknown) => boolean): void {
+    function push(this: unknown[], ...errors: unknown[]): number {
+      return Array.prototype.push.apply(
+        this,
+        errors.filter((error) => !claim(error)),
+      );
+    }
+    let list: unknown[];
+    // Jest starts a new list after each test.
+    const set = (fresh: unknown[]): void =>
+      void (list = Object.defineProperty(fresh, "push", { value: push, configurable: true }));
+    set(this.#state.suppressedErrors);
+    Object.defineProperty(this.#state, "suppressedErrors", {
+      get: () => list,
+      set,
+      enumerable: true,
+      configurable: true,
+    });
+  }
+
+  /** What `expect.assertions` and `expect.hasAssertions` would say if the test ended now. */
+  miscountsSoFar(): readonly Error[] {
+    const { assertionCalls, numPassingAsserts, expectedAssertionsNumber, isExpectingAssertions } =
+      this.#state;
+    const errors = this.#expect.extractExpectedAssertionsErrors().map(({ error }) => error);
+    Object.assign(this.#state, {
+      assertionCalls,
+      numPassingAsserts,
+      expectedAssertionsNumber,
+      isExpectingAssertions,
+    });
+    return errors;
   }
 
   isAssertionCountError(error: unknown): boolean {

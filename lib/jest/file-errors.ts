@@ -1,25 +1,21 @@
 import type { Circus } from "@jest/types";
 import type { Presenter } from "../diagnostics/presenter";
 import type { Failure } from "../lifecycle/plan";
-
-function hasResult(block: Circus.DescribeBlock): boolean {
-  return block.children.some((child) => (child.type === "test" ? child.status !== "skip" : hasResult(child)));
-}
+import { testsIn } from "./entries";
 
 /** Errors that belong to no one test. They fail the file, and its tests keep their results. */
 export class FileErrors {
-  readonly #errors: Error[] = [];
   readonly #cleanUps: Set<Promise<void>> = new Set();
   #finished: boolean = false;
 
   constructor(
     private readonly state: Circus.State,
     private readonly presenter: Presenter,
+    private readonly write: (text: string) => unknown,
   ) {}
 
   add(error: Error): void {
-    if (this.#finished) return print(error);
-    this.#errors.push(error);
+    if (this.#finished) return this.#print(error);
     this.state.unhandledErrors.push(error);
   }
 
@@ -39,11 +35,18 @@ export class FileErrors {
   async finish(): Promise<void> {
     for (const cleanUp of this.#cleanUps) await cleanUp;
     this.#finished = true;
-    // If every test of a file was skipped, Jest fails the run without printing why.
-    if (!hasResult(this.state.rootDescribeBlock)) this.#errors.forEach(print);
   }
-}
 
-function print(error: Error): void {
-  process.stderr.write(`\nminutest-jest: ${error.stack}\n\n`);
+  /** If every test of a file was skipped, Jest fails the run without printing why. */
+  printIfHidden(): void {
+    const { unhandledErrors, rootDescribeBlock } = this.state;
+    if (unhandledErrors.length === 0 || testsIn(rootDescribeBlock).some(({ status }) => status !== "skip"))
+      return;
+    // A hook's error comes paired with the place that declared the hook.
+    for (const error of unhandledErrors) this.#print(Array.isArray(error) ? error[0] : error);
+  }
+
+  #print(error: unknown): void {
+    this.write(`\nminutest-jest: ${this.presenter.describe(error)}\n\n`);
+  }
 }

@@ -3,7 +3,7 @@ import type { DeclaredTest } from "../builder/emitter";
 import type { Verdict } from "../cases/trial";
 import { LONGEST_DELAY } from "../lifecycle/clock";
 import { drive, type Steps } from "../lifecycle/drive";
-import { execute } from "./execute";
+import { execute, executeCases } from "./execute";
 import type { Services } from "./services";
 
 /** One of our tests as Jest runs it. The lifecycle runs inside Jest's test function, so `around` can wrap the body. */
@@ -14,6 +14,8 @@ export class FixtureTest {
   #hasStarted: boolean = false;
   #skipped: boolean = false;
   #earlyVerdict: Verdict | undefined;
+  /** Why the test is being retried. */
+  #firstErrors: Circus.TestEntry["errors"] | undefined;
 
   /** The function that Jest calls. */
   readonly run = (): undefined | Promise<undefined> => {
@@ -33,8 +35,14 @@ export class FixtureTest {
     this.#timeout = declared.timeout;
   }
 
+  /** At `test_started`. Jest runs no hooks for a concurrent test, which leaves them for us to run round each case. */
+  prepare(): void {
+    if (this.declared.cases && this.services.file.options.jestHooksPerCase) this.entry.concurrent = true;
+  }
+
   /** At `test_fn_start`. */
   start(): void | Promise<void> {
+    this.entry.concurrent = this.declared.concurrent;
     if (this.#startsEarly) return this.#awaitEarlyRun();
     this.#skipped = false;
     // Each step has a limit of its own. Jest's, on the whole, would cut the tear-down short.
@@ -52,6 +60,10 @@ export class FixtureTest {
         .filter((error) => !(this.#skipped && services.expectState.isAssertionCountError(error)))
         .map((error) => services.presenter.withoutOwnFrames(error));
     }
+    // A skip on a retry does not undo the failure.
+    if (this.#skipped && entry.errors.length === 0 && this.#firstErrors)
+      entry.errors = this.#firstErrors.slice();
+    this.#firstErrors = entry.errors.length > 0 ? (this.#firstErrors ?? entry.errors.slice()) : undefined;
     if (!this.#skipped || entry.errors.length > 0) return false;
     entry.status = "skip";
     return true;
@@ -81,11 +93,14 @@ export class FixtureTest {
     const { name, levels, body, cases, concurrent } = this.declared;
     const timeout = this.#timeout || this.services.state.testTimeout;
     const plan = { name, levels, body, timeout, attempt: Math.max(1, this.entry.invocations) };
-    return execute(this.services, plan, cases, concurrent);
+    return cases
+      ? executeCases(this.services, plan, this.entry, cases)
+      : execute(this.services, plan, concurrent);
   }
 
   #report({ failures, skip }: Verdict): undefined {
     const { entry } = this;
+    if (!this.declared.concurrent) this.services.running.alone = undefined;
     this.#skipped = skip !== undefined;
     if (failures.length === 0 && !skip) return;
     const unexpected = this.declared.failing ? failures.filter(({ inBody }) => !inBody) : failures;

@@ -11,19 +11,46 @@ export function inTurn(first: Handler, second: Handler): Handler {
   };
 }
 
+/** The list that Jest 30's `addEventHandler` and `removeEventHandler` edit. Jest 29 keeps its own private. */
+export function handlersOf({ global }: JestEnvironment): Handler[] {
+  return (Reflect.get(global, Symbol.for("EVENT_HANDLERS")) ?? []) as Handler[];
+}
+
+/** Keeps a handler behind any that the project adds, so that it sees the time limits which those set. */
+export class LastWord {
+  isNeeded: boolean = false;
+  readonly #handlers: Handler[];
+
+  constructor(
+    environment: JestEnvironment,
+    private readonly jestsLast: Handler | undefined,
+    private readonly handler: Handler,
+  ) {
+    this.#handlers = handlersOf(environment);
+  }
+
+  secure(): void {
+    const last = this.#handlers.at(-1);
+    if (last === this.jestsLast || last === this.handler) return;
+    if (this.isNeeded) this.#handlers.splice(this.#handlers.indexOf(this.handler), 1);
+    this.#handlers.push(this.handler);
+    this.isNeeded = true;
+  }
+}
+
 /**
  * Each slot in Jest's list of handlers costs each event a promise. This removes `handler`'s, and has its
- * `remainingWork`, if any, share the next slot. The list is the one that Jest 30's `removeEventHandler` edits.
+ * `remainingWork`, if any, share the next slot.
  * On Jest 29, or combined with an environment's own handler, `handler` is not found and stays as it is.
  *
  * Jest is part-way through the list and will step over the next handler, so the caller must call the one returned.
  */
 export function giveUpSlot(
-  { global }: JestEnvironment,
+  environment: JestEnvironment,
   handler: Handler,
   remainingWork: Handler | undefined,
 ): Handler | undefined {
-  const handlers = (Reflect.get(global, Symbol.for("EVENT_HANDLERS")) ?? []) as Handler[];
+  const handlers = handlersOf(environment);
   const index = handlers.findIndex(({ name }) => name === `bound ${handler.name}`);
   const next = index < 0 ? undefined : handlers[index + 1];
   if (next) handlers.splice(index, 2, remainingWork ? inTurn(remainingWork, next) : next);

@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import path from "node:path";
+import { unmocked } from "../model/unmocked";
 
 /** An error about the configuration, where a stack trace would only be noise. */
 export function setUpError(message: string): Error {
@@ -38,7 +39,10 @@ function hop(from: NodeJS.Require, name: string): NodeJS.Require {
 }
 
 export function projectJest(rootDir?: string): ProjectJest {
-  if (running) return running;
+  return running ?? unmocked(() => findJest(rootDir));
+}
+
+function findJest(rootDir: string | undefined): ProjectJest {
   let installed: NodeJS.Require | undefined;
   for (const directory of [require.main?.path, rootDir, process.cwd(), __dirname]) {
     if (directory === undefined) continue;

@@ -1,43 +1,89 @@
+import type { JestEnvironment } from "@jest/environment";
+import type { Circus } from "@jest/types";
 import type { format } from "pretty-format";
+import { definitionOf } from "../builder/definitions";
 import { Presenter } from "../diagnostics/presenter";
 import { Printer } from "../diagnostics/printer";
 import type { SharedStateDetector } from "../diagnostics/shared-state";
-import type { Surroundings } from "../lifecycle/plan";
+import type { Realm, Surroundings } from "../lifecycle/plan";
+import type { Run } from "../lifecycle/run";
+import type { Definition } from "../model/definition";
+import { unmocked } from "../model/unmocked";
+import { CaseSnapshots } from "./case-snapshots";
 import { ExpectState } from "./expect-state";
 import { FileErrors } from "./file-errors";
-import type { Sandbox, TestFile } from "./test-file";
+import { FileScopes } from "./file-scopes";
+import { RunningTests } from "./running-tests";
+import { Strays } from "./strays";
+import type { JestGlobals, Sandbox, TestFile } from "./test-file";
+import { UnthrownErrors } from "./unthrown-errors";
+import { Warnings } from "./warnings";
 
 /** What the fixture tests of one file have in common. */
-export interface Services extends Sandbox {
-  readonly file: TestFile;
+export class Services implements Sandbox {
+  readonly environment: JestEnvironment;
+  readonly state: Circus.State;
+  readonly globals: JestGlobals;
+  readonly realm: Realm;
+  readonly running: RunningTests = new RunningTests();
   readonly expectState: ExpectState;
   readonly printer: Printer;
   readonly presenter: Presenter;
   readonly fileErrors: FileErrors;
-  readonly detector: SharedStateDetector | undefined;
-  readonly surroundings: Surroundings;
-}
+  readonly warnings: Warnings;
+  readonly strays: Strays;
+  readonly snapshots: CaseSnapshots;
+  readonly unthrownErrors: UnthrownErrors;
+  readonly scopes: FileScopes;
+  readonly surroundings: Surroundings & { enter: Surroundings["enter"] };
 
-// Printing is loaded now, outside the sandbox. By the time of a failure, the test may have mocked fs.
-export function servicesFor(file: TestFile, sandbox: Sandbox): Services {
-  const printer = new Printer((file.jest.fromCircus("pretty-format") as { format: typeof format }).format);
-  const presenter = new Presenter(printer, file.projectConfig.rootDir);
-  const fileErrors = new FileErrors(sandbox.state, presenter);
-  const detector = file.options.detectSharedState ? newDetector() : undefined;
-  const surroundings: Surroundings = {
-    realm: sandbox.realm,
-    seed: file.globalConfig.seed,
-    adopt: (cleanUp) => fileErrors.adopt(cleanUp),
-    takeUnthrownErrors: undefined,
-    printFixture: file.options.showFixture ? (fixture): string => printer.fixture(fixture) : undefined,
-    auditFixture: detector?.audit.bind(detector),
-  };
-  const expectState = new ExpectState(sandbox.globals);
-  return { ...sandbox, file, expectState, printer, presenter, fileErrors, detector, surroundings };
+  constructor(
+    readonly file: TestFile,
+    sandbox: Sandbox,
+  ) {
+    ({
+      environment: this.environment,
+      state: this.state,
+      globals: this.globals,
+      realm: this.realm,
+    } = sandbox);
+    this.printer = new Printer(
+      unmocked(() => file.jest.fromCircus("pretty-format") as { format: typeof format }).format,
+    );
+    this.presenter = new Presenter(this.printer, file.projectConfig.rootDir);
+    this.fileErrors = new FileErrors(sandbox.state, this.presenter, file.print);
+    this.warnings = new Warnings(file);
+    this.expectState = new ExpectState(sandbox.globals);
+    this.strays = new Strays(sandbox.state, this.running);
+    this.snapshots = new CaseSnapshots(this.expectState);
+    this.unthrownErrors = new UnthrownErrors(sandbox.state, this.expectState, this.running, this.snapshots);
+    const detector = file.options.detectSharedState ? newDetector() : undefined;
+    this.surroundings = {
+      realm: sandbox.realm,
+      seed: file.globalConfig.seed,
+      enter: undefined,
+      adopt: (cleanUp): void => this.fileErrors.adopt(cleanUp),
+      definitionOf: (declaration): Definition => definitionOf(declaration, file.path),
+      askWider: (definition, turn): Promise<unknown> => this.scopes.ask(definition, turn),
+      warn: (warning): Error | undefined => this.warnings.warn(warning),
+      errorsElsewhere: (run): unknown[] => this.#errorsElsewhere(run),
+      onShared: detector?.exempt.bind(detector),
+      printFixture: file.options.showFixture ? (fixture): string => this.printer.fixture(fixture) : undefined,
+      auditFixture: detector?.audit.bind(detector),
+    };
+    this.scopes = new FileScopes(file, sandbox, this.surroundings, this.fileErrors);
+  }
+
+  #errorsElsewhere(run: Run): unknown[] {
+    // Tests that overlap share one count, and one that stopped early could not have made all its assertions.
+    const isCounted = run === this.running.alone && run.bodyEnded && run.failures.length === 0 && !run.skip;
+    return [...this.strays.errorsOf(run), ...(isCounted ? this.expectState.miscountsSoFar() : [])];
+  }
 }
 
 function newDetector(): SharedStateDetector {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded only if the option is set
-  const loaded = require("../diagnostics/shared-state") as typeof import("../diagnostics/shared-state");
+  const loaded = unmocked(
+    () => require("../diagnostics/shared-state") as typeof import("../diagnostics/shared-state"),
+  );
   return new loaded.SharedStateDetector();
 }

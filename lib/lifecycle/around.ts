@@ -1,9 +1,9 @@
 import { labelOf, type Step } from "../model/context";
 import type { TestInfo } from "../model/test-info";
 import { attempt } from "./attempt";
-import { Clock } from "./clock";
 import { drive, waitFor, type Steps } from "./drive";
 import type { Run } from "./run";
+import { Turn } from "./turn";
 
 /**
  * Runs `inside` from within the user's call to `next()`, which carries its async context along.
@@ -11,7 +11,7 @@ import type { Run } from "./run";
  */
 export function* runAround(run: Run, t: TestInfo, step: Step, inside: Steps<void>): Steps<void> {
   const UsersPromise = run.surroundings.realm.Promise;
-  const clock = new Clock(run.plan.timeout);
+  const turn = new Turn(run, step);
   const refuse = (mistake: string): void =>
     run.refuse(step, `around() in ${labelOf(step.context)} ${mistake}`);
   let called = false;
@@ -20,8 +20,9 @@ export function* runAround(run: Run, t: TestInfo, step: Step, inside: Steps<void
 
   const comeBack = (): void => {
     unfinished = undefined;
-    run.step = step;
-    clock.restart();
+    run.turn = turn;
+    turn.clock.restart();
+    turn.clock.release();
   };
   const next = (): Promise<void> => {
     if (returned) return UsersPromise.resolve();
@@ -31,7 +32,7 @@ export function* runAround(run: Run, t: TestInfo, step: Step, inside: Steps<void
     }
     called = true;
     // What is inside has limits of its own.
-    clock.pause();
+    turn.clock.hold();
     const finished = drive(inside);
     if (finished) unfinished = finished.then(comeBack);
     else comeBack();
@@ -39,7 +40,7 @@ export function* runAround(run: Run, t: TestInfo, step: Step, inside: Steps<void
   };
 
   const { fixture } = run;
-  const attempted = attempt(run, step, () => step.callback.call(fixture, fixture, next, t), undefined, clock);
+  const attempted = attempt(run, step, () => step.callback.call(fixture, fixture, next, t), undefined, turn);
   const succeeded = attempted instanceof Promise ? yield* waitFor(attempted) : attempted;
   returned = true;
   if (unfinished) {

@@ -1,15 +1,10 @@
-import { labelOf, type Step } from "../model/context";
-import { errorAt } from "../model/site";
-import { Clock } from "./clock";
+import type { Step } from "../model/context";
 import type { Run } from "./run";
+import { isThenable } from "./thenables";
+import { Turn } from "./turn";
 
 /** Whether a step finished without throwing, skipping or running out of time. A promise never rejects. */
 export type Attempt = boolean | Promise<boolean>;
-
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  const isObject = (typeof value === "object" && value !== null) || typeof value === "function";
-  return isObject && typeof (value as { then?: unknown }).then === "function";
-}
 
 /** Calls a step, and records on `run` whatever goes wrong. */
 export function attempt(
@@ -17,58 +12,49 @@ export function attempt(
   step: Step,
   call: () => unknown,
   accept?: (result: unknown) => void,
-  clock?: Clock,
+  turn: Turn = new Turn(run, step),
 ): Attempt {
-  run.step = step;
+  run.turn = turn;
   try {
-    const result = call();
-    if (isThenable(result)) return settle(run, step, result, accept, clock ?? new Clock(run.plan.timeout));
+    const result = turn.call(call);
+    if (isThenable(result)) {
+      if (accept) run.noteAwaited(step, result);
+      return settle(turn, result, accept);
+    }
+    turn.finished = true;
     accept?.(result);
     return true;
   } catch (thrown) {
+    turn.finished = true;
     run.caught(step, thrown);
     return false;
-  } finally {
-    run.collectUnthrownErrors(step);
   }
 }
 
 function settle(
-  run: Run,
-  step: Step,
+  turn: Turn,
   result: PromiseLike<unknown>,
   accept: ((result: unknown) => void) | undefined,
-  clock: Clock,
 ): Promise<boolean> {
+  const { run, step, clock } = turn;
   return new Promise((resolve) => {
-    let waiting = true;
-    // A step that has run out of time is abandoned: nothing that it does later counts.
     const finish = (succeeded: boolean, record: () => void): void => {
-      if (!waiting) return;
-      waiting = false;
+      if (turn.finished) return;
+      turn.finished = true;
       clock.stop();
-      run.collectUnthrownErrors(step);
       record();
       resolve(succeeded);
     };
-    run.clock = clock;
-    clock.start(() => finish(false, () => timeOut(run, step)));
+    clock.start(() =>
+      finish(false, () => {
+        const error = turn.expire();
+        run.fail(step, error);
+        run.abortController.abort(error);
+      }),
+    );
     Promise.resolve(result).then(
       (value) => finish(true, () => accept?.(value)),
       (thrown: unknown) => finish(false, () => run.caught(step, thrown)),
     );
   });
-}
-
-function timeOut(run: Run, step: Step): void {
-  const subject = step.kind === "test" ? `the test "${run.plan.name}"` : `${step.kind}()`;
-  const error = errorAt(
-    step.site,
-    `Exceeded timeout of ${run.plan.timeout} ms in ${subject} of ${labelOf(step.context)}.\n` +
-      "Check that each promise it waits for settles, or raise the test's timeout.",
-    run.surroundings.realm.Error,
-  );
-  run.timedOut = true;
-  run.fail(step, error);
-  run.abortController.abort(error);
 }

@@ -1,38 +1,84 @@
-import timers from "node:timers";
-
-// Taken now, and from outside Jest's sandbox, so that fake timers never replace them.
-const { setTimeout, clearTimeout } = timers;
+// These are the globals outside Jest's sandbox. Fake timers replace those inside it, and those of node:timers.
+const { setTimeout, clearTimeout, setImmediate } = globalThis;
 
 /** Node fires a timer with a longer delay at once. */
 export const LONGEST_DELAY: number = 2 ** 31 - 1;
 
-/** One step's time limit. It holds a timer only while that step is being waited for. */
+// Promise callbacks and ticks can queue each other. This many rounds of them do not count as waiting.
+const ROUNDS_OF_GRACE: number = 10;
+
+/** Real milliseconds. Tests can spy on `performance`, but their `process` is a copy. */
+export function now(): number {
+  return process.uptime() * 1000;
+}
+
+/** Resolves after the pending promise callbacks, and after Node has reported the rejections that none handled. */
+export function nextTurnOfLoop(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
+
+export function nextTimer(delay: number = 0): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, delay));
+}
+
+/** Resolves after the pending promise callbacks, before any timer or I/O. */
+export function afterMicrotasks(): Promise<void> {
+  return new Promise((resolve) => void Promise.resolve().then(() => process.nextTick(resolve)));
+}
+
+/** One step's time limit, counted from its construction. It holds a timer only while that step is waited for. */
 export class Clock {
+  #since: number = now();
+  #left: number;
+  #holds: number = 0;
   #timer: NodeJS.Timeout | undefined;
   #onExpiry: (() => void) | undefined;
-  #paused: boolean = false;
+  #armings: number = 0;
 
-  constructor(private readonly limit: number) {}
+  constructor(public limit: number) {
+    this.#left = limit;
+  }
 
   start(onExpiry: () => void): void {
     this.#onExpiry = onExpiry;
-    if (!this.#paused) this.restart();
+    this.#arm();
   }
 
-  pause(): void {
-    this.#paused = true;
-    clearTimeout(this.#timer);
+  /** Stops counting until each hold has been released. */
+  hold(): void {
+    if (this.#holds++ === 0) this.#left -= now() - this.#since;
+    this.#arm();
   }
 
-  /** Grants the whole limit afresh. */
-  restart(): void {
-    this.#paused = false;
-    clearTimeout(this.#timer);
-    if (this.#onExpiry) this.#timer = setTimeout(this.#onExpiry, Math.min(this.limit, LONGEST_DELAY));
+  release(): void {
+    if (--this.#holds === 0) this.#since = now();
+    this.#arm();
+  }
+
+  /** Grants a whole limit afresh. */
+  restart(limit: number = this.limit): void {
+    this.limit = this.#left = limit;
+    this.#since = now();
+    this.#arm();
   }
 
   stop(): void {
     this.#onExpiry = undefined;
+    this.#arm();
+  }
+
+  #arm(): void {
     clearTimeout(this.#timer);
+    this.#armings++;
+    if (!this.#onExpiry || this.#holds > 0) return;
+    const left = Math.ceil(this.#left - (now() - this.#since));
+    if (left > 0) this.#timer = setTimeout(this.#onExpiry, Math.min(left, LONGEST_DELAY));
+    else void this.#expireIfItWaits(this.#armings);
+  }
+
+  // As in Jest, a step that was busy past its limit fails only if it goes on to wait for a timer or for I/O.
+  async #expireIfItWaits(arming: number): Promise<void> {
+    for (let round = 0; round < ROUNDS_OF_GRACE; round++) await afterMicrotasks();
+    if (arming === this.#armings) this.#onExpiry?.();
   }
 }

@@ -1,29 +1,40 @@
 import type { Step } from "../model/context";
-import { attempt } from "./attempt";
+import { subjectOf } from "../model/step";
+import { attempt, type Attempt } from "./attempt";
+import type { Build } from "./build";
 import { drive, type Steps } from "./drive";
 import type { Failure } from "./plan";
 import { Run } from "./run";
 
-export function defer(run: Run, cleanUp: () => unknown): void {
-  const step: Step = { kind: "defer", context: run.step.context, site: run.step.site, callback: cleanUp };
-  if (run.ended) run.surroundings.adopt(Promise.resolve(drive(runLate(run, step))));
+/** Adds a clean-up to the level that is open or, from a value's factory, to that value's scope. */
+export function defer(run: Run, build: Build | undefined, callback: () => unknown): void {
+  if (build) return build.owner.defer(run, { ...build.step, kind: "defer", callback, origin: build.step });
+  const step: Step = { kind: "defer", context: run.step.context, site: run.step.site, callback };
+  if (run.ended || run.levelsClosed) deferLate(run, step);
   else run.deferred.push(step);
+}
+
+/** Runs at once a clean-up that came after its scope had closed. */
+export function deferLate(ended: Run, step: Step): void {
+  ended.surroundings.adopt(Promise.resolve(drive(runLate(ended, step))));
+}
+
+export function runDeferred(run: Run, step: Step): Attempt {
+  return attempt(run, step, () => step.callback.call(undefined));
 }
 
 /** Runs what was deferred since the stack was `depth` high, last in, first out. */
 export function* runDefers(run: Run, depth: number): Steps<void> {
   while (run.deferred.length > depth) {
-    const step = run.deferred.pop() as Step;
-    const done = attempt(run, step, () => step.callback.call(undefined));
+    const done = runDeferred(run, run.deferred.pop() as Step);
     if (done instanceof Promise) yield done;
   }
 }
 
 function* runLate(ended: Run, step: Step): Steps<Failure[]> {
-  // Unthrown errors belong to whichever test is running now.
-  const run = new Run(ended.plan, { ...ended.surroundings, takeUnthrownErrors: undefined });
-  run.deferred.push(step);
-  yield* runDefers(run, 0);
-  const heading = `After the test "${ended.plan.name}" had ended`;
+  const { body, name } = ended.plan;
+  const run = new Run(ended.plan, ended.surroundings);
+  yield Promise.resolve(runDeferred(run, step));
+  const heading = `After ${body.kind === "test" ? `the test "${name}"` : subjectOf(body)} had ended`;
   return run.failures.map((failure) => ({ ...failure, heading }));
 }

@@ -1,20 +1,37 @@
 import { labelOf } from "../model/context";
+import { subjectOf } from "../model/step";
 import type { Resource, TestInfo } from "../model/test-info";
-import { isThenable } from "./attempt";
+import type { Declaration } from "../types/host";
+import type { Build } from "./build";
+import { nextTurnOfLoop } from "./clock";
 import { defer } from "./defers";
 import { fullNameOf, pathOf } from "./plan";
 import { SeededRandom, seedFor } from "./random";
 import { disposerOf } from "./resources";
 import type { Run } from "./run";
 import { SkipSignal } from "./skip";
+import { askNamed } from "./test-scope";
+import { isThenable } from "./thenables";
+
+const ASK: unique symbol = Symbol.for("minutest-jest.ask");
+
+const infoFor = (run: Run, build: Build): Info => new Info(run, build);
 
 /** The `t` of a run. Each member is made when it is read, so a test pays only for what it uses. */
 export class Info implements TestInfo {
   readonly #run: Run;
+  readonly #build: Build | undefined;
   #random: SeededRandom | undefined;
 
-  constructor(run: Run) {
+  /** With `build`, it is the `t` of that value's factory. */
+  constructor(run: Run, build?: Build) {
     this.#run = run;
+    this.#build = build;
+  }
+
+  /** How a named fixture, inside the sandbox, gets its value. */
+  [ASK](declaration: Declaration): Promise<unknown> {
+    return askNamed(this.#run.surroundings.definitionOf(declaration), this.#run, this.#build, infoFor);
   }
 
   /** The run behind the `t` that a transform passed on to a node's body. */
@@ -42,7 +59,13 @@ export class Info implements TestInfo {
   }
 
   get errors(): readonly unknown[] {
-    return this.#run.surroundings.realm.Array.from(this.#run.failures, ({ error }) => error);
+    const { failures, surroundings } = this.#run;
+    const elsewhere = surroundings.errorsElsewhere?.(this.#run) ?? [];
+    return surroundings.realm.Array.from([...failures.map(({ error }) => error), ...elsewhere]);
+  }
+
+  get settle(): TestInfo["settle"] {
+    return (): Promise<void> => this.#run.surroundings.realm.Promise.resolve(nextTurnOfLoop());
   }
 
   get skip(): TestInfo["skip"] {
@@ -59,13 +82,16 @@ export class Info implements TestInfo {
       if (typeof cleanUp !== "function") {
         this.#misuse("t.defer()", "was not given a function. Write t.defer(() => …), or t.use(resource).");
       }
-      defer(this.#run, cleanUp);
+      defer(this.#run, this.#build, cleanUp);
     };
   }
 
   get random(): TestInfo["random"] {
     const { plan, surroundings } = this.#run;
-    const random = (this.#random ??= SeededRandom.from(seedFor(surroundings.seed, fullNameOf(plan))));
+    // Each named fixture has a sequence of its own, so the order of asking changes none.
+    const name =
+      this.#build?.owner.kind === "test" ? `${fullNameOf(plan)} ${this.#build.step.name}` : fullNameOf(plan);
+    const random = (this.#random ??= SeededRandom.from(seedFor(surroundings.seed, name)));
     return (): number => random.fraction();
   }
 
@@ -74,7 +100,7 @@ export class Info implements TestInfo {
       const { realm } = this.#run.surroundings;
       const dispose = disposerOf(resource, realm);
       if (dispose) {
-        defer(this.#run, dispose);
+        defer(this.#run, this.#build, dispose);
         return resource;
       }
       if (!isThenable(resource)) {
@@ -84,14 +110,13 @@ export class Info implements TestInfo {
         );
       }
       // The mistake fails the test, but the promised resource must not stay open.
-      defer(this.#run, () => resource.then((promised) => disposerOf(promised, realm)?.()));
+      defer(this.#run, this.#build, () => resource.then((promised) => disposerOf(promised, realm)?.()));
       this.#misuse("t.use()", "was given a promise. Write t.use(await …).");
     };
   }
 
   #misuse(subject: string, mistake: string): never {
-    throw new this.#run.surroundings.realm.Error(
-      `${subject} in ${labelOf(this.#run.step.context)} ${mistake}`,
-    );
+    const place = this.#build ? subjectOf(this.#build.step) : labelOf(this.#run.step.context);
+    throw new this.#run.surroundings.realm.Error(`${subject} in ${place} ${mistake}`);
   }
 }

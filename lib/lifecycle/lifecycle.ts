@@ -2,22 +2,41 @@ import type { Context, Step } from "../model/context";
 import type { TestInfo } from "../model/test-info";
 import { runAround } from "./around";
 import { attempt, type Attempt } from "./attempt";
+import { afterMicrotasks } from "./clock";
 import { runDefers } from "./defers";
-import type { Steps } from "./drive";
+import { waitFor, type Steps } from "./drive";
 import { Info } from "./info";
-import { fullNameOf, type Plan, type Surroundings } from "./plan";
-import { Run } from "./run";
+import { fullNameOf } from "./plan";
+import type { Run } from "./run";
 
 /**
  * Takes one test through its levels, from the root inward. It never throws: failures are on the result.
  *
  *     fixture → around( befores → [inner levels, then the test] → afters ) → defers
  */
-export function* lifecycle(plan: Plan, surroundings: Surroundings, values?: object): Steps<Run> {
-  const run = new Run(plan, surroundings, values);
-  yield* runLevel(run, new Info(run), 0);
+export function* lifecycle(run: Run): Steps<Run> {
+  const t = new Info(run);
+  yield* run.plan.wrappers ? runWrapped(run, t, 0) : runLevel(run, t, 0);
   run.end();
   return run;
+}
+
+function* runWrapped(run: Run, t: TestInfo, index: number): Steps<void> {
+  const wrapper = run.plan.wrappers?.[index];
+  if (!wrapper) return yield* runLevel(run, t, 0);
+  let ready = true;
+  for (const hook of wrapper.befores) ready &&= yield* runForeignHook(run, hook);
+  if (ready) yield* runWrapped(run, t, index + 1);
+  if (wrapper.afters.length > 0) yield afterMicrotasks();
+  for (const hook of wrapper.afters) yield* runForeignHook(run, hook);
+}
+
+/** Jest and fast-check let pending promise callbacks run between their hooks. */
+function* runForeignHook(run: Run, hook: Step): Steps<boolean> {
+  const done = attempt(run, hook, hook.callback);
+  const succeeded = done instanceof Promise ? yield* waitFor(done) : done;
+  yield afterMicrotasks();
+  return succeeded;
 }
 
 function* runLevel(run: Run, t: TestInfo, depth: number): Steps<void> {
@@ -30,6 +49,9 @@ function* runLevel(run: Run, t: TestInfo, depth: number): Steps<void> {
   if (ready) yield* insideArounds(run, t, level, depth, 0);
   if (run.deferred.length > parentDefers) yield* runDefers(run, parentDefers);
   run.slot = parentSlot;
+  if (depth > 0) return;
+  run.levelsClosed = true;
+  if (run.namedFixtures) yield* run.namedFixtures.close();
 }
 
 function insideArounds(run: Run, t: TestInfo, level: Context, depth: number, index: number): Steps<void> {
@@ -58,6 +80,7 @@ function* runHooksAndInner(run: Run, t: TestInfo, level: Context, depth: number)
       undefined,
       undefined,
     );
+    run.bodyEnded = true;
   }
   for (const after of level.afters) {
     const done = call(run, t, after);

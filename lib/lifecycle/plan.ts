@@ -1,4 +1,9 @@
 import type { Context, Step } from "../model/context";
+import type { Definition } from "../model/definition";
+import type { Warning } from "../model/warning";
+import type { Declaration } from "../types/host";
+import type { Run } from "./run";
+import type { Turn } from "./turn";
 
 /** One go at one test. */
 export interface Plan {
@@ -7,6 +12,13 @@ export interface Plan {
   readonly body: Step;
   readonly timeout: number;
   readonly attempt: number;
+  /** Other libraries' hooks that go round each case, outermost first. */
+  readonly wrappers?: readonly Wrapper[] | undefined;
+}
+
+export interface Wrapper {
+  readonly befores: readonly Step[];
+  readonly afters: readonly Step[];
 }
 
 export interface Failure {
@@ -14,6 +26,8 @@ export interface Failure {
   readonly step: Step;
   /** True if this is the body's own failure: the only kind that `test.failing` expects. */
   readonly inBody: boolean;
+  /** The values that were asked for in turn, if the error came from the last one's factory. */
+  readonly chain?: readonly Step[] | undefined;
   /** Shown above the error, such as the values of a theory's case. */
   readonly heading?: string | undefined;
   /** Shown below the error, such as how far a scenario got. */
@@ -34,8 +48,17 @@ export interface Surroundings {
   readonly seed: number;
   /** Takes a clean-up that arrived after its test had ended. */
   readonly adopt: (cleanUp: Promise<readonly Failure[]>) => void;
-  /** Takes the errors that assertions recorded without throwing, as snapshot matchers do. */
-  readonly takeUnthrownErrors?: (() => readonly unknown[]) | undefined;
+  readonly definitionOf: (declaration: Declaration) => Definition;
+  /** The value of a file, worker or run fixture. */
+  readonly askWider: (definition: Definition, turn: Turn | undefined) => Promise<unknown>;
+  /** Reports a warning, or returns the error that it is in strict mode. */
+  readonly warn?: ((warning: Warning) => Error | undefined) | undefined;
+  /** Calls a step where the project's libraries expect test code to run. */
+  readonly enter?: ((step: () => unknown) => unknown) | undefined;
+  /** The errors that will fail the test although none of its steps threw them. */
+  readonly errorsElsewhere?: ((run: Run) => readonly unknown[]) | undefined;
+  /** Is told of each value that several tests share on purpose. */
+  readonly onShared?: ((value: unknown) => void) | undefined;
   readonly printFixture?: ((fixture: unknown) => string) | undefined;
   /** Says what is wrong with a fixture, if anything. One run always passes the same `visit`. */
   readonly auditFixture?: ((fixture: unknown, visit: Visit) => string | undefined) | undefined;

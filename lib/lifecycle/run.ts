@@ -1,9 +1,13 @@
 import { labelOf, type Step } from "../model/context";
 import { errorAt } from "../model/site";
-import type { Clock } from "./clock";
+import { subjectOf } from "../model/step";
+import type { Warning } from "../model/warning";
 import { missingFixture } from "./missing-fixture";
 import type { Failure, Plan, Surroundings, Visit } from "./plan";
 import { SkipSignal, type Skip } from "./skip";
+import type { TestScope } from "./test-scope";
+import { isPromise } from "./thenables";
+import type { Turn } from "./turn";
 
 /** Holds a level's fixture. Levels that make none share their parent's slot. */
 export interface Slot {
@@ -14,28 +18,35 @@ export interface Slot {
 /** The state of one pass through the lifecycle: one test, or one case of a theory or property. */
 export class Run {
   readonly failures: Failure[] = [];
-  deferred: Step[] = [];
+  readonly deferred: Step[] = [];
   skip: Skip | undefined;
   ended: boolean = false;
   timedOut: boolean = false;
-  step: Step;
+  bodyEnded: boolean = false;
+  levelsClosed: boolean = false;
   slot: Slot = { made: false, value: undefined };
-  /** The time limit of the step that is being waited for. */
-  clock: Clock | undefined;
+  /** The step that the lifecycle has come to. */
+  turn: Turn | undefined;
+  namedFixtures: TestScope | undefined;
   /** Lets a body say how far it got, should it fail. */
   progress: (() => string) | undefined;
   visit: Visit | undefined;
   #abort: AbortController | undefined;
   #standIn: unknown;
   #complaint: Error | undefined;
+  #blamed: { error: unknown; chain: readonly Step[] }[] | undefined;
+  #awaited: Step | undefined;
 
   constructor(
     readonly plan: Plan,
     readonly surroundings: Surroundings,
     /** The case's values, in a theory or property. */
     public values?: object,
-  ) {
-    this.step = plan.body;
+    readonly caseIndex?: number,
+  ) {}
+
+  get step(): Step {
+    return this.turn?.step ?? this.plan.body;
   }
 
   get fixture(): unknown {
@@ -61,7 +72,32 @@ export class Run {
 
   fail(step: Step, error: unknown, inBody: boolean = step.kind === "test"): void {
     const fixture = this.slot.made ? this.surroundings.printFixture?.(this.slot.value) : undefined;
-    this.failures.push({ error, step, inBody, fixture, note: inBody ? this.progress?.() : undefined });
+    const chain = this.chainOf(error);
+    const notes = [inBody && this.progress?.(), this.#awaited && awaitedNote(this.#awaited)];
+    const note = notes.filter(Boolean).join("\n\n") || undefined;
+    this.failures.push({ error, step, inBody: inBody && !chain, chain, fixture, note });
+  }
+
+  /** Notes that `error` is not the body's own, should it escape: it is misuse, or comes from `builder`'s factory. */
+  blame(error: unknown, chain: readonly Step[], builder?: Run): void {
+    const skip = SkipSignal.read(error);
+    if (skip) this.skip ??= skip;
+    else (this.#blamed ??= []).push({ error, chain });
+    if (builder) this.#awaited ??= builder.#awaited;
+  }
+
+  chainOf(error: unknown): readonly Step[] | undefined {
+    return this.#blamed?.findLast((blamed) => Object.is(blamed.error, error))?.chain;
+  }
+
+  /** A query builder or a mock that a factory returns is awaited like a promise, with puzzling results. */
+  noteAwaited(step: Step, result: PromiseLike<unknown>): void {
+    if (!isPromise(result)) this.#awaited = step;
+  }
+
+  warn(warning: Warning): void {
+    const error = this.surroundings.warn?.(warning);
+    if (error) this.fail(this.plan.body, error, false);
   }
 
   /** Fails with a message of ours, at the line that declared `step`. */
@@ -69,15 +105,11 @@ export class Run {
     this.fail(step, errorAt(step.site, message, this.surroundings.realm.Error), false);
   }
 
-  collectUnthrownErrors(step: Step): void {
-    for (const error of this.surroundings.takeUnthrownErrors?.() ?? []) this.fail(step, error);
-  }
-
   /** Lets go of the fixture, since the user may keep `t`. */
   end(): void {
     this.ended = true;
     this.slot = { made: false, value: undefined };
-    this.values = this.progress = this.clock = undefined;
+    this.values = this.progress = this.turn = this.namedFixtures = undefined;
   }
 
   #complain(use: string, remedy: string): never {
@@ -91,4 +123,11 @@ export class Run {
     }
     throw this.#complaint;
   }
+}
+
+function awaitedNote(step: Step): string {
+  return (
+    `Note: ${subjectOf(step)} returned an object with a then() method, so it was awaited like a promise. ` +
+    "If that object is the value itself, such as a query builder or a mock, wrap it: () => ({ query })."
+  );
 }

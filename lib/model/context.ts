@@ -1,3 +1,4 @@
+import type { Definition } from "./definition";
 import type { Mode } from "./test-node";
 
 export type Callback = (this: unknown, ...args: unknown[]) => unknown;
@@ -6,7 +7,22 @@ export type Callback = (this: unknown, ...args: unknown[]) => unknown;
 export type Site = Error;
 
 export type StepKind =
-  "fixture" | "deriveFixture" | "around" | "before" | "updateFixture" | "test" | "after" | "defer" | "shared";
+  | "fixture"
+  | "deriveFixture"
+  | "derivedContext"
+  | "around"
+  | "before"
+  | "updateFixture"
+  | "test"
+  | "after"
+  | "defer"
+  | "shared"
+  | "named"
+  | "override"
+  | "jestBeforeEach"
+  | "jestAfterEach"
+  | "fastCheckBefore"
+  | "fastCheckAfter";
 
 /** One of the user's callbacks, and where it belongs. */
 export interface Step {
@@ -14,6 +30,12 @@ export interface Step {
   readonly context: Context;
   readonly site: Site;
   readonly callback: Callback;
+  /** Its own time limit in milliseconds. Without one, it has the test's. */
+  readonly timeout?: number | undefined;
+  /** A test's title, or the name of a named fixture. */
+  readonly name?: string | undefined;
+  /** For a clean-up, the value whose factory deferred it. */
+  readonly origin?: Step | undefined;
 }
 
 export interface Leaf {
@@ -23,25 +45,29 @@ export interface Leaf {
 
 /** A `describe` block, ours or Jest's own. Each is one level of its tests' lifecycle. */
 export interface Context extends Leaf {
+  readonly nameless: boolean;
   readonly parent: Context | undefined;
   readonly path: readonly string[];
   readonly children: (Context | Leaf)[];
   factory: Step | undefined;
+  overrides: Map<Definition, Step> | undefined;
   readonly arounds: Step[];
   readonly befores: Step[];
   readonly afters: Step[];
   readonly transforms: { readonly site: Site; readonly callback: Callback }[];
 }
 
-/** Without a parent, this is the file's own nameless context. */
-export function newContext(name: string, mode: Mode, parent: Context | undefined): Context {
+/** Without a parent, this is the file's own context. Without a name, it is a level but not a `describe` block. */
+export function newContext(name: string | undefined, mode: Mode, parent: Context | undefined): Context {
   const context: Context = {
-    name,
+    name: name ?? "",
+    nameless: name === undefined,
     mode,
     parent,
-    path: parent ? [...parent.path, name] : [],
+    path: parent && name !== undefined ? [...parent.path, name] : (parent?.path ?? []),
     children: [],
     factory: undefined,
+    overrides: undefined,
     arounds: [],
     befores: [],
     afters: [],
@@ -57,5 +83,5 @@ export function levelsOf(context: Context): Context[] {
 }
 
 export function labelOf(context: Context): string {
-  return context.parent ? `context "${context.path.join(" › ")}"` : "the file's top level";
+  return context.path.length > 0 ? `context "${context.path.join(" › ")}"` : "the file's top level";
 }

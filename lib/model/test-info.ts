@@ -4,7 +4,8 @@ type WithDisposer<Name extends string> =
     ? Record<Key, () => unknown>
     : never;
 
-export type Resource = WithDisposer<"asyncDispose"> | WithDisposer<"dispose"> | { close(): unknown };
+export type Resource =
+  WithDisposer<"asyncDispose"> | WithDisposer<"dispose"> | { close(...args: never[]): unknown };
 
 /** The running test. Its members can be destructured. */
 export interface TestInfo {
@@ -16,7 +17,7 @@ export interface TestInfo {
   readonly attempt: number;
   /** Aborts when a step exceeds its time limit. */
   readonly signal: AbortSignal;
-  /** What the test's steps have thrown so far. */
+  /** What has failed the test so far. */
   readonly errors: readonly unknown[];
   /** Stops the test, tears it down and reports it as skipped. */
   readonly skip: (reason?: string) => never;
@@ -24,6 +25,8 @@ export interface TestInfo {
   readonly defer: (cleanUp: () => unknown) => void;
   /** A number from 0 up to 1, seeded by Jest's `--seed` and the test's full name. */
   readonly random: () => number;
+  /** Resolves once the pending promise callbacks have run, also under fake timers. */
+  readonly settle: () => Promise<void>;
   /** Returns `resource` and defers its `Symbol.asyncDispose`, `Symbol.dispose` or `close`. */
   readonly use: <R extends Resource>(resource: R) => R;
 }

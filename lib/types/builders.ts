@@ -1,7 +1,8 @@
 import type { TestInfo } from "../model/test-info";
 import type { TestNode } from "../model/test-node";
-import type { Awaitable, Body, Factory, Name, Replacement } from "./callbacks";
+import type { Awaitable, Body, Factory, Name, Replacement, Timeout } from "./callbacks";
 import type { Property, Scenario, Skippable, Theory } from "./cases";
+import type { Override } from "./named";
 import type { ReplacingTest, Test } from "./tests";
 
 type RowContext<Builder, Row extends readonly unknown[]> = (
@@ -31,6 +32,7 @@ type DerivedContext<out F> = <G>(
   name: Name,
   derive: Body<F, Awaitable<G>>,
   block: (builder: ContextBuilder<G>) => void,
+  timeout?: Timeout,
 ) => void;
 
 /** The verbs that only read the fixture. A contract that takes one accepts any richer fixture. */
@@ -45,17 +47,22 @@ export interface TestBuilder<out F> {
   /** The same as `test`. */
   readonly it: Test<F>;
   /** Runs before each test here and below. */
-  readonly before: (hook: Body<F>) => void;
+  readonly before: (hook: Body<F>, timeout?: Timeout) => void;
   /** The same as `before`. */
-  readonly beforeEach: (hook: Body<F>) => void;
+  readonly beforeEach: (hook: Body<F>, timeout?: Timeout) => void;
   /** Runs after each test here and below. */
-  readonly after: (hook: Body<F>) => void;
+  readonly after: (hook: Body<F>, timeout?: Timeout) => void;
   /** The same as `after`. */
-  readonly afterEach: (hook: Body<F>) => void;
+  readonly afterEach: (hook: Body<F>, timeout?: Timeout) => void;
   /** Wraps this level's hooks and all that is inside them. `next()` resolves even if the test fails. */
-  readonly around: (wrap: (this: F, fixture: F, next: () => Promise<void>, t: TestInfo) => unknown) => void;
+  readonly around: (
+    wrap: (this: F, fixture: F, next: () => Promise<void>, t: TestInfo) => unknown,
+    timeout?: Timeout,
+  ) => void;
   /** A value built once, on first use. What it defers runs when this context ends. */
-  readonly shared: <V>(build: Factory<V>) => () => Promise<V>;
+  readonly shared: <V>(build: Factory<V>, timeout?: Timeout) => () => Promise<V>;
+  /** Builds a named fixture another way for each test here and below. */
+  readonly override: Override;
   /** Rewrites each test declared after it, here and below. */
   readonly transform: (rewrite: <G>(node: TestNode<G>) => TestNode<G> | readonly TestNode<G>[]) => void;
   /** Asserts this context's tree: its name, then each descendant, indented two spaces a level. */
@@ -75,14 +82,35 @@ export interface ContextBuilder<in out F> extends TestBuilder<F> {
   readonly test: ReplacingTest<F>;
   readonly it: ReplacingTest<F>;
   /** This context's fixture, in place of its parent's. */
-  readonly fixture: (make: Factory<F>) => void;
+  readonly fixture: (make: Factory<F>, timeout?: Timeout) => void;
   /** This context's fixture, made from its parent's. */
-  readonly deriveFixture: <R extends F>(derive: Replacement<F, R>) => void;
+  readonly deriveFixture: <R extends F>(derive: Replacement<F, R>, timeout?: Timeout) => void;
   /** A `before` whose result replaces the fixture. */
-  readonly updateFixture: <R extends F>(update: Replacement<F, R>) => void;
+  readonly updateFixture: <R extends F>(update: Replacement<F, R>, timeout?: Timeout) => void;
 }
 
-export type RootContext = Skippable<{
+type RowRoot<Row extends readonly unknown[]> = <F = void>(
+  name: Name,
+  block: (builder: ContextBuilder<F>, ...row: Row) => void,
+) => void;
+
+/** A root for each row, with Jest's titles. The block gets the builder, then the row. */
+interface RootEach {
+  <Row extends readonly [unknown, ...unknown[]]>(rows: readonly Row[]): RowRoot<Row>;
+  <Cell>(rows: readonly (readonly Cell[])[]): RowRoot<Cell[]>;
+  <Row>(rows: readonly Row[]): RowRoot<[Row]>;
+  <Row extends object = Record<string, unknown>>(
+    table: TemplateStringsArray,
+    ...cells: unknown[]
+  ): RowRoot<[Row]>;
+}
+
+interface NamedRoot {
   <F = void>(name: Name, block: (builder: ContextBuilder<F>) => void): void;
-  <F>(name: Name, fixture: Factory<F>, block: (builder: ContextBuilder<F>) => void): void;
-}>;
+  <F>(name: Name, fixture: Factory<F>, block: (builder: ContextBuilder<F>) => void, timeout?: Timeout): void;
+  readonly each: RootEach;
+}
+
+/** With a block alone, the root has no name: it adds no `describe` and no title. */
+export type RootContext = (<F = void>(block: (builder: ContextBuilder<F>) => void) => void) &
+  Skippable<NamedRoot>;

@@ -18,27 +18,41 @@ interface Arbitrary<out V> {
   shrink(...args: never[]): unknown;
 }
 
+type Generated<Inputs> = { -readonly [K in keyof Inputs]: Inputs[K] extends Arbitrary<infer V> ? V : never };
+
+interface PropertyOptions<Values> {
+  readonly runs?: number | undefined;
+  readonly timeout?: number | undefined;
+  /** Cases that are tried first, on top of `runs`. */
+  readonly examples?: readonly Values[] | undefined;
+}
+
 export type Property<out F> = <Inputs extends Record<keyof Inputs, Arbitrary<unknown>>>(
   name: Name,
   arbitraries: Inputs,
-  body: CaseBody<F, { -readonly [K in keyof Inputs]: Inputs[K] extends Arbitrary<infer V> ? V : never }>,
-  options?: number | { readonly runs?: number | undefined; readonly timeout?: number | undefined },
+  body: CaseBody<F, Generated<Inputs>>,
+  // Indexed, so that the types come from the arbitraries alone.
+  options?: number | PropertyOptions<Generated<[Inputs][Inputs extends unknown ? 0 : never]>>,
 ) => void;
 
 interface StepsBeforeWhen<out F> {
-  readonly Given: (text: string, step: Body<F>) => StepsBeforeWhen<F>;
-  readonly When: <R>(text: string, step: Body<F, R>) => StepsAfterWhen<F, Awaited<R>>;
-  readonly Then: (text: string, step: Body<F>) => StepsBeforeWhen<F>;
-  readonly And: (text: string, step: Body<F>) => StepsBeforeWhen<F>;
+  readonly Given: (text: string, step: Body<F>, timeout?: Timeout) => StepsBeforeWhen<F>;
+  readonly When: <R>(text: string, step: Body<F, R>, timeout?: Timeout) => StepsAfterWhen<F, Awaited<R>>;
+  readonly Then: (text: string, step: Body<F>, timeout?: Timeout) => StepsBeforeWhen<F>;
+  readonly And: (text: string, step: Body<F>, timeout?: Timeout) => StepsBeforeWhen<F>;
 }
 
 type ResultStep<F, Result, R = unknown> = (this: F, fixture: F, result: Result, t: TestInfo) => R;
 
 interface StepsAfterWhen<out F, out Result> {
-  readonly Given: (text: string, step: ResultStep<F, Result>) => StepsAfterWhen<F, Result>;
-  readonly When: <R>(text: string, step: ResultStep<F, Result, R>) => StepsAfterWhen<F, Awaited<R>>;
-  readonly Then: (text: string, step: ResultStep<F, Result>) => StepsAfterWhen<F, Result>;
-  readonly And: (text: string, step: ResultStep<F, Result>) => StepsAfterWhen<F, Result>;
+  readonly Given: (text: string, step: ResultStep<F, Result>, timeout?: Timeout) => StepsAfterWhen<F, Result>;
+  readonly When: <R>(
+    text: string,
+    step: ResultStep<F, Result, R>,
+    timeout?: Timeout,
+  ) => StepsAfterWhen<F, Awaited<R>>;
+  readonly Then: (text: string, step: ResultStep<F, Result>, timeout?: Timeout) => StepsAfterWhen<F, Result>;
+  readonly And: (text: string, step: ResultStep<F, Result>, timeout?: Timeout) => StepsAfterWhen<F, Result>;
 }
 
 export type Scenario<out F> = (

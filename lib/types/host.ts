@@ -1,7 +1,46 @@
 import type { Mode } from "../model/test-node";
 
+/** Where `index.ts`, which imports nothing, finds the host. */
+export const HOST: unique symbol = Symbol.for("minutest-jest.host");
+
+type Verb = (...args: never[]) => unknown;
+
+/** What is used of V8's call sites. */
+export interface Frame {
+  getFileName(): string | null | undefined;
+  getFunctionName(): string | null;
+  getEnclosingLineNumber(): number | null;
+  getEnclosingColumnNumber(): number | null;
+  isAsync(): boolean;
+}
+
+/** A call of `defineFixture`, as it was made. A set-up file can make one before there is a host to check it. */
+export interface Declaration {
+  readonly args: readonly unknown[];
+  readonly site: Error;
+  readonly frames: readonly Frame[];
+  /** The worker and run fixtures so far. It is new whenever Jest loads modules afresh, as they then are. */
+  readonly names: Set<string>;
+}
+
+export interface RootCall {
+  readonly verb: Verb;
+  readonly mode: Mode;
+  readonly args: readonly unknown[];
+  /** The arguments of `.each`. */
+  readonly table?: readonly unknown[] | undefined;
+  /** The sandbox's own `require.cache` and `import()`, where a property finds the test's copy of fast-check. */
+  readonly modules: SandboxModules;
+}
+
+export interface SandboxModules {
+  readonly cache: Readonly<Record<string, { readonly exports?: unknown } | undefined>>;
+  importFastCheck(): Promise<unknown>;
+}
+
 /** What the event handler, outside Jest's sandbox, offers to `index.ts` inside it. */
 export interface Host {
-  rootContext(verb: (...args: never[]) => unknown, mode: Mode, args: readonly unknown[]): void;
+  rootContext(call: RootCall): void;
   falseAssumption(reason: string | undefined): Error;
+  define(declaration: Declaration): void;
 }

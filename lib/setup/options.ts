@@ -1,13 +1,14 @@
 import { inspect } from "node:util";
-import { setUpError } from "./project-jest";
+import { setUpError } from "../jest/project-jest";
+import type { Options } from "../jest/test-file";
 
-export interface Options {
-  readonly showFixture: boolean;
-  readonly detectSharedState: boolean;
-  readonly propertyRuns: number;
-}
-
-const DEFAULTS: Options = { showFixture: true, detectSharedState: false, propertyRuns: 100 };
+const DEFAULTS: Options = {
+  showFixture: true,
+  detectSharedState: false,
+  propertyRuns: 100,
+  strict: false,
+  jestHooksPerCase: undefined,
+};
 const WHERE: string = "testEnvironmentOptions.minutest";
 
 export function readOptions(given: unknown = {}): Options {

@@ -1,8 +1,8 @@
 import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from "@jest/environment";
-import { attach } from "./attach";
-import { readOptions } from "./options";
-import { projectJest, setUpError } from "./project-jest";
-import type { TestFile } from "./test-file";
+import { attach } from "../jest/attach";
+import { setUpError } from "../jest/project-jest";
+import type { TestFile } from "../jest/test-file";
+import { describeFile } from "./describe-file";
 
 export type EnvironmentClass = new (
   config: JestEnvironmentConfig,
@@ -23,14 +23,9 @@ export function withFixtures<Base extends new (...args: never[]) => object>(Base
     constructor(config: JestEnvironmentConfig, context: EnvironmentContext) {
       super(config, context);
       const { globalConfig, projectConfig } = config;
-      const path = context.testPath;
-      this.#describeFile = (): TestFile => ({
-        path,
-        globalConfig,
-        projectConfig,
-        options: readOptions(projectConfig.testEnvironmentOptions.minutest),
-        jest: projectJest(projectConfig.rootDir),
-      });
+      const { testPath } = context;
+      this.#describeFile = (): TestFile =>
+        describeFile(testPath, globalConfig, projectConfig, projectConfig.testEnvironmentOptions.minutest);
     }
 
     // Not in the constructor: a subclass may yet define its handler as a field.

@@ -1,0 +1,74 @@
+import type { Circus } from "@jest/types";
+import { types } from "node:util";
+import type { Wrapper } from "../lifecycle/plan";
+import type { Context, Step } from "../model/context";
+import { unmocked } from "../model/unmocked";
+import type { Services } from "./services";
+
+type HookFunction = (this: object, done?: (reason?: unknown) => void) => unknown;
+
+/** Jest's `beforeEach` and `afterEach` hooks for one test, its resets first, in the order that it runs them. */
+export class EachHooks {
+  readonly #befores: [Circus.Hook, Context][] = [];
+  readonly #afters: [Circus.Hook, Context][] = [];
+
+  constructor(
+    private readonly services: Services,
+    entry: Circus.TestEntry,
+    innermost: Context,
+  ) {
+    let context = innermost;
+    for (let block: Circus.DescribeBlock | undefined = entry.parent; block; block = block.parent) {
+      while (context.nameless && context.parent) context = context.parent;
+      const ofType = (wanted: Circus.HookType): [Circus.Hook, Context][] =>
+        (block?.hooks ?? []).filter(({ type }) => type === wanted).map((hook) => [hook, context]);
+      this.#befores.unshift(...ofType("beforeEach"));
+      this.#afters.push(...ofType("afterEach"));
+      context = context.parent ?? context;
+    }
+    // The first is Jest's own, which does the resets.
+    const { resetModules, clearMocks, resetMocks, restoreMocks } = services.file.projectConfig;
+    if (!resetModules && !clearMocks && !resetMocks && !restoreMocks) this.#befores.shift();
+  }
+
+  get areEmpty(): boolean {
+    return this.#befores.length + this.#afters.length === 0;
+  }
+
+  /** The hooks for one case. They share a `this`, as they do for one test. */
+  round(): Wrapper {
+    const self = this.services.realm.Object.create(null) as object;
+    const stepFor = ([hook, context]: [Circus.Hook, Context]): Step => ({
+      kind: hook.type === "beforeEach" ? "jestBeforeEach" : "jestAfterEach",
+      context,
+      site: hook.asyncError,
+      timeout: hook.timeout || this.services.state.testTimeout,
+      callback: () => this.#call(hook.fn as HookFunction, self),
+    });
+    return { befores: this.#befores.map(stepFor), afters: this.#afters.map(stepFor) };
+  }
+
+  #call(fn: HookFunction, self: object): unknown {
+    if (fn.length > 0) return callWithDone(fn, self);
+    if (!types.isGeneratorFunction(fn)) return fn.call(self);
+    const co = unmocked(
+      () => this.services.file.jest.fromCircus("co") as { wrap(fn: unknown): HookFunction },
+    );
+    return co.wrap(fn).call(self);
+  }
+}
+
+function callWithDone(fn: HookFunction, self: object): Promise<void> {
+  return new Promise((resolve, reject) => {
+    let calls = 0;
+    const returned = fn.call(self, (reason) => {
+      if (++calls > 1)
+        reject(new Error("Expected done to be called once, but it was called multiple times."));
+      // A moment later, so that a second call or a returned value still counts.
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the user's own reason
+      else void Promise.resolve().then(() => (reason ? reject(reason) : resolve()));
+    });
+    if (returned !== undefined)
+      reject(new Error("A hook cannot both take done and return something. Do one or the other."));
+  });
+}

@@ -1,0 +1,79 @@
+import type { Circus } from "@jest/types";
+import { LONGEST_DELAY } from "../lifecycle/clock";
+import { drive, type Steps } from "../lifecycle/drive";
+import { LastingScope } from "../lifecycle/lasting-scope";
+import type { Surroundings } from "../lifecycle/plan";
+import { Turn } from "../lifecycle/turn";
+import type { Step } from "../model/context";
+import type { Definition, ScopeKind } from "../model/definition";
+import type { FileErrors } from "./file-errors";
+import { remoteStep } from "./remote-step";
+import type { Sandbox, TestFile } from "./test-file";
+
+/** Ties `shared` values to the describe blocks that declared them, and wider fixtures to the file. */
+export class FileScopes {
+  readonly #shared: Map<Circus.DescribeBlock, LastingScope> = new Map();
+  readonly #closers: WeakSet<Circus.DescribeBlock> = new WeakSet();
+  readonly #file: LastingScope;
+  /** This file's copies of worker and run fixtures. */
+  readonly #copies: LastingScope;
+
+  constructor(
+    private readonly file: TestFile,
+    private readonly sandbox: Sandbox,
+    private readonly surroundings: Surroundings,
+    private readonly fileErrors: FileErrors,
+  ) {
+    this.#file = this.#newScope("file");
+    this.#copies = this.#newScope("file");
+  }
+
+  declareShared(step: Step): () => Promise<unknown> {
+    const block = this.sandbox.state.currentDescribeBlock;
+    const scope = this.#shared.get(block) ?? this.#newScope("context");
+    this.#shared.set(block, scope);
+    return () => scope.ask(step, Turn.current, this.sandbox.realm);
+  }
+
+  ask(definition: Definition, turn: Turn | undefined): Promise<unknown> {
+    const { realm, environment } = this.sandbox;
+    if (definition.scope === "file") return this.#file.ask(definition.step, turn, realm);
+    const step = remoteStep(definition, () => this.file.fetchFixture(definition, environment.global));
+    return this.#copies.ask(step, turn, realm, definition);
+  }
+
+  /** Closing is a hook, after the user's own, because Jest 30 refuses `require` outside hooks and tests. */
+  open(parent: Circus.DescribeBlock): void {
+    this.#shared.get(parent)?.reopen();
+    if (this.#closers.has(parent) || this.#scopesOf(parent).length === 0) return;
+    this.#closers.add(parent);
+    const fn = (): Promise<void> => this.close(parent) ?? Promise.resolve();
+    parent.hooks.push({
+      type: "afterAll",
+      fn,
+      parent,
+      asyncError: new Error(),
+      seenDone: false,
+      timeout: LONGEST_DELAY,
+    });
+  }
+
+  /** Also called as the block ends, in case Jest skipped its hooks. */
+  close(block: Circus.DescribeBlock): Promise<void> | undefined {
+    const scopes = this.#scopesOf(block);
+    return scopes.length > 0 ? Promise.resolve(drive(this.#closeInTurn(scopes))) : undefined;
+  }
+
+  *#closeInTurn(scopes: readonly LastingScope[]): Steps<void> {
+    for (const scope of scopes) this.fileErrors.addFailures(yield* scope.close());
+  }
+
+  #scopesOf(block: Circus.DescribeBlock): LastingScope[] {
+    const shared = this.#shared.get(block);
+    return [...(shared ? [shared] : []), ...(block.parent ? [] : [this.#file, this.#copies])];
+  }
+
+  #newScope(kind: ScopeKind): LastingScope {
+    return new LastingScope(kind, this.surroundings, () => this.sandbox.state.testTimeout);
+  }
+}

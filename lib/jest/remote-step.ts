@@ -1,0 +1,27 @@
+import { Info } from "../lifecycle/info";
+import { SkipSignal } from "../lifecycle/skip";
+import type { Step } from "../model/context";
+import type { Definition } from "../model/definition";
+import type { RemoteOutcome } from "./test-file";
+
+/** Stands in for a factory that another process runs. That process keeps the time limit too. */
+export function remoteStep({ step }: Definition, fetch: () => Promise<RemoteOutcome>): Step {
+  const callback = async (t: unknown): Promise<unknown> => {
+    const outcome = await fetch();
+    if ("value" in outcome) return outcome.value;
+    if ("skip" in outcome) throw SkipSignal.of(outcome.skip);
+    const run = Info.runOf(t);
+    const { message, stack, chain } = outcome.failure;
+    const error = Object.assign(new run.surroundings.realm.Error(message), { stack });
+    run.blame(
+      error,
+      chain.map((link) => ({
+        ...step,
+        name: link.name,
+        site: Object.assign(new Error(), { stack: link.stack }),
+      })),
+    );
+    throw error;
+  };
+  return { ...step, callback, timeout: Infinity };
+}

@@ -1,0 +1,25 @@
+import { labelOf, type Step, type StepKind } from "./context";
+
+const VERBS: Partial<Record<StepKind, string>> = {
+  defer: "a t.defer() or t.use()",
+  jestBeforeEach: "Jest's beforeEach()",
+  jestAfterEach: "Jest's afterEach()",
+};
+
+/** What messages call a step: `before() of context "a stack"`. */
+export function subjectOf({ kind, name, context, origin }: Step): string {
+  if (origin) return `${VERBS.defer} of ${subjectOf(origin)}`;
+  switch (kind) {
+    case "named":
+      return `the fixture "${name}"`;
+    case "override":
+      return `the override of "${name}" in ${labelOf(context)}`;
+    case "fastCheckBefore":
+    case "fastCheckAfter":
+      return `fast-check's global ${name}`;
+    case "test":
+      return `the test "${name}" of ${labelOf(context)}`;
+    default:
+      return `${VERBS[kind] ?? `${kind}()`} of ${labelOf(context)}`;
+  }
+}

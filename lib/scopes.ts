@@ -1,0 +1,3 @@
+import { ScopesRunner } from "./scopes/runner";
+
+export = ScopesRunner;

@@ -1,0 +1,87 @@
+import type { Config } from "@jest/types";
+import { timingSafeEqual } from "node:crypto";
+import { mkdirSync } from "node:fs";
+import { createServer, type Server, type Socket } from "node:net";
+import path from "node:path";
+import { serialize } from "node:v8";
+import { unmocked } from "../model/unmocked";
+import { ScopeProcess } from "./child";
+import { removeSocket } from "./leftovers";
+import type { Address, Reply, Request, Trouble } from "./protocol";
+
+export interface ProjectContext {
+  readonly config: Config.ProjectConfig;
+  readonly moduleMap: { toJSON(): unknown };
+}
+
+const LONGEST_REQUEST: number = 2 ** 16;
+
+/** In Jest's main process, passes the asks of test files on to the process that builds the fixtures. */
+export class Broker {
+  readonly #process: ScopeProcess;
+  readonly #introduced: Set<string> = new Set();
+  readonly #connections: Set<Socket> = new Set();
+  #server: Server | undefined;
+
+  constructor(
+    private readonly address: Address,
+    private readonly globalConfig: Config.GlobalConfig,
+    private readonly contexts: ReadonlyMap<string, ProjectContext>,
+    cwd: string,
+  ) {
+    this.#process = new ScopeProcess(address.socket, cwd, globalConfig.useStderr || globalConfig.json);
+  }
+
+  ask(request: Request): Promise<Reply> {
+    const context = this.contexts.get(request.project);
+    if (context && !this.#introduced.has(request.project)) {
+      this.#introduced.add(request.project);
+      this.#process.introduce(
+        { config: context.config, moduleMap: context.moduleMap.toJSON() },
+        this.globalConfig,
+      );
+    }
+    return this.#process.ask(request);
+  }
+
+  /** Jest has no way for its main process to answer a worker, so workers come through a socket. */
+  listen(): void {
+    if (this.#server) return;
+    const { socket } = this.address;
+    const report = (error: unknown): void =>
+      void process.stderr.write(`minutest-jest: cannot listen at ${socket}: ${String(error)}\n`);
+    this.#server = createServer((connection) => this.#serve(connection)).on("error", report);
+    try {
+      if (process.platform !== "win32") mkdirSync(path.dirname(socket), { mode: 0o700 });
+      this.#server.listen(socket);
+    } catch (error) {
+      report(error);
+    }
+  }
+
+  async close(): Promise<readonly Trouble[]> {
+    this.#server?.close();
+    for (const connection of this.#connections) connection.destroy();
+    const troubles = await this.#process.close();
+    unmocked(() => removeSocket(this.address.socket));
+    return troubles;
+  }
+
+  #serve(connection: Socket): void {
+    this.#connections.add(connection);
+    // A worker may crash while it waits.
+    connection.on("error", () => undefined).on("close", () => this.#connections.delete(connection));
+    let received = "";
+    connection.setEncoding("utf8").on("data", (text: string) => {
+      received += text;
+      if (received.length <= LONGEST_REQUEST && !received.endsWith("\n")) return;
+      const { token } = this.address;
+      const [offered, expected] = [Buffer.from(received.slice(0, token.length)), Buffer.from(token)];
+      const isOurs = offered.length === expected.length && timingSafeEqual(offered, expected);
+      if (!isOurs || !received.endsWith("\n")) return void connection.destroy();
+      void this.ask(JSON.parse(received.slice(token.length)) as Request).then((reply) =>
+        connection.end(serialize(reply)),
+      );
+    });
+  }
+}

@@ -1,0 +1,75 @@
+import { connect } from "node:net";
+import { deserialize } from "node:v8";
+import type { RemoteOutcome, TestFile } from "../jest/test-file";
+import { nextTimer, now } from "../lifecycle/clock";
+import type { Definition } from "../model/definition";
+import { unmocked } from "../model/unmocked";
+import { copyInto } from "./data";
+import {
+  brokers,
+  failedWith,
+  LISTEN_EVENT,
+  type Address,
+  type AddressedConfig,
+  type Reply,
+  type Request,
+} from "./protocol";
+
+const MOST_MS_TO_CONNECT: number = 30_000;
+const NOT_LISTENING: readonly unknown[] = ["ENOENT", "ECONNREFUSED", "EAGAIN", "EBUSY"];
+
+/** Asks for a worker or run fixture on behalf of a test file. */
+export async function fetchFixture(
+  file: TestFile,
+  definition: Definition,
+  global: object,
+): Promise<RemoteOutcome> {
+  const address = (file.globalConfig as AddressedConfig).minutestScopes;
+  const { name, scope, module = "" } = definition;
+  if (!address) {
+    return failedWith(
+      `A ${scope} fixture needs the scopes runner, which this project does not use. ` +
+        'Add runner: "minutest-jest/scopes" to its Jest config, or have your own runner extend that one.',
+    );
+  }
+  const request = {
+    project: file.projectConfig.id,
+    module,
+    name,
+    workerId: process.env.JEST_WORKER_ID ?? "1",
+  };
+  const reply = await (brokers.get(address.token)?.ask(request) ?? askFromWorker(file, address, request));
+  return "value" in reply
+    ? {
+        value: copyInto(
+          global,
+          unmocked(() => deserialize(reply.value) as unknown),
+        ),
+      }
+    : reply;
+}
+
+async function askFromWorker({ jest }: TestFile, address: Address, request: Request): Promise<Reply> {
+  unmocked(() =>
+    (jest.fromRunner("jest-worker") as typeof import("jest-worker")).messageParent([LISTEN_EVENT, []]),
+  );
+  for (const deadline = now() + MOST_MS_TO_CONNECT; ; await nextTimer(5)) {
+    try {
+      return await exchange(address, request);
+    } catch (error) {
+      if (NOT_LISTENING.includes((error as { code?: unknown }).code) && now() < deadline) continue;
+      return failedWith(`Jest's main process could not be reached for this fixture: ${String(error)}`);
+    }
+  }
+}
+
+function exchange({ socket, token }: Address, request: Request): Promise<Reply> {
+  const chunks: Buffer[] = [];
+  return new Promise((resolve, reject) => {
+    unmocked(() => connect(socket))
+      .on("data", (chunk: Buffer) => chunks.push(chunk))
+      .on("error", reject)
+      .on("close", resolve)
+      .write(`${token}${JSON.stringify(request)}\n`);
+  }).then(() => unmocked(() => deserialize(Buffer.concat(chunks)) as Reply));
+}

@@ -1,0 +1,42 @@
+import type { Config } from "@jest/types";
+import { projectJest } from "../jest/project-jest";
+import { resolveToTypeScript, TYPESCRIPT_EXTENSIONS_MARK } from "./typescript-extensions";
+
+function findBabelJest(): string {
+  try {
+    return projectJest().fromConfig.resolve("babel-jest");
+  } catch (error) {
+    // Jest prints a preset's error and then its stack, which would say the same again.
+    throw Object.assign(error as Error, { stack: "" });
+  }
+}
+
+function preset(useESM: boolean): Config.InitialOptions {
+  return {
+    testEnvironment: require.resolve("../environment"),
+    testRunner: require.resolve("../runner"),
+    runner: require.resolve("../scopes"),
+    transform: {
+      "^.+\\.[cm]?tsx?$": [require.resolve("./chosen-compiler"), { useESM }],
+      // Any transform in a preset removes this default of Jest's, and with it the hoisting of jest.mock.
+      "\\.[jt]sx?$": findBabelJest(),
+    },
+  };
+}
+
+export function commonJsPreset(): Config.InitialOptions {
+  return preset(false);
+}
+
+export function esmPreset(): Config.InitialOptions {
+  const base = preset(true);
+  const hook = require.resolve("./typescript-extensions");
+  resolveToTypeScript();
+  return {
+    ...base,
+    extensionsToTreatAsEsm: [".ts", ".tsx", ".mts"],
+    // Neither entry matches anything. A team's `resolver` would replace ours, but these two settings are merged.
+    moduleNameMapper: { [TYPESCRIPT_EXTENSIONS_MARK]: hook },
+    transform: { ...base.transform, [TYPESCRIPT_EXTENSIONS_MARK]: hook },
+  };
+}

@@ -1,0 +1,66 @@
+import type { TestInfo } from "../model/test-info";
+import type { Awaitable, Factory, Timeout } from "./callbacks";
+
+declare const named: unique symbol;
+declare const lasting: unique symbol;
+
+/** A factory that remembers its result. Call it with `t`, or pass it wherever a factory goes. */
+export interface NamedFixture<out V> {
+  (t: TestInfo): Promise<V>;
+  readonly [named]: true;
+}
+
+/** A named fixture whose scope is wider than a test, so that it cannot be overridden. */
+export interface LastingFixture<out V> extends NamedFixture<V> {
+  readonly [lasting]: true;
+}
+
+type Primitive = string | number | bigint | boolean | null | undefined | void;
+
+/** `V`, with `never` wherever it holds something that cannot be sent to another process. */
+type Data<V> = V extends Primitive | Date | RegExp | ArrayBuffer | ArrayBufferView
+  ? V
+  : V extends symbol | ((...args: never[]) => unknown)
+    ? never
+    : V extends ReadonlyMap<infer Key, infer Item>
+      ? ReadonlyMap<Data<Key>, Data<Item>>
+      : V extends ReadonlySet<infer Item>
+        ? ReadonlySet<Data<Item>>
+        : V extends readonly (infer Item)[]
+          ? readonly Data<Item>[]
+          : { [Key in keyof V]: Data<V[Key]> };
+
+interface Limit {
+  /** In milliseconds, for the set-up and for each step of the tear-down. */
+  readonly timeout?: number | undefined;
+}
+
+export interface DefineFixture {
+  <V>(
+    name: string,
+    build: Factory<V>,
+    options?: number | (Limit & { readonly scope?: "test" }),
+  ): NamedFixture<V>;
+  <V>(
+    name: string,
+    build: Factory<V>,
+    options: Limit & { readonly scope: "test" | "file" },
+  ): LastingFixture<V>;
+  <V>(
+    name: string,
+    build: Factory<V>,
+    options: Limit & { readonly scope: "test" | "file" | "worker" | "run" },
+    ...onlyData: [V] extends [Data<V>] ? [] : [aWorkerOrRunFixtureMustBeData: never]
+  ): LastingFixture<V>;
+}
+
+export type Combine = <Parts extends Record<keyof Parts, Factory<unknown>>>(
+  parts: Parts,
+) => (t: TestInfo) => Promise<{ -readonly [Key in keyof Parts]: Awaited<ReturnType<Parts[Key]>> }>;
+
+export type Override = <V>(
+  fixture: NamedFixture<V> & { readonly [lasting]?: never },
+  // Indexed, so that V comes from the named fixture alone.
+  build: (t: TestInfo) => Awaitable<[V][V extends unknown ? 0 : never]>,
+  timeout?: Timeout,
+) => void;
