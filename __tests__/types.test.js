@@ -9,8 +9,8 @@ const tsc = (files, ...flags) =>
     ...flags,
   ]);
 
-test("types are inferred, and misuse does not compile", () => {
-  const source = fs.readFileSync(path.join(__dirname, "types", "builder.types.ts"), "utf8");
+test.each(["builder", "named"])("%s: types are inferred, and misuse does not compile", (name) => {
+  const source = fs.readFileSync(path.join(__dirname, "types", `${name}.types.ts`), "utf8");
   expect(tsc({ "builder.ts": source })).toMatchObject({ status: 0, output: "" });
 });
 

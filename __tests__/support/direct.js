@@ -3,20 +3,41 @@ const { lifecycle } = require("../../dist/lifecycle/lifecycle");
 const { Run } = require("../../dist/lifecycle/run");
 const { levelsOf, newContext } = require("../../dist/model/context");
 
-/** Runs the lifecycle without Jest's events. Each level is `{ fixture, derive, arounds, befores, afters }`. */
-function runDirectly(levels, body, timeout = 1000) {
+/** Runs the lifecycle without Jest's events. Each level is `{ fixture, derive, arounds, befores, afters, overrides }`.
+ * `named` has the factories of named fixtures, which are asked for and overridden by their index. */
+function runDirectly(levels, body, timeout = 1000, named = []) {
   let context = newContext("", "run", undefined);
   const step = (kind) => (callback) => ({ kind, context, site: new Error(), callback });
-  for (const [index, { fixture, derive, arounds = [], befores = [], afters = [] }] of levels.entries()) {
+  const definitions = named.map((build, name) => ({
+    name,
+    scope: "test",
+    step: { ...step("named")(build), name },
+  }));
+  for (const [
+    index,
+    { fixture, derive, arounds = [], befores = [], afters = [], overrides = [] },
+  ] of levels.entries()) {
     context = newContext(`level ${index}`, "run", context);
     if (fixture || derive)
       context.factory = fixture ? step("fixture")(fixture) : step("deriveFixture")(derive);
+    context.overrides = new Map(
+      overrides.map(([which, build]) => [definitions[which], step("override")(build)]),
+    );
     context.arounds.push(...arounds.map(step("around")));
     context.befores.push(...befores.map(step("before")));
     context.afters.push(...afters.map(step("after")));
   }
   const plan = { name: "the test", levels: levelsOf(context), body: step("test")(body), timeout, attempt: 1 };
-  return drive(lifecycle(new Run(plan, { realm: globalThis, seed: 1, adopt: () => {} })));
+  return drive(
+    lifecycle(
+      new Run(plan, {
+        realm: globalThis,
+        seed: 1,
+        adopt: () => {},
+        definitionOf: (which) => definitions[which],
+      }),
+    ),
+  );
 }
 
 module.exports = { runDirectly };

@@ -1,11 +1,19 @@
 const { spawnSync } = require("node:child_process");
 const fs = require("node:fs");
+const { createRequire } = require("node:module");
 const path = require("node:path");
 
 const workspace = process.env.MINUTEST_WORKSPACE;
 const node = process.env.MINUTEST_NODE ?? process.execPath;
 const installed = (...parts) => path.join(workspace, "node_modules", ...parts);
 const jestMajor = parseInt(JSON.parse(fs.readFileSync(installed("jest", "package.json"), "utf8")).version);
+
+/** One of Jest's own packages, which an installer need not have hoisted. */
+const jestFile = (name) =>
+  ["jest", "@jest/core", "jest-config", name].reduce(
+    (from, next) => createRequire(from).resolve(next),
+    installed("a.js"),
+  );
 
 /** The first line of an inline test file. `log` appends to the project's event log. */
 const HEADER =
@@ -112,6 +120,7 @@ module.exports = {
   expectAllToPass,
   inlineProject,
   installed,
+  jestFile,
   jestMajor,
   node,
   runFile,

@@ -1,5 +1,5 @@
 import type { TestInfo } from "../model/test-info";
-import type { Awaitable, Factory, Timeout } from "./callbacks";
+import type { Factory, Timeout } from "./callbacks";
 
 declare const named: unique symbol;
 declare const lasting: unique symbol;
@@ -18,17 +18,19 @@ export interface LastingFixture<out V> extends NamedFixture<V> {
 type Primitive = string | number | bigint | boolean | null | undefined | void;
 
 /** `V`, with `never` wherever it holds something that cannot be sent to another process. */
-type Data<V> = V extends Primitive | Date | RegExp | ArrayBuffer | ArrayBufferView
+type Data<V> = unknown extends V
   ? V
-  : V extends symbol | ((...args: never[]) => unknown)
-    ? never
-    : V extends ReadonlyMap<infer Key, infer Item>
-      ? ReadonlyMap<Data<Key>, Data<Item>>
-      : V extends ReadonlySet<infer Item>
-        ? ReadonlySet<Data<Item>>
-        : V extends readonly (infer Item)[]
-          ? readonly Data<Item>[]
-          : { [Key in keyof V]: Data<V[Key]> };
+  : V extends Primitive | Date | RegExp | ArrayBuffer | ArrayBufferView
+    ? V
+    : V extends symbol | ((...args: never[]) => unknown)
+      ? never
+      : V extends ReadonlyMap<infer Key, infer Item>
+        ? ReadonlyMap<Data<Key>, Data<Item>>
+        : V extends ReadonlySet<infer Item>
+          ? ReadonlySet<Data<Item>>
+          : V extends readonly (infer Item)[]
+            ? readonly Data<Item>[]
+            : { [Key in keyof V]: Data<V[Key]> };
 
 interface Limit {
   /** In milliseconds, for the set-up and for each step of the tear-down. */
@@ -58,9 +60,11 @@ export type Combine = <Parts extends Record<keyof Parts, Factory<unknown>>>(
   parts: Parts,
 ) => (t: TestInfo) => Promise<{ -readonly [Key in keyof Parts]: Awaited<ReturnType<Parts[Key]>> }>;
 
-export type Override = <V>(
-  fixture: NamedFixture<V> & { readonly [lasting]?: never },
-  // Indexed, so that V comes from the named fixture alone.
-  build: (t: TestInfo) => Awaitable<[V][V extends unknown ? 0 : never]>,
+type Overridable<V> = NamedFixture<V> & { readonly [lasting]?: never };
+
+// With a type parameter of its own, the factory cannot widen V, and keeps a literal such as "admin".
+export type Override = <V, Build extends Factory<V>>(
+  fixture: Overridable<V>,
+  build: Build,
   timeout?: Timeout,
 ) => void;
