@@ -17,7 +17,8 @@ function samplePeaks(pid, peaks) {
 }
 
 /** Runs a whole process. Its memory is the sum of the peaks of every process that it involved. */
-async function measure(directory, { args, proof }) {
+async function measure(directory, { args, proof, prepare }) {
+  prepare?.(directory);
   const logFile = path.join(directory, "..", "output.log");
   const log = fs.openSync(logFile, "w");
   const env = { PATH: process.env.PATH, HOME: process.env.HOME, NO_COLOR: "1", CI: "true" };

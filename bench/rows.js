@@ -1,3 +1,6 @@
+const fs = require("node:fs");
+const path = require("node:path");
+const { typeScriptProject } = require("./typescript-project");
 const suites = require("./suites");
 
 const many = (count, content) =>
@@ -27,9 +30,9 @@ const ours = (...args) => jest({ preset: "minutest-jest" }, ...args);
 const plain = (...args) => jest({}, ...args);
 const nested = (tests, options) => ours(suites.fixtures(tests, options), tests);
 const hooked = (tests, options) => plain(suites.hooks(tests, options), tests);
-const vitest = (tests) => ({
-  files: { "a.test.js": suites.vitest(tests) },
-  args: ["../node_modules/vitest/vitest.mjs", "run"],
+const vitest = (tests, options, ...flags) => ({
+  files: { "a.test.js": suites.vitest(tests, options) },
+  args: ["../node_modules/vitest/vitest.mjs", "run", ...flags],
   proof: `${tests} passed (${tests})`,
 });
 const migrate = (count) => ({
@@ -47,6 +50,51 @@ const COLD = { name: "a.test.ts", flags: ["--runInBand", "--no-cache"] };
 const WORKERS = { flags: ["--maxWorkers=2", "--workerIdleMemoryLimit=4GB"] };
 const MEGABYTE = { first: "new Array(131072).fill(1.5)" };
 const ASYNC = { async: "async" };
+const LOOPED = { looped: true };
+const PER_CASE = {
+  preset: "minutest-jest",
+  testEnvironmentOptions: { minutest: { jestHooksPerCase: true } },
+};
+
+/** Twenty files that share a slow set-up, and one test that does not need it. */
+function slowSetUp(side, pattern) {
+  const config = side === "ours" ? { preset: "minutest-jest" } : { globalSetup: "./support.js" };
+  const files = {
+    ...many(20, () => suites.slowSetUp[side].test),
+    "support.js": suites.slowSetUp[side].support,
+  };
+  files["0.test.js"] += 'test("alone", () => {});';
+  const flags = [...WORKERS.flags, ...(pattern ? ["-t", pattern] : [])];
+  return { ...jest(config, files, 21, { flags }), ...(pattern && { proof: "1 passed, 21 total" }) };
+}
+
+const COMPILERS = {
+  ours: {
+    preset: "minutest-jest",
+    transform: { "\\.ts$": ["minutest-jest/typescript", { compiler: "typescript7" }] },
+  },
+  "ts-jest": { preset: "ts-jest" },
+  swc: { transform: { "\\.ts$": "@swc/jest" } },
+};
+const compiled = (compiler, modules, ...flags) =>
+  jest(COMPILERS[compiler], typeScriptProject(modules), 5 * modules, { flags: [...WORKERS.flags, ...flags] });
+const edited = (side) => ({
+  ...side,
+  prepare: (directory) =>
+    fs.appendFileSync(path.join(directory, "m100.ts"), `export const edit${Date.now()} = 1;\n`),
+});
+const compiledByVitest = (modules) => ({
+  files: typeScriptProject(modules),
+  args: ["../node_modules/vitest/vitest.mjs", "run", "--globals", "--maxWorkers=2"],
+  proof: `${5 * modules} passed (${5 * modules})`,
+});
+const againstTsJest = (work, time, sideFor) => ({
+  work: `TypeScript 7: ${work}`,
+  peer: "ts-jest on TypeScript 6",
+  time,
+  memory: 1,
+  sides: () => [sideFor("ours"), sideFor("ts-jest")],
+});
 
 /** `time` and `memory` are the highest ratios that meet the target. */
 module.exports = [
@@ -141,4 +189,60 @@ module.exports = [
     sides: () => [migrate(1000), parseOnly(1000)],
   },
   { work: "migrate 2,000 files", peer: "1,000 of the same", sides: () => [migrate(2000), migrate(1000)] },
+  {
+    work: "10,000 nested tests made by a loop",
+    peer: "Vitest with its dot reporter",
+    sides: () => [nested(10_000, LOOPED), vitest(10_000, LOOPED, "--reporter=dot")],
+  },
+  {
+    work: "a theory of 20,000 cases, with jestHooksPerCase",
+    peer: "test.each with the same hook",
+    time: 0.6,
+    sides: () => [jest(PER_CASE, suites.hookedTheory, 1), plain(suites.testEach, 20_000)],
+  },
+  {
+    work: "10,000 tests with three chained named fixtures",
+    peer: "Jest with async hooks",
+    time: 0.85,
+    sides: () => [ours(suites.named(10_000), 10_000), hooked(10_000, ASYNC)],
+  },
+  {
+    work: "2,000 tests with a 1 MB named fixture",
+    peer: "200 of the same",
+    sides: () => [2000, 200].map((tests) => ours(suites.named(tests, MEGABYTE), tests)),
+  },
+  {
+    work: "20 files that share a 2 s set-up in the run scope",
+    peer: "globalSetup",
+    time: 1.2,
+    sides: () => [slowSetUp("ours"), slowSetUp("plain")],
+  },
+  {
+    work: "the same, with -t choosing a test that does not need it",
+    peer: "globalSetup",
+    time: 0.75,
+    sides: () => [slowSetUp("ours", "alone"), slowSetUp("plain", "alone")],
+  },
+  againstTsJest("one file, no cache", 0.45, (compiler) =>
+    jest(COMPILERS[compiler], typeScriptProject(1), 5, COLD),
+  ),
+  againstTsJest("200 modules, no cache", 0.45, (compiler) => compiled(compiler, 200, "--no-cache")),
+  againstTsJest("200 modules, one edited", 0.6, (compiler) => edited(compiled(compiler, 200))),
+  againstTsJest("200 modules, unchanged", 0.75, (compiler) => compiled(compiler, 200)),
+  {
+    work: "TypeScript 7: 2,000 modules, no cache",
+    peer: "200 of the same",
+    time: 10,
+    sides: () => [2000, 200].map((modules) => compiled("ours", modules, "--no-cache")),
+  },
+  {
+    work: "TypeScript 7: 200 modules, no cache",
+    peer: "@swc/jest, which checks no types",
+    sides: () => ["ours", "swc"].map((compiler) => compiled(compiler, 200, "--no-cache")),
+  },
+  {
+    work: "TypeScript 7: 200 modules, no cache",
+    peer: "Vitest, which checks no types",
+    sides: () => [compiled("ours", 200, "--no-cache"), compiledByVitest(200)],
+  },
 ];

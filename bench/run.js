@@ -54,7 +54,7 @@ async function main() {
     `${os.cpus().length} × ${os.cpus()[0].model}, Node ${process.version}, ${versions}, ${values.pairs} pairs\n`,
   );
   console.log("| # | Work | Against | Time | Peak memory |\n| - | - | - | - | - |");
-  const workspace = createWorkspace();
+  const workspace = createWorkspace(__dirname);
   try {
     for (const [index, row] of rows.entries()) {
       if (positionals.length > 0 && !positionals.includes(String(index + 1))) continue;

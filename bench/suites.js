@@ -2,10 +2,11 @@
 
 const lines = (count, line) => Array.from({ length: count }, (_, index) => line(index)).join("\n");
 
-function nest(tests, { head, outer, middle, inner, test }) {
+function nest(tests, { head, outer, middle, inner, test, looped }) {
   const contexts = tests / 100;
   const perMiddle = Math.min(10, contexts);
-  const innermost = (index) => `${inner(index)}\n${lines(100, test)}\n});`;
+  const body = looped ? `for (let n = 0; n < 100; n++) ${test('" + n + "')}` : lines(100, test);
+  const innermost = (index) => `${inner(index)}\n${body}\n});`;
   const middles = lines(
     contexts / perMiddle,
     (index) => `${middle(index)}\n${lines(perMiddle, innermost)}\n});`,
@@ -16,8 +17,9 @@ function nest(tests, { head, outer, middle, inner, test }) {
 const IMPORT = 'import { rootContext } from "minutest-jest";';
 const REQUIRE = 'const { rootContext } = require("minutest-jest");';
 
-function fixtures(tests, { async = "", first = "[1]", typeScript = false } = {}) {
+function fixtures(tests, { async = "", first = "[1]", typeScript = false, looped } = {}) {
   return nest(tests, {
+    looped,
     head: typeScript ? IMPORT : REQUIRE,
     outer: `rootContext${typeScript ? "<{ a: number[]; b: number[]; c: number[] }>" : ""}("outer", ({ context, fixture, deriveFixture, after, test }) => {
       fixture(${async} () => ({ a: ${first}, b: [], c: [] })); after(${async} ({ a }) => { a.length = 0; });`,
@@ -26,6 +28,19 @@ function fixtures(tests, { async = "", first = "[1]", typeScript = false } = {})
     inner: (index) => `context("inner ${index}", () => {
       deriveFixture(${async} (f) => ({ ...f, c: [...f.b, 3] })); after(${async} ({ c }) => { c.length = 0; });`,
     test: (index) => `test("test ${index}", ({ c }) => { expect(c.length).toBe(3); });`,
+  });
+}
+
+function named(tests, { first = "[1]" } = {}) {
+  const define = (name, value) =>
+    `const ${name} = defineFixture("${name}", async (t) => { const v = ${value}; t.defer(async () => { v.length = 0; }); return v; });`;
+  return nest(tests, {
+    head: `const { defineFixture, rootContext } = require("minutest-jest");
+      ${define("a", first)} ${define("b", "[(await a(t))[0], 2]")} ${define("c", "[...(await b(t)), 3]")}`,
+    outer: 'rootContext("outer", c, ({ context, test }) => {',
+    middle: (index) => `context("middle ${index}", () => {`,
+    inner: (index) => `context("inner ${index}", () => {`,
+    test: (index) => `test("test ${index}", (c) => { expect(c.length).toBe(3); });`,
   });
 }
 
@@ -53,10 +68,11 @@ function noSetUp(tests) {
   });
 }
 
-function vitest(tests) {
+function vitest(tests, { looped } = {}) {
   const extend = (name, needs, value) =>
     `extend({ ${name}: async ({ ${needs} }, use) => { const v = ${value}; await use(v); v.length = 0; } });`;
   return nest(tests, {
+    looped,
     head: 'import { describe, expect, test as base } from "vitest";',
     outer: `describe("outer", () => { const withA = base.${extend("a", "", "[1]")}`,
     middle: (index) =>
@@ -72,6 +88,24 @@ const NUMBERS = "Array.from({ length: 20000 }, (_, n) => n)";
 const theory = `${REQUIRE} rootContext("c", () => [], ({ theory }) => {
   theory("t", { n: ${NUMBERS} }, (list, { n }) => { expect(list.push(n)).toBe(1); });
 });`;
+
+const hookedTheory = `${REQUIRE} let list; beforeEach(() => { list = []; });
+rootContext("c", ({ theory }) => {
+  theory("t", { n: ${NUMBERS} }, (_, { n }) => { expect(list.push(n)).toBe(1); });
+});`;
+
+const TWO_SECONDS = "await new Promise((resolve) => setTimeout(resolve, 2000));";
+
+const slowSetUp = {
+  ours: {
+    support: `exports.url = require("minutest-jest").defineFixture("url", async () => { ${TWO_SECONDS} return "db://"; }, { scope: "run" });`,
+    test: `${REQUIRE} rootContext("c", require("./support").url, ({ test }) => test("t", (url) => expect(url).toBe("db://")));`,
+  },
+  plain: {
+    support: `module.exports = async () => { ${TWO_SECONDS} process.env.URL = "db://"; };`,
+    test: 'describe("c", () => { test("t", () => expect(process.env.URL).toBe("db://")); });',
+  },
+};
 
 const testEach = `let list; beforeEach(() => { list = []; });
 test.each(${NUMBERS})("t %i", (n) => { expect(list.push(n)).toBe(1); });`;
@@ -117,4 +151,17 @@ ${lines(5, inner)}});
 `;
 }
 
-module.exports = { fastCheckJest, fixtures, hooks, legacyFile, noSetUp, property, testEach, theory, vitest };
+module.exports = {
+  fastCheckJest,
+  fixtures,
+  hookedTheory,
+  hooks,
+  legacyFile,
+  named,
+  slowSetUp,
+  noSetUp,
+  property,
+  testEach,
+  theory,
+  vitest,
+};

@@ -4,17 +4,24 @@ const path = require("node:path");
 
 const root = path.join(__dirname, "..");
 
+function packagesIn(modules) {
+  const names = fs.readdirSync(modules).filter((name) => !name.startsWith("."));
+  const inScope = (scope) => fs.readdirSync(path.join(modules, scope)).map((name) => `${scope}/${name}`);
+  return names.flatMap((name) => (name.startsWith("@") ? inScope(name) : name));
+}
+
 /** Makes a temporary folder whose node_modules holds the built package as installed, beside our own dependencies. */
-function createWorkspace() {
+function createWorkspace(...extraPackages) {
   const workspace = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-")));
   const modules = path.join(workspace, "node_modules");
   for (const name of ["package.json", ...require("../package.json").files]) {
     fs.cpSync(path.join(root, name), path.join(modules, "minutest-jest", name), { recursive: true });
   }
-  for (const name of fs
-    .readdirSync(path.join(root, "node_modules"))
-    .filter((each) => !each.startsWith("."))) {
-    fs.symlinkSync(path.join(root, "node_modules", name), path.join(modules, name), "junction");
+  for (const from of [root, ...extraPackages].map((folder) => path.join(folder, "node_modules"))) {
+    for (const name of packagesIn(from).filter((each) => !fs.existsSync(path.join(modules, each)))) {
+      fs.mkdirSync(path.dirname(path.join(modules, name)), { recursive: true });
+      fs.symlinkSync(path.join(from, name), path.join(modules, name), "junction");
+    }
   }
   return workspace;
 }

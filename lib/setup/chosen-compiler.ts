@@ -1,20 +1,27 @@
 import type { SyncTransformer, TransformOptions } from "@jest/transform";
+import path from "node:path";
 import { unmocked } from "../model/unmocked";
-import { compilerFor, type Compiler } from "./compilers";
+import type { Choice, Compiler } from "./compilers";
 
 /** Hands TypeScript to the compiler that the project has. That is loaded at the first such file, if there is one. */
 function createTransformer({ useESM }: { useESM: boolean }): SyncTransformer {
-  let compiler: Compiler | undefined;
+  const compilers = new Map<Choice, Compiler>();
+  let latest: Compiler | undefined;
   const delegate =
     <Method extends Exclude<keyof Compiler, "canInstrument">>(method: Method) =>
-    (source: string, file: string, options: TransformOptions): ReturnType<Compiler[Method]> => {
-      compiler ??= unmocked(() => compilerFor(options.config, useESM));
-      return unmocked(() => compiler?.[method](source, file, options)) as ReturnType<Compiler[Method]>;
-    };
+    (source: string, file: string, options: TransformOptions): ReturnType<Compiler[Method]> =>
+      unmocked(() => {
+        const choice = (require("./compilers") as typeof import("./compilers")).choiceFor(
+          options.config,
+          path.dirname(file),
+        );
+        compilers.set(choice, (latest = compilers.get(choice) ?? choice(useESM)));
+        return latest[method](source, file, options) as ReturnType<Compiler[Method]>;
+      });
   return {
-    // Jest reads this after it has asked for a cache key.
+    // Jest reads this after it has had a file transformed.
     get canInstrument(): boolean {
-      return compiler?.canInstrument ?? false;
+      return latest?.canInstrument ?? false;
     },
     getCacheKey: delegate("getCacheKey"),
     getCacheKeyAsync: delegate("getCacheKeyAsync"),

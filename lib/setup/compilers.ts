@@ -1,7 +1,9 @@
 import type { SyncTransformer } from "@jest/transform";
 import type { Config } from "@jest/types";
+import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { projectJest, requireIn, tryResolve } from "../jest/project-jest";
+import { projectJest, requireIn, setUpError, tryResolve } from "../jest/project-jest";
+import { findTypeScript } from "../typescript/installed";
 
 export type Compiler = Pick<SyncTransformer, "canInstrument"> &
   Required<Pick<SyncTransformer, "getCacheKey" | "getCacheKeyAsync" | "process" | "processAsync">>;
@@ -10,13 +12,42 @@ interface Factory {
   createTransformer(options?: object): Compiler;
 }
 
-/** Each project of a monorepo may have packages of its own. */
-function findTsJest(rootDir: string): string | undefined {
-  for (const directory of [rootDir, process.cwd(), __dirname]) {
-    const tsJest = tryResolve(requireIn(directory), "ts-jest");
-    if (tsJest && tryResolve(requireIn(path.dirname(tsJest)), "typescript/package.json")) return tsJest;
-  }
-  return undefined;
+/** Makes the transformer for one test file. */
+export type Choice = (useESM: boolean) => Compiler;
+
+const BABEL_EXTENSIONS: readonly string[] = [".js", ".cjs", ".mjs", ".json", ".cts", ".ts", ".mts"];
+const choices: Map<string, Choice> = new Map();
+
+/** The compiler for the TypeScript in `directory`. Each project of a monorepo may have packages of its own. */
+export function choiceFor({ rootDir, cwd }: Config.ProjectConfig, directory: string): Choice {
+  const id = JSON.stringify([rootDir, directory]);
+  const choice = choices.get(id) ?? choose(rootDir, cwd, directory);
+  choices.set(id, choice);
+  return choice;
+}
+
+function choose(rootDir: string, cwd: string, directory: string): Choice {
+  const places = [rootDir, cwd, __dirname];
+  const file = places
+    .map((place) => tryResolve(requireIn(place), "ts-jest"))
+    .find((found) => found && hasOldTypeScript(found));
+  if (file) return tsJestAt(file);
+  if (hasBabelConfig([rootDir, cwd], directory)) return babel;
+  return findTypeScript("typescript", places)?.isNative ? native : babelWithAdvice;
+}
+
+function hasOldTypeScript(tsJest: string): boolean {
+  return parseInt(findTypeScript("typescript", [path.dirname(tsJest)])?.version ?? "") < 7;
+}
+
+/** Where Babel looks: for babel.config at the root, and for .babelrc as far up as the file's package. */
+function hasBabelConfig(roots: readonly string[], directory: string): boolean {
+  const has = (folder: string, name: string): boolean =>
+    ["", ...BABEL_EXTENSIONS].some((extension) => existsSync(path.join(folder, name + extension)));
+  if (roots.some((root) => has(root, "babel.config")) || has(directory, ".babelrc")) return true;
+  const manifest = path.join(directory, "package.json");
+  if (existsSync(manifest)) return "babel" in (JSON.parse(readFileSync(manifest, "utf8").trim()) as object);
+  return path.dirname(directory) !== directory && hasBabelConfig([], path.dirname(directory));
 }
 
 function load(file: string): Factory {
@@ -24,9 +55,41 @@ function load(file: string): Factory {
   return loaded.default ?? loaded;
 }
 
-export function compilerFor({ rootDir }: Config.ProjectConfig, useESM: boolean): Compiler {
-  const tsJest = findTsJest(rootDir);
-  return tsJest
-    ? load(tsJest).createTransformer(useESM ? { useESM } : {})
-    : load("babel-jest").createTransformer();
+function tsJestAt(file: string): Choice {
+  const choice =
+    choices.get(file) ?? ((useESM): Compiler => load(file).createTransformer(useESM ? { useESM } : {}));
+  choices.set(file, choice);
+  return choice;
+}
+
+function babel(): Compiler {
+  return load("babel-jest").createTransformer();
+}
+
+function native(): Compiler {
+  return load(require.resolve("../typescript")).createTransformer();
+}
+
+/** Without a configuration, Babel reads only TypeScript that is also JavaScript. */
+function babelWithAdvice(): Compiler {
+  const compiler = babel();
+  const advise = (error: unknown): never => {
+    const { code, message } = error as { code?: string; message: string };
+    if (code !== "BABEL_PARSE_ERROR") throw error;
+    throw setUpError(
+      "Nothing in this project compiles TypeScript. Install TypeScript 7.1 or later: npm install --save-dev typescript@7\n" +
+        `To stay on TypeScript 5 or 6: npm install --save-dev ts-jest\n\nRead as JavaScript, ${message}`,
+    );
+  };
+  return {
+    ...compiler,
+    process: (...args): ReturnType<Compiler["process"]> => {
+      try {
+        return compiler.process(...args);
+      } catch (error) {
+        return advise(error);
+      }
+    },
+    processAsync: (...args) => compiler.processAsync(...args).catch(advise),
+  };
 }

@@ -1,0 +1,25 @@
+const fs = require("node:fs");
+const os = require("node:os");
+const path = require("node:path");
+const { Project, installed } = require("./project");
+
+const roots = [];
+afterAll(() => roots.forEach((root) => fs.rmSync(root, { recursive: true, force: true })));
+
+/** A project that can see no package but ours and `links`, which maps its own paths to installed packages. */
+function isolatedProject(files, config, links) {
+  roots.push(fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-isolated-"))));
+  const project = new Project(files, config, roots.at(-1));
+  fs.cpSync(installed("minutest-jest"), project.path("node_modules/minutest-jest"), {
+    recursive: true,
+    dereference: true,
+    filter: (file) => !file.endsWith(path.join("minutest-jest", "node_modules")),
+  });
+  for (const [place, name] of Object.entries(links)) {
+    fs.mkdirSync(path.dirname(project.path(place)), { recursive: true });
+    fs.symlinkSync(installed(name), project.path(place), "junction");
+  }
+  return project;
+}
+
+module.exports = { isolatedProject };

@@ -1,0 +1,66 @@
+import type { Config } from "@jest/types";
+import { projectJest, setUpError } from "../jest/project-jest";
+import { Compilation, CompileError } from "./compilation";
+import type { TransformerOptions } from "./options";
+
+interface ScriptTransformer {
+  readonly _cache?: { readonly transformedFiles?: Map<unknown, unknown> };
+}
+
+// Jest makes a transformer for each test file, and these outlast them.
+const compilations: Map<string, Compilation> = new Map();
+const configsSeen: Set<Config.ProjectConfig> = new Set();
+let isWatchingRuns: boolean = false;
+
+/** Runs `work` with the project's compiler, which starts if it has to. */
+export function withCompilation<T>(
+  config: Config.ProjectConfig,
+  options: TransformerOptions,
+  work: (compilation: Compilation) => T,
+): T {
+  const id = JSON.stringify([config.id, config.rootDir, options]);
+  const compilation = compilations.get(id) ?? new Compilation(config, options);
+  if (!compilations.has(id)) {
+    compilations.set(id, compilation);
+    configsSeen.add(config);
+    watchRuns(config);
+  }
+  try {
+    return work(compilation);
+  } catch (error) {
+    const { message } = error as Error;
+    if (error instanceof CompileError || message.startsWith("minutest-jest:")) throw error;
+    compilation.close();
+    compilations.delete(id);
+    throw setUpError(
+      `The TypeScript compiler's process died or stopped answering: ${message}\n` +
+        "It may have run out of memory. It starts again for the next file. If this repeats, see whether tsc fails too.",
+    );
+  }
+}
+
+/** What the compilers have read may be out of date. */
+export function forgetFiles(): void {
+  for (const compilation of compilations.values()) compilation.close();
+  compilations.clear();
+}
+
+/** In watch mode, one process may serve many runs. Jest tells a transformer nothing, but each run starts with this call. */
+function watchRuns({ rootDir }: Config.ProjectConfig): void {
+  if (isWatchingRuns) return;
+  isWatchingRuns = true;
+  const { fromConfig, fromRunner } = projectJest(rootDir);
+  const resolver = (fromConfig("jest-resolve") as { default: { clearDefaultResolverCache(): void } }).default;
+  const clear = resolver.clearDefaultResolverCache.bind(resolver);
+  resolver.clearDefaultResolverCache = (): void => {
+    clear();
+    forgetFiles();
+    // Jest would not even ask about a file whose own text is as it was.
+    const { createScriptTransformer } = fromRunner("@jest/transform") as {
+      createScriptTransformer: (config: unknown) => Promise<ScriptTransformer>;
+    };
+    for (const config of configsSeen)
+      void createScriptTransformer(config).then(({ _cache }) => _cache?.transformedFiles?.clear());
+    configsSeen.clear();
+  };
+}
