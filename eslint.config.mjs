@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import jest from "eslint-plugin-jest";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
+import minutest from "minutest-jest/eslint";
 import tseslint from "typescript-eslint";
 
 export default defineConfig(
@@ -19,6 +20,7 @@ export default defineConfig(
       "@typescript-eslint/no-require-imports": ["error", { allow: ["^\\."] }],
     },
   },
+  { files: ["examples/**"], extends: [jest.configs["flat/recommended"], minutest.configs.recommended] },
   {
     files: ["__tests__/**", "examples/**"],
     plugins: { jest },

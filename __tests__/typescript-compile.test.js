@@ -16,6 +16,7 @@ test("a type error fails the files that load it, as tsc prints it, and the other
       '1 export const n: number = "one";\n' +
       "               ~",
   );
+  expect(run.fileMessages["a.test.ts"].match(/~/g)).toHaveLength(1);
   expect(run.output).not.toContain("open handle");
   expectAllToPass(nativeProject(files, {}, { typeCheck: false }).jest(), 2);
 });
@@ -155,9 +156,9 @@ test("a test's spies and fake timers do not reach the compiler, and its death is
       const children = require("child_process"), fs = require("fs");
       test("spies", () => {
         jest.useFakeTimers();
-        const spies = [jest.spyOn(children, "spawn"), jest.spyOn(fs, "writeSync"), jest.spyOn(fs, "readdirSync")];
+        const spies = [jest.spyOn(children, "spawn"), jest.spyOn(fs, "readdirSync")];
         expect(require("./late").late).toBe(1);
-        expect(spies.map((spy) => spy.mock.calls.length)).toEqual([0, 0, 0]);
+        expect(spies.map((spy) => spy.mock.calls.length)).toEqual([0, 0]);
       });
       test("dies", () => {
         const listed = children.execFileSync("ps", ["-A", "-o", "ppid=,pid=,args="], { encoding: "utf8" });

@@ -8,11 +8,17 @@ import {
   setValues,
   sizeOf,
 } from "./reflection";
-import { isSecretKey, maskCredentials } from "./secrets";
 
 /** Text that is printed as it is. */
 export class Verbatim {
+  readonly #isVerbatim: boolean = true;
+
   constructor(readonly text: string) {}
+
+  /** Unlike `instanceof`, this runs no trap of a proxy among the value's prototypes. */
+  static is(value: object): value is Verbatim {
+    return #isVerbatim in value && value.#isVerbatim;
+  }
 }
 
 /** The part of an object that is worth printing. A list's entries have no key. */
@@ -26,47 +32,57 @@ export class Outline {
   ) {}
 }
 
-interface Options {
-  readonly maskSecrets?: boolean;
-  readonly depth?: number;
-  readonly width?: number;
-  readonly longestString?: number;
+export interface Limits {
+  readonly depth: number;
+  readonly width: number;
+  readonly longestString: number;
 }
 
 const MOST_VALUES: number = 400;
+const MOST_KEYS_READ: number = 1000;
+const LIMITS: Limits = { depth: 6, width: 30, longestString: 200 };
 const MASK: Verbatim = new Verbatim("[masked]");
 
 /** A small copy of `value` as it is now, made without running any of its code, to be printed later. */
-export function inertCopy(value: unknown, options: Options = {}): unknown {
+export function inertCopy(value: unknown): unknown {
   if (typeof value === "number" || typeof value === "boolean") return value;
-  return new Copier(options).copy(value, options.depth ?? 6);
+  return new Copier(LIMITS).copy(value, LIMITS.depth);
 }
 
-class Copier {
-  readonly #ancestors: object[] = [];
+export class Copier {
+  readonly #ancestors: unknown[] = [];
   #budget: number = MOST_VALUES;
 
-  constructor(private readonly options: Options) {}
+  constructor(protected readonly limits: Limits) {}
+
+  /** For copying a part of `owner`, which may refer back to it. */
+  within(owner: unknown): this {
+    this.#ancestors.push(owner);
+    return this;
+  }
 
   copy(value: unknown, depth: number): unknown {
     this.#budget--;
-    if (typeof value === "string") return this.#shortened(value);
+    if (typeof value === "string") return this.shortened(value);
     if (typeof value === "function") return new Verbatim(`[Function ${functionName(value) ?? "anonymous"}]`);
     if (!isObject(value)) return value;
     if (types.isProxy(value)) return new Verbatim("[Proxy]");
+    if (Verbatim.is(value)) return value;
     if (types.isDate(value)) return new Date(Date.prototype.getTime.call(value));
     if (types.isRegExp(value)) return new RegExp(value);
     if (this.#ancestors.includes(value)) return new Verbatim("[Circular]");
     if (types.isNativeError(value)) {
       const message = inheritedValue(value, "message");
       return new Verbatim(
-        `[${className(value)}: ${typeof message === "string" ? this.#shortened(message) : ""}]`,
+        `[${className(value)}: ${typeof message === "string" ? this.shortened(message) : ""}]`,
       );
     }
-    if (depth <= 0) return new Verbatim(`[${className(value)}]`);
     this.#ancestors.push(value);
     try {
-      return this.#outline(value, depth - 1);
+      return (
+        this.summary?.(value) ??
+        (depth > 0 ? this.#outline(value, depth - 1) : new Verbatim(`[${className(value)}]`))
+      );
     } catch {
       // Some exotic objects, such as a module that is still loading, cannot be read.
       return new Verbatim(`[${className(value)}]`);
@@ -75,12 +91,32 @@ class Copier {
     }
   }
 
+  fieldsOf(value: object): (readonly [key: string, value: unknown])[] {
+    return Object.keys(value).map((key, index) => [
+      key,
+      index < MOST_KEYS_READ ? propertyOf(value, key) : undefined,
+    ]);
+  }
+
+  /** What stands for `value`, if its contents are not to be shown. */
+  protected summary?(value: object): unknown;
+
+  protected hides?(key: unknown): boolean;
+
+  protected shortened(
+    text: string,
+    longest: number = this.limits.longestString,
+    length: number = text.length,
+  ): string {
+    return text.length > longest ? `${text.slice(0, longest)}… (${length} characters)` : text;
+  }
+
   #outline(value: object, depth: number): Outline {
     const name = className(value);
     if (types.isMap(value)) {
       return this.#fill(new Outline(name, "map", sizeOf(value)), mapEntries(value), ([key, item]) => ({
         key: this.copy(key, depth),
-        value: this.#hides(key) ? MASK : this.copy(item, depth),
+        value: this.hides?.(key) ? MASK : this.copy(item, depth),
       }));
     }
     if (types.isSet(value)) {
@@ -90,38 +126,27 @@ class Copier {
     if (Array.isArray(value) || types.isTypedArray(value)) {
       const outline = new Outline(name, "list", Array.isArray(value) ? value.length : sizeOf(value));
       return this.#fill(outline, Array.prototype.keys.call({ length: outline.size }), (index) => ({
-        value: this.#property(value, index, depth),
+        value: this.copy(propertyOf(value, index), depth),
       }));
     }
-    const keys = Object.keys(value);
-    return this.#fill(new Outline(name, "record", keys.length), keys, (key) => ({
+    const fields = this.fieldsOf(value);
+    return this.#fill(new Outline(name, "record", fields.length), fields, ([key, item]) => ({
       key: key.slice(0, 100),
-      value: this.#hides(key) ? MASK : this.#property(value, key, depth),
+      value: this.copy(item, depth),
     }));
   }
 
   #fill<T>(outline: Outline, items: Iterable<T>, copyItem: (item: T) => Outline["entries"][number]): Outline {
     for (const item of items) {
-      if (outline.entries.length >= (this.options.width ?? 30) || this.#budget <= 0) break;
+      if (outline.entries.length >= this.limits.width || this.#budget <= 0) break;
       outline.entries.push(copyItem(item));
     }
     return outline;
   }
+}
 
-  #property(owner: object, key: string | number, depth: number): unknown {
-    const descriptor = Object.getOwnPropertyDescriptor(owner, key);
-    if (!descriptor) return new Verbatim("[empty]");
-    return "value" in descriptor ? this.copy(descriptor.value, depth) : new Verbatim("[Getter]");
-  }
-
-  #hides(key: unknown): boolean {
-    return this.options.maskSecrets === true && typeof key === "string" && isSecretKey(key);
-  }
-
-  #shortened(text: string): string {
-    const longest = this.options.longestString ?? 200;
-    // Masked before it is cut, or the cut could leave half a password unrecognised.
-    const safe = this.options.maskSecrets ? maskCredentials(text.slice(0, longest + 1000)) : text;
-    return safe.length > longest ? `${safe.slice(0, longest)}… (${text.length} characters)` : safe;
-  }
+function propertyOf(owner: object, key: string | number): unknown {
+  const descriptor = Object.getOwnPropertyDescriptor(owner, key);
+  if (!descriptor) return new Verbatim("[empty]");
+  return "value" in descriptor ? descriptor.value : new Verbatim("[Getter]");
 }

@@ -25,7 +25,7 @@ const PLATFORM_MEMBERS: readonly string[] = [
   ...["nodeType", "addEventListener", "memoizedProps", "containerInfo"],
 ];
 
-function isOpaque(value: object): boolean {
+export function isOpaque(value: object): boolean {
   if (types.isProxy(value) || types.isModuleNamespaceObject(value) || Object.hasOwn(value, "globalThis"))
     return true;
   const chain = [...prototypeChain(value)];

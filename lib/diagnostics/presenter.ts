@@ -39,12 +39,9 @@ export class Presenter {
       const above = [heading, phaseOf(failure)].filter(Boolean).join("\n");
       const previous = failures[index - 1];
       const isRepeat = previous?.fixture === fixture && previous?.heading === heading;
-      const message = [
-        above,
-        text.replace(/^Error: /, ""),
-        note,
-        fixture && !isRepeat && `Fixture: ${fixture}`,
-      ];
+      // Jest takes everything from the first frame on for the stack, and a message may quote one.
+      const [own = "", ...quoted] = text.replace(/^Error: /, "").split(/\n(?=\s+at .*:\d+:\d+)/);
+      const message = [above, own, note, fixture && !isRepeat && `Fixture: ${fixture}`, quoted.join("\n")];
       // Without a line of the user's own, Jest would show no code frame.
       const hasOwnLine = frames.some((frame) => !/[/\\]node_modules[/\\]/.test(frame));
       const stack = hasOwnLine ? frames : [...frames, ...splitStack(step.site.stack ?? "").frames];

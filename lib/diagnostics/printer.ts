@@ -1,16 +1,9 @@
 import type { format, NewPlugin } from "pretty-format";
+import { layOutFixture } from "./fixture-layout";
 import { inertCopy, Outline, Verbatim } from "./inert-copy";
 
-const LONGEST_FIXTURE: number = 2000;
+const LONGEST_THROWN: number = 2000;
 const LONGEST_VALUE: number = 500;
-
-// Tried in turn until the fixture fits, so that a large first field does not crowd out the others.
-const DETAIL: readonly { depth: number; width: number; longestString: number }[] = [
-  { depth: 6, width: 30, longestString: 200 },
-  { depth: 4, width: 12, longestString: 100 },
-  { depth: 2, width: 12, longestString: 60 },
-  { depth: 1, width: 30, longestString: 40 },
-];
 
 const oneLine = (text: string): string => text.replace(/\r/g, "\\r").replace(/\n/g, "\\n");
 
@@ -46,14 +39,12 @@ export class Printer {
   constructor(private readonly prettyFormat: typeof format) {}
 
   fixture(fixture: unknown): string {
-    let text = "";
-    for (const detail of DETAIL) {
-      text = this.prettyFormat(inertCopy(fixture, { ...detail, maskSecrets: true }), {
-        plugins: [inertPlugin],
-      });
-      if (text.length <= LONGEST_FIXTURE) break;
+    try {
+      return layOutFixture(fixture, (copy, min) => this.prettyFormat(copy, { plugins: [inertPlugin], min }));
+    } catch {
+      // Some exotic objects, such as a module that is still loading, cannot be read. The failure itself matters more.
+      return "[unreadable]";
     }
-    return cut(text, LONGEST_FIXTURE);
   }
 
   /** Prints the result of `inertCopy` on one line. */
@@ -64,7 +55,7 @@ export class Printer {
   /** Prints something that was thrown as Jest would: uncut, and deeper, unless that is very long. */
   whole(value: unknown): string {
     const deep = this.prettyFormat(value, { maxDepth: 6, maxWidth: 100 });
-    return deep.length <= LONGEST_FIXTURE && !deep.includes("…")
+    return deep.length <= LONGEST_THROWN && !deep.includes("…")
       ? deep
       : this.prettyFormat(value, { maxDepth: 3 });
   }

@@ -11,7 +11,10 @@ export function hasOwnFrames(stack: string): boolean {
 
 /** Splits a stack into its text and the frames that are not ours, Jest's or Node's. */
 export function splitStack(stack: string): { text: string; frames: string[] } {
-  const lines = stack.split("\n");
+  // supertest joins two stacks with a rule.
+  const lines = stack
+    .split("\n")
+    .filter((line, index, all) => !(/^-{4}$/.test(line) && FRAME.test(all[index + 1] ?? "")));
   const isUsers = (line: string): boolean => !hasOwnFrames(line) && !MACHINERY.test(line);
   // Only the last run of frames is the error's own. A message may quote another stack.
   const end = lines.findLastIndex((line) => FRAME.test(line)) + 1;

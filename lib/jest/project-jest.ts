@@ -5,7 +5,8 @@ import { unmocked } from "../model/unmocked";
 /** An error about the configuration, where a stack trace would only be noise. */
 export function setUpError(message: string): Error {
   const error = new Error(`minutest-jest: ${message}`);
-  error.stack = error.message;
+  // Jest takes a stack's second line for a frame, and would print it again.
+  error.stack = message.includes("\n") ? "" : error.message;
   return error;
 }
 

@@ -20,7 +20,7 @@ export interface Source {
 export class CompileError extends Error {
   constructor(message: string) {
     super(message);
-    this.stack = message;
+    this.stack = "";
   }
 }
 
@@ -122,7 +122,7 @@ export class Compilation {
 
   #refuse(diagnostics: readonly Native.Diagnostic[]): void {
     const errors = diagnostics.filter(
-      ({ category }) => category === this.#compiler.ts.DiagnosticCategory.Error,
+      ({ category }) => category === Number(this.#compiler.ts.DiagnosticCategory.Error),
     );
     if (errors.length > 0)
       throw new CompileError(

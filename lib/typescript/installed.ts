@@ -1,4 +1,5 @@
 import type * as Native from "typescript7/sync" with { "resolution-mode": "import" };
+import type * as Files from "typescript7/fs" with { "resolution-mode": "import" };
 import { createRequire } from "node:module";
 import { requireIn, setUpError, tryResolve } from "../jest/project-jest";
 
@@ -14,7 +15,7 @@ export interface Installed {
 export interface NativeCompiler {
   readonly version: string;
   readonly ts: typeof Native;
-  readonly files: typeof import("typescript7/fs", { with: { "resolution-mode": "import" } });
+  readonly files: typeof Files;
 }
 
 export function findTypeScript(name: string, directories: readonly string[]): Installed | undefined {

@@ -1,0 +1,38 @@
+import type { Rule } from "eslint";
+import { Bindings } from "./bindings";
+import { functionsAround, isFunction, variableOf, type Node } from "./syntax";
+
+const CHECKS: RegExp = /expect|assert|should|verify|check|\b(get|find)(All)?By/i;
+
+export const expectExpect: Rule.RuleModule = {
+  meta: {
+    type: "suggestion",
+    docs: { description: "Disallow a fixture test that visibly checks nothing" },
+    schema: [],
+    messages: { nothing: "This test checks nothing. Add an expect, or return a boolean." },
+  },
+  create(context) {
+    const { sourceCode } = context;
+    const checking = new Set<Node>();
+    const mark = (node: Node): void => functionsAround(node).forEach((fn) => checking.add(fn));
+    return {
+      ThrowStatement: mark,
+      ReturnStatement: (node) => node.argument && mark(node),
+      CallExpression(node): void {
+        const { callee } = node;
+        // A helper in this file may do the checking.
+        const helper =
+          callee.type === "Identifier" ? variableOf(sourceCode, callee as never)?.defs[0] : undefined;
+        if (CHECKS.test(sourceCode.getText(callee)) || (helper && helper.type !== "ImportBinding"))
+          mark(node);
+      },
+      "CallExpression:exit"(node): void {
+        const verb = Bindings.of(sourceCode).declaredBy(node);
+        if (verb?.kind !== "verb" || !/^(test|it|theory|property)$/.test(verb.name)) return;
+        const body = (node.arguments as Node[]).find(isFunction);
+        if (body?.body.type === "BlockStatement" && !checking.has(body))
+          context.report({ node: node.callee, messageId: "nothing" });
+      },
+    };
+  },
+};
