@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { parseArgs } from "node:util";
-import type { Request } from "./migrate";
+import type { Request } from "./command/migrate";
 
 const HELP: string = `Usage: minutest-jest migrate [options] [paths…]
 
@@ -58,7 +58,7 @@ async function main(args: string[]): Promise<number> {
     process.stdout.write(HELP);
     return 0;
   }
-  const { migrate } = await import("./migrate.js");
+  const { migrate } = await import("./command/migrate.js");
   return migrate(request).catch((error: unknown) => fail(error, 1));
 }
 

@@ -1,13 +1,13 @@
 import traverse from "@babel/traverse";
-import { Editor } from "./editor";
-import { moveFileHooks } from "./file-hooks";
-import { isTypeScript, parseSource } from "./parse";
-import { planConversion, type LeftAlone, type Plan } from "./plan";
-import { readSuite, treeAt, type Suite } from "./suite";
-import { moduleOf } from "./syntax";
-import { writeImports } from "./write-imports";
-import { writeTree, type Style } from "./write-tree";
-import { annotator, passToHelper, removeDeclarations } from "./write-variables";
+import { Editor } from "./rewrite/editor";
+import { moveFileHooks } from "./rewrite/file-hooks";
+import { isTypeScript, parseSource } from "./analysis/parse";
+import { planConversion, type LeftAlone, type Plan } from "./analysis/plan";
+import { readSuite, treeAt, type Suite } from "./analysis/suite";
+import { moduleOf } from "./analysis/syntax";
+import { writeImports } from "./rewrite/write-imports";
+import { writeTree, type Style } from "./rewrite/write-tree";
+import { annotator, passToHelper, removeDeclarations } from "./rewrite/write-variables";
 
 export interface Conversion {
   readonly output: string;

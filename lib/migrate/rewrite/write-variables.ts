@@ -1,10 +1,10 @@
 import type { CallExpression, VariableDeclaration } from "@babel/types";
-import { typeOf, writtenType } from "./declared-types";
+import { typeOf, writtenType } from "../analysis/declared-types";
 import type { Editor } from "./editor";
-import type { Plan } from "./plan";
-import type { Definition } from "./steps";
-import { endOf, startOf } from "./syntax";
-import type { Helper, Variable } from "./variables";
+import type { Plan } from "../analysis/plan";
+import type { Definition } from "../analysis/steps";
+import { endOf, startOf } from "../analysis/syntax";
+import type { Helper, Variable } from "../analysis/variables";
 
 /** Gives a variable's `: Type`, or nothing. */
 export type Annotate = (variable: Variable) => string;

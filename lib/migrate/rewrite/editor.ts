@@ -1,6 +1,6 @@
 import type { Function as FunctionNode, Node } from "@babel/types";
 import MagicString from "magic-string";
-import { endOf, startOf } from "./syntax";
+import { endOf, startOf } from "../analysis/syntax";
 
 /** Edits a source text in its own style. */
 export class Editor extends MagicString {

@@ -1,6 +1,6 @@
 import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
-import { requireIn, tryResolve } from "../jest/project-jest";
+import { requireIn, tryResolve } from "../../jest/project-jest";
 
 /** Runs the project's own Jest. */
 export class JestProcess {

@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { LeftAlone } from "./plan";
+import type { LeftAlone } from "../analysis/plan";
 
 export function displayName(file: string): string {
   return path.relative(process.cwd(), file).split(path.sep).join("/");

@@ -1,8 +1,8 @@
 import { traverseFast, type Node } from "@babel/types";
 import { Editor } from "./editor";
-import { checkOutsideCode } from "./outside-code";
-import { Tree, type Suite } from "./suite";
-import { contains, startOf } from "./syntax";
+import { checkOutsideCode } from "../analysis/outside-code";
+import { Tree, type Suite } from "../analysis/suite";
+import { contains, startOf } from "../analysis/syntax";
 
 /**
  * If one `describe` holds all of a file's tests, the file's own `beforeEach` hooks mean the same at its top.

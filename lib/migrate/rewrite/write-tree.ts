@@ -1,11 +1,11 @@
 import type { BlockStatement, Node } from "@babel/types";
 import type { Editor } from "./editor";
-import { SPELLINGS, type JestCall } from "./jest-calls";
-import { moveLocalTypes } from "./local-types";
-import { fieldsAt } from "./plan";
-import type { Step } from "./steps";
-import type { Block, Tree } from "./suite";
-import { contains, endOf, startOf } from "./syntax";
+import { SPELLINGS, type JestCall } from "../analysis/jest-calls";
+import { moveLocalTypes } from "../analysis/local-types";
+import { fieldsAt } from "../analysis/plan";
+import type { Step } from "../analysis/steps";
+import type { Block, Tree } from "../analysis/suite";
+import { contains, endOf, startOf } from "../analysis/syntax";
 import { braced, namesOf, writeFactory } from "./write-factory";
 import { writeDefinition, type Annotate } from "./write-variables";
 

@@ -1,8 +1,8 @@
 import type { Binding } from "@babel/traverse";
 import type { Node, Statement } from "@babel/types";
 import type { Editor } from "./editor";
-import type { Suite, Tree } from "./suite";
-import { contains, endOf, moduleOf, startOf } from "./syntax";
+import type { Suite, Tree } from "../analysis/suite";
+import { contains, endOf, moduleOf, startOf } from "../analysis/syntax";
 import { braced } from "./write-factory";
 
 const REPLACED: readonly string[] = [

@@ -1,6 +1,6 @@
 import { formatPatch, structuredPatch } from "diff";
 import path from "node:path";
-import { convert } from "./convert";
+import { convert } from "../convert";
 import { findFiles } from "./find-files";
 import { JestProcess } from "./jest-process";
 import { displayName, Report } from "./report";

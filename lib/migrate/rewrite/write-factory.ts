@@ -1,8 +1,8 @@
 import type { Editor } from "./editor";
-import type { Step } from "./steps";
-import type { Unit } from "./suite";
-import { endOf, leftmostName, startOf } from "./syntax";
-import { inDeclaredOrder, type Variable } from "./variables";
+import type { Step } from "../analysis/steps";
+import type { Unit } from "../analysis/suite";
+import { endOf, leftmostName, startOf } from "../analysis/syntax";
+import { inDeclaredOrder, type Variable } from "../analysis/variables";
 
 export function braced(names: readonly string[]): string {
   return `{ ${names.join(", ")} }`;

@@ -1,6 +1,6 @@
 import { traverseFast, type Identifier, type Node } from "@babel/types";
 import { typeNodeOf } from "./declared-types";
-import type { Editor } from "./editor";
+import type { Editor } from "../rewrite/editor";
 import type { Step } from "./steps";
 import type { Block } from "./suite";
 import { endOf, startOf } from "./syntax";
