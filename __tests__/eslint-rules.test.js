@@ -64,11 +64,12 @@ const taken = (verbs, body, newVerbs, newBody = body) =>
 tester.run("no-jest-test-in-tree", rules["no-jest-test-in-tree"], {
   valid: [
     tree("{ it }", 'describe("d", () => { it("t", f); /x/.test("x"); });'),
+    tree("", 'it("t", f);'),
     `${IMPORT}it("outside", f);`,
   ],
   invalid: [
     taken("{ before }", 'describe("d", () => { it.each([1])("t", f); });', "{ it, before }"),
-    taken("", 'test("t", f);', "{ test }"),
+    taken("{}", 'test("t", f);', "{ test }"),
     taken("b", 'xit("t", f);', "b", 'b.it.skip("t", f);'),
     taken("{ it: check }", 'it("t", f);', "{ it: check }", 'check("t", f);'),
     taken(

@@ -1,6 +1,7 @@
-const { spawn } = require("node:child_process");
+const { execFileSync, spawn } = require("node:child_process");
 const { once } = require("node:events");
 const fs = require("node:fs");
+const { hookSuite } = require("./support/hook-suites");
 const { Project, TSCONFIG, expectAllToPass, installed, node } = require("./support/project");
 
 const CLI = installed("minutest-jest", "dist", "migrate", "cli.js");
@@ -12,7 +13,7 @@ const SAFE = suite("() => expect(list).toEqual([])");
 test("it prints a diff of Jest's test files, writes only when told, and then has no more to do", () => {
   const project = new Project({
     "a.test.js": SAFE,
-    "b.test.js": suite("(done) => done(list)"),
+    "b.test.js": suite("async (done) => done(list)"),
     "other.js": SAFE,
   });
   fs.chmodSync(project.path("a.test.js"), 0o640);
@@ -58,25 +59,148 @@ test("a strict project still compiles, and keeps its snapshots", () => {
   expect(run.report.snapshot).toMatchObject({ matched: 1, unchecked: 0 });
 });
 
-test("--verify restores a file whose results differ, and leaves one that it cannot run", () => {
+test("--verify tries again with t.settle(), then restores only the describe at fault, and one file costs no other", () => {
+  const sees = (title, body, setUp) => suite(body, setUp).replace('"d"', `"${title}"`);
+  const late = sees(
+    "late",
+    "() => expect(list).toEqual(expect.objectContaining({ ready: true }))",
+    'list = require("./load")();',
+  );
+  const upset = sees(
+    "upset",
+    '() => expect(list).not.toContain("minutest-jest")',
+    "list = require('./load').stack();",
+  );
+  const counted = sees(
+    "counted",
+    '() => { if (list.includes("minutest-jest")) expect(1).toBe(1); }',
+    "list = require('./load').stack();",
+  );
   const files = {
     "a.test.js": SAFE,
-    "b.test.js": suite("() => expect(list.ready).toBe(true)", 'list = require("./load")();'),
+    "b.test.js": late,
     "c.test.js": `require("./missing");\n${SAFE}`,
-    "load.js":
-      "module.exports = () => { const it = {}; Promise.resolve().then(() => (it.ready = true)); return it; };",
+    "d.test.js": SAFE + upset,
+    "e.test.js": counted,
+    "f.test.js": suite("() => process.exit(list.length)"),
+    "load.js": `
+      module.exports = () => {
+        const it = {};
+        Promise.resolve().then(() => (it.ready = true));
+        return Object.assign(it, { it });
+      };
+      module.exports.stack = () => new Error().stack;`,
   };
-  const project = new Project(files);
+  const project = new Project(files, { maxWorkers: 1, transformIgnorePatterns: [".*"] });
   const { status, stdout } = migrate(project, "--write", "--verify");
-  expect(stdout).toMatch(/b.test.js: failed: restored.*"d › t" passed.*"d › t" failed/);
+  expect(project.read("b.test.js")).toContain("await t.settle()");
   expect(stdout).toMatch(/c.test.js: failed: Jest ran none of its tests.*Cannot find module/);
-  expect(stdout).toContain("1 converted, 0 left alone, 2 failed");
-  expect([status, project.read("b.test.js"), project.read("c.test.js")]).toEqual([
+  expect(stdout).toMatch(
+    /d.test.js:8: left alone: restored.*"upset › t" passed.*"upset › t" failed: .*not.toContain/,
+  );
+  expect(project.read("d.test.js")).toContain(upset);
+  expect(project.read("d.test.js")).toContain("fixture(");
+  expect(stdout).toMatch(/e.test.js: failed: restored.*made 0 assertions before, and 1 after/);
+  expect(stdout).toMatch(/Files converted whole: 2. In part: 1.\n3 converted, 0 left alone, 3 failed\n$/);
+  expect([status, project.read("c.test.js"), project.read("e.test.js")]).toEqual([
     1,
-    files["b.test.js"],
     files["c.test.js"],
+    counted,
   ]);
-  expect(project.read("a.test.js")).not.toBe(SAFE);
+});
+
+test("--verify compares the compiler's errors, also where Jest checks no types", () => {
+  const typed = (title, type, setUp, declaration) =>
+    `${declaration}\n${suite("() => expect(list).toBeDefined()", setUp)}`
+      .replace('"d"', `"${title}"`)
+      .replace("list;", `list: ${type};`);
+  const project = new Project(
+    {
+      "tsconfig.json": { ...TSCONFIG, include: ["src"] },
+      "a.test.ts": typed(
+        "inferred",
+        "Box",
+        "list = make(1);",
+        "type Box = { n: number };\nconst make = <T,>(n: number) => ({ n }) as T;",
+      ),
+    },
+    { transform: { "\\.ts$": "@swc/jest" } },
+  );
+  const { stdout } = migrate(project, "--write", "--verify", "a.test.ts");
+  expect(stdout).toContain("1 converted, 0 left alone, 0 failed");
+  expect(project.read("a.test.ts")).toContain("fixture(() => ({ list: make(1) }));");
+  expect(fs.readdirSync(project.dir).filter((name) => name.startsWith(".minutest"))).toEqual([]);
+});
+
+test("--verify copes with a config that prints, native ES modules and a child that globalSetup leaves", () => {
+  const project = new Project({
+    "package.json": { type: "module" },
+    "jest.config.js": `
+      process.stdout.write("[env] loaded [2]\\n[env] loaded");
+      export default { preset: "minutest-jest/esm", globalSetup: "./set-up.cjs", cacheDirectory: ".cache" };`,
+    "set-up.cjs": `
+      module.exports = () => {
+        const child = require("child_process").spawn(process.execPath, ["-e", "setTimeout(() => {}, 100000)"], { stdio: "inherit" });
+        require("fs").appendFileSync("pids", child.pid + " ");
+      };`,
+    "a.test.js": `import "node:path";\nawait import.meta.url;\n${SAFE}`,
+  });
+  fs.rmSync(project.path("jest.config.json"));
+  const { stdout } = migrate(project, "--write", "--verify");
+  for (const pid of project.read("pids").trim().split(" ")) process.kill(pid);
+  expect(stdout).toContain("1 converted, 0 left alone, 0 failed");
+});
+
+test("it follows the one export that a describe calls, through barrels", () => {
+  const calling = (name) =>
+    `import { ${name} } from "./support";\n${SAFE.replace("  it(", `  const made = ${name}();\n  it(`)}`;
+  const project = new Project({
+    "support/index.ts": 'export * from "./plain";\nexport { hooked as useClock, behaves } from "./jest";',
+    "support/plain.js":
+      "const make = (test) => test.id;\nmodule.exports = { makeTicket: () => make({}), unused: () => it() };",
+    "support/jest.ts":
+      "const tick = () => beforeEach(() => {});\nexport const hooked = () => tick();\nexport function behaves() { it.skip('t'); }",
+    "plain.test.js": calling("makeTicket"),
+    "hooks.test.js": calling("useClock"),
+    "tests.test.js": calling("behaves"),
+  });
+  expect(migrate(project, ".").stdout.match(/^\S+: left alone: \S+ \w+ \w+|^\d+ converted/gm)).toEqual([
+    "hooks.test.js:2: left alone: useClock() declares hooks",
+    "tests.test.js:2: left alone: behaves() may declare",
+    "1 converted",
+  ]);
+});
+
+test("a file that passed Prettier still does, another keeps its layout, and a hard link stays one", () => {
+  const long = suite('() => expect(list).toEqual(["a", "b", "c", "d", "e", "f", "g"])');
+  const project = new Project({
+    "package.json": { devDependencies: { prettier: "3", "eslint-plugin-jest": "29" } },
+    "pretty.js": long,
+    "own.js": long.replace("list = []", "list  =  []"),
+  });
+  fs.linkSync(project.path("own.js"), project.path("link"));
+  expect(migrate(project, "--write", ".").stdout).toContain(
+    '...require("minutest-jest/eslint").configs.recommended',
+  );
+  expect(project.read("pretty.js")).toContain("({ list }) =>\n    expect");
+  expect(project.read("link")).toMatch(/const list {2}= {2}\[\];[^]*\({ list }\) => expect/);
+});
+
+test("the diff applies, and gives what --write gives", () => {
+  const files = Object.fromEntries(
+    Array.from({ length: 60 }, (_, seed) => [
+      `${seed}.js`,
+      hookSuite(seed, { isFile: seed % 3 === 0 }).replaceAll("\n", seed % 5 ? "\n" : "\r\n"),
+    ]),
+  );
+  const [patched, written] = [new Project(files), new Project(files)];
+  execFileSync("git", ["apply", "--whitespace=nowarn"], {
+    cwd: patched.dir,
+    input: migrate(patched, ".").stdout,
+  });
+  migrate(written, "--write", ".");
+  expect(Object.keys(files).filter((name) => written.read(name) !== files[name]).length).toBeGreaterThan(30);
+  for (const name of Object.keys(files)) expect(patched.read(name)).toBe(written.read(name));
 });
 
 test.each(["SIGINT", "SIGTERM"])("--verify restores the file on %s", async (signal) => {

@@ -8,7 +8,10 @@ export function builderHolder(source: SourceCode, node: Node): FunctionNode | un
   return functionsAround(node).find((fn) => {
     if (fn.params.length > 0) return bindings.takesBuilder(fn, 0);
     const owner = bindings.blockOwner(fn);
-    return owner?.kind === "verb" && (owner.name === "rootContext" || owner.name === "derivedContext");
+    if (owner?.kind !== "verb") return false;
+    // With neither a builder nor a fixture, a root is a plain describe.
+    const hasFixture = fn.parent.type === "CallExpression" && fn.parent.arguments.length > 2;
+    return owner.name === "derivedContext" || (owner.name === "rootContext" && hasFixture);
   });
 }
 

@@ -10,8 +10,8 @@ Without --write, it prints a unified diff and writes nothing.
 
 Options:
   --write          Apply the changes
-  --verify         With --write: run each file under Jest before and after,
-                   and restore any whose titles or results differ
+  --verify         With --write: run and compile each file before and after,
+                   and restore any describe whose results differ
   --config <file>  The Jest configuration to use
   -h, --help       Show this help
 

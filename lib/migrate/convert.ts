@@ -1,69 +1,118 @@
 import traverse from "@babel/traverse";
-import { Editor } from "./rewrite/editor";
+import { faultIn } from "./analysis/check-output";
+import { parseSource } from "./analysis/parse";
+import { planConversion, type Note } from "./analysis/plan";
+import { readSuite, type Suite, type Tree } from "./analysis/suite";
+import { lineOf } from "./analysis/syntax";
 import { moveFileHooks } from "./rewrite/file-hooks";
-import { isTypeScript, parseSource } from "./analysis/parse";
-import { planConversion, type LeftAlone, type Plan } from "./analysis/plan";
-import { readSuite, treeAt, type Suite } from "./analysis/suite";
-import { moduleOf } from "./analysis/syntax";
-import { writeImports } from "./rewrite/write-imports";
-import { writeTree, type Style } from "./rewrite/write-tree";
-import { annotator, passToHelper, removeDeclarations } from "./rewrite/write-variables";
+import { wrapInRoot } from "./rewrite/file-root";
+import { inlineNamedCallbacks } from "./rewrite/named-callbacks";
+import { writeFile } from "./rewrite/write-file";
+
+/** A converted top-level describe. The root with no name has the id -1, and the others their position in the file. */
+export interface Root {
+  readonly id: number;
+  readonly title: string | undefined;
+}
 
 export interface Conversion {
   readonly output: string;
-  readonly leftAlone: readonly LeftAlone[];
+  readonly roots: readonly Root[];
+  readonly leftAlone: readonly Note[];
+  readonly stayed: readonly Note[];
+}
+
+/** What running or compiling an earlier conversion showed about a root. */
+export interface Advice {
+  readonly settles?: boolean;
+  readonly statesEveryType?: boolean;
+  /** Why it has to be left alone. */
+  readonly refusal?: string;
 }
 
 /** Converts a test file's text. Throws a SyntaxError if it does not parse. */
-export function convert(source: string, fileName: string, isInModulePackage: boolean = false): Conversion {
+export function convert(
+  source: string,
+  fileName: string,
+  isInModulePackage: boolean = false,
+  advice: ReadonlyMap<number, Advice> = new Map(),
+): Conversion {
   const ast = parseSource(source, fileName);
-  if (!source.includes("beforeEach")) return { output: source, leftAlone: [] };
+  const unchanged: Conversion = { output: source, roots: [], leftAlone: [], stayed: [] };
+  if (!source.includes("beforeEach")) return unchanged;
   const isModule =
     ast.program.sourceType === "module" ||
     /\.([cm]?tsx?|mjs)$/.test(fileName) ||
     (isInModulePackage && !fileName.endsWith(".cjs"));
+  const read = (text: string): Suite => readSuite(parseSource(text, fileName));
+  const idOf = ({ root }: Tree, index: number): number => (root.isNameless ? -1 : index);
+
   const attempt = (suite: Suite, text: string): Conversion => {
+    for (const [index, tree] of suite.trees.entries()) {
+      const { refusal, ...style } = advice.get(idOf(tree, index)) ?? {};
+      Object.assign(tree, style, { reason: refusal });
+    }
     const plan = planConversion(suite, text, fileName);
-    return {
-      output: plan.trees.size > 0 ? write(suite, plan, text, fileName, isModule) : source,
-      leftAlone: plan.leftAlone,
-    };
+    if (plan.trees.size === 0) return { ...unchanged, leftAlone: plan.leftAlone, stayed: plan.stayed };
+    const output = writeFile(suite, plan, text, fileName, isModule);
+    const fault = faultIn(suite.file, output, fileName, new Set(plan.variables.map(({ name }) => name)));
+    if (fault)
+      return {
+        ...unchanged,
+        leftAlone: [...plan.trees.keys()].map(({ root }) => ({
+          line: lineOf(root.call.node),
+          reason: fault,
+        })),
+      };
+    const roots = suite.trees.flatMap((tree, index) =>
+      plan.trees.has(tree) ? [{ id: idOf(tree, index), title: tree.title }] : [],
+    );
+    return { output, roots, leftAlone: plan.leftAlone, stayed: plan.stayed };
   };
+
+  const attemptWithNamedCallbacks = (suite: Suite, text: string): Conversion => {
+    const inAll = inlineNamedCallbacks(suite.trees, text, fileName);
+    if (inAll === text) return attempt(suite, text);
+    const conversion = attempt(read(inAll), inAll);
+    // A describe that is left alone keeps its text.
+    const converted = suite.trees.filter((tree, index) =>
+      conversion.roots.some(({ id }) => id === idOf(tree, index)),
+    );
+    const inSome = inlineNamedCallbacks(converted, text, fileName);
+    return inSome === inAll || converted.length === 0 ? conversion : attempt(read(inSome), inSome);
+  };
+
   try {
     const suite = readSuite(ast);
-    const direct = attempt(suite, source);
-    const moved = direct.leftAlone.length > 0 ? moveFileHooks(suite, source, fileName) : undefined;
-    const second = moved === undefined ? undefined : attempt(readSuite(parseSource(moved, fileName)), moved);
-    return second?.leftAlone.length === 0 ? second : direct;
+    const direct = attemptWithNamedCallbacks(suite, source);
+    const hasFileHook = suite.mentions.some(({ role, block }) => role === "beforeEach" && !block);
+    // A tree that is there already would find itself inside the new one.
+    if (direct.stayed.length === 0 || !hasFileHook || /["']minutest-jest["']/.test(source)) return direct;
+    const moved = moveFileHooks(suite, source, fileName);
+    const inItsDescribe = moved === undefined ? undefined : attemptWithNamedCallbacks(read(moved), moved);
+    if (inItsDescribe && notesIn(inItsDescribe) === 0) return inItsDescribe;
+    const wrapped = wrapInRoot(suite, source, fileName);
+    if (!wrapped) return direct;
+    const inRoot = relined(attemptWithNamedCallbacks(read(wrapped.text), wrapped.text), wrapped.sourceLine);
+    const isBetter = inRoot.roots.length > 0 ? notesIn(inRoot) < notesIn(direct) : direct.roots.length === 0;
+    return isBetter ? inRoot : direct;
   } finally {
     traverse.cache.clear();
   }
 }
 
-function write(suite: Suite, plan: Plan, source: string, fileName: string, isModule: boolean): string {
-  const editor = new Editor(source);
-  const annotate = annotator(source, isTypeScript(fileName));
-  const style: Style = { annotate, isTypeScript: isTypeScript(fileName), rootName: rootNameFor(suite, plan) };
-  // Innermost edits first: merging hooks copies their text as it is by then.
-  for (const helper of plan.helpers) passToHelper(editor, helper, annotate);
-  const imports = [...plan.trees].flatMap(([tree, steps]) => [...writeTree(editor, tree, steps, style)]);
-  removeDeclarations(editor, plan);
-  editor.closeGaps();
-  writeImports(editor, suite, [...plan.trees.keys()], new Set(imports), isModule);
-  return editor.toString();
+function notesIn({ leftAlone, stayed }: Conversion): number {
+  return leftAlone.length + stayed.length;
 }
 
-/** Importing `describe` replaces it for the whole file, which is harmless unless the rest needs more of Jest's. */
-function rootNameFor(suite: Suite, plan: Plan): Style["rootName"] {
-  const binding = suite.program.scope.getBinding("describe");
-  if (binding && moduleOf(binding.path) === "minutest-jest") return "describe";
-  const needsJests = suite.mentions.some(({ name, modifiers, call }) => {
-    const tree = treeAt(suite, name.node);
-    if (name.node.name !== "describe" || (tree && plan.trees.has(tree))) return false;
-    return (
-      call?.node.arguments.length !== 2 ||
-      modifiers.some((modifier) => modifier !== "skip" && modifier !== "only")
-    );
+function relined(conversion: Conversion, sourceLine: (line: number) => number): Conversion {
+  const reline = ({ line, reason }: Note): Note => ({
+    line: sourceLine(line),
+    reason: reason.replace(/\(line (\d+)\)$/, (_, inner) => `(line ${sourceLine(Number(inner))})`),
   });
-  return needsJests ? "rootContext" : "describe";
+  return {
+    ...conversion,
+    leftAlone: conversion.leftAlone.map(reline),
+    stayed: conversion.stayed.map(reline),
+  };
 }

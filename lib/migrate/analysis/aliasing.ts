@@ -1,6 +1,6 @@
-import type { NodePath } from "@babel/traverse";
+import type { Binding, NodePath } from "@babel/traverse";
 import type { Step } from "./steps";
-import { isWithin } from "./suite";
+import { isWithin, type Block } from "./suite";
 import { contains, leftmostName, memberName, startOf } from "./syntax";
 import type { Use, Variable } from "./variables";
 
@@ -9,18 +9,23 @@ const KEEPS_ITS_ARGUMENT: RegExp =
 
 const roleOf = (step: Step): string => step.units[0].role;
 
-/** After conversion each step has its own copy of a variable. Refuses the tree wherever that would show. */
-export function checkAliasing(steps: readonly Step[], variables: readonly Variable[]): void {
+/** After conversion each step has its own copy of a variable. Keeps the variable wherever that would show. */
+export function checkAliasing(steps: readonly Step[], moving: ReadonlyMap<Binding, Variable>): void {
   const hooks = steps.filter((step) => roleOf(step) !== "test");
+  const floating = hooks.filter((hook) => hook.units[0].floats);
+  const byBlock = new Map<Block, Step[]>();
+  for (const hook of hooks) byBlock.set(hook.block, [...(byBlock.get(hook.block) ?? []), hook]);
+  const above = (block: Block | undefined): Step[] =>
+    block ? [...(byBlock.get(block) ?? []), ...above(block.parent)] : floating;
   for (const step of steps) {
-    const { tree } = step.block;
+    // An afterEach also follows the hooks of the blocks below it.
+    const mayMeetAny = step.units[0].floats || (roleOf(step) === "afterEach" && step.block.hasBlocks);
     for (const use of step.uses) {
-      const { name } = use.variable;
-      if (use.closure && outlivesTest(use, variables)) {
-        tree.refuse(use.path.node, `"${name}" is used by a function that is kept from one test to the next`);
-      }
-      const observer = use.writes ? observerOf(use, step, hooks) : undefined;
-      if (observer) tree.refuse(use.path.node, `"${name}" is assigned here, but ${observer} reads it`);
+      const { variable, path } = use;
+      if (use.closure && outlivesTest(use, moving))
+        variable.keep(path.node, "is used by a function that is kept from one test to the next");
+      const observer = use.writes ? observerOf(use, step, mayMeetAny ? hooks : above(step.block)) : undefined;
+      if (observer) variable.keep(path.node, `is assigned here, but ${observer} reads it`);
     }
   }
 }
@@ -66,7 +71,7 @@ function missesWrite(hook: Step, writer: Step): boolean {
 }
 
 /** Whether the closure is stored, or registered as a listener, on something that the next test also has. */
-function outlivesTest({ closure, unit }: Use, variables: readonly Variable[]): boolean {
+function outlivesTest({ closure, unit }: Use, moving: ReadonlyMap<Binding, Variable>): boolean {
   const { parent, scope, listKey } = closure as NodePath;
   const isKept =
     parent.type === "CallExpression" &&
@@ -78,8 +83,5 @@ function outlivesTest({ closure, unit }: Use, variables: readonly Variable[]): b
   const holder = isKept ? leftmostName(parent.callee) : isStored ? leftmostName(parent.left) : undefined;
   if (holder === undefined) return false;
   const binding = (scope.parent ?? scope).getBinding(holder);
-  return (
-    !binding ||
-    !(contains(unit.fn.node, binding.identifier) || variables.some((each) => each.binding === binding))
-  );
+  return !binding || !(contains(unit.fn.node, binding.identifier) || moving.has(binding));
 }

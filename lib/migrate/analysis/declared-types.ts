@@ -1,12 +1,12 @@
 import type { Node, VariableDeclarator } from "@babel/types";
-import { endOf, startOf } from "./syntax";
+import { contains, endOf, memberName, startOf } from "./syntax";
 import type { Variable } from "./variables";
 
 const LITERAL_TYPES: Readonly<Record<string, string>> = {
   StringLiteral: "string",
+  TemplateLiteral: "string",
   NumericLiteral: "number",
   BooleanLiteral: "boolean",
-  NullLiteral: "any",
 };
 
 export function typeNodeOf({ binding }: Variable): Node | undefined {
@@ -16,22 +16,77 @@ export function typeNodeOf({ binding }: Variable): Node | undefined {
   return init?.type === "TSAsExpression" ? init.typeAnnotation : undefined;
 }
 
-/** The type as the user wrote it, if they did. */
-export function writtenType(variable: Variable, source: string): string | undefined {
+/** The type as the user wrote it, if they did, without any `typeof` of the variables that are `moving`. */
+export function writtenType(
+  variable: Variable,
+  source: string,
+  moving: readonly Variable[] = [],
+): string | undefined {
   const node = typeNodeOf(variable);
-  return node && source.slice(startOf(node), endOf(node));
+  if (!node) return undefined;
+  let text = source.slice(startOf(node), endOf(node));
+  if (!text.includes("typeof")) return text;
+  const others = moving.filter((other) => other !== variable);
+  const queries = others.flatMap((other) =>
+    other.typeQueries.filter((query) => contains(node, query)).map((query) => ({ other, query })),
+  );
+  for (const { other, query } of queries.sort((a, b) => startOf(b.query) - startOf(a.query))) {
+    text =
+      text.slice(0, startOf(query) - startOf(node)) +
+      queriedType(other, query, source, others) +
+      text.slice(endOf(query) - startOf(node));
+  }
+  return text;
+}
+
+/** What `typeof variable.a.b` is, said without the variable. */
+export function queriedType(
+  variable: Variable,
+  query: Node,
+  source: string,
+  moving: readonly Variable[],
+): string {
+  const [, ...members] = source.slice(startOf(query), endOf(query)).split(/\s*\.\s*/);
+  const type = typeOf(variable, source, moving) ?? "any";
+  const kind = typeNodeOf(variable)?.type ?? "";
+  const isLoose = /Union|Intersection|Function|Constructor|Conditional|Operator|Query/.test(kind);
+  const head =
+    kind === "TSUnionType" && members.length > 0 ? `NonNullable<${type}>` : isLoose ? `(${type})` : type;
+  return type === "any" ? type : head + members.map((member) => `["${member}"]`).join("");
 }
 
 /** The variable's type in TypeScript. Undefined if only the compiler could say. */
-export function typeOf(variable: Variable, source: string): string | undefined {
+export function typeOf(variable: Variable, source: string, moving?: readonly Variable[]): string | undefined {
   const { init } = variable.binding.path.node as VariableDeclarator;
-  if (!init || (init.type === "Identifier" && init.name === "undefined"))
-    return writtenType(variable, source) ?? "any";
-  const inferred =
-    init.type === "CallExpression"
-      ? "jest.Mock"
-      : init.type === "ArrayExpression"
-        ? "any[]"
-        : LITERAL_TYPES[init.type];
-  return writtenType(variable, source) ?? inferred;
+  const written = writtenType(variable, source, moving);
+  if (written !== undefined) return written;
+  if (!init || init.type === "NullLiteral" || (init.type === "Identifier" && init.name === "undefined"))
+    return "any";
+  return init.type === "CallExpression"
+    ? "jest.Mock"
+    : init.type === "ArrayExpression"
+      ? "any[]"
+      : LITERAL_TYPES[init.type];
+}
+
+/** Whether `value` says by itself that it has `type`. */
+export function givesExactly(value: Node, type: string, source: string): boolean {
+  const textOf = (from: Node, to: Node = from): string => source.slice(startOf(from), endOf(to));
+  if (value.type === "TSAsExpression") return textOf(value.typeAnnotation) === type;
+  if (value.type === "NewExpression")
+    return textOf(value.callee, value.typeParameters ?? value.callee) === type;
+  if (value.type === "CallExpression")
+    return memberName(value.callee) === "fn" && type === "jest.Mock" && value.arguments.length === 0;
+  return LITERAL_TYPES[value.type] === type;
+}
+
+/** Whether `value` is a call whose result can be expected to have `type` without being told. */
+export function isLikelyToGive(value: Node, type: string): boolean {
+  if (value.type === "AwaitExpression") return isLikelyToGive(value.argument, type);
+  if (value.type !== "CallExpression" || !/^[A-Z][\w.]*$/.test(type) || /Mock|Spy|Stub/.test(type))
+    return false;
+  // With nothing else to go by, a generic function takes its type from where its result goes.
+  return (
+    value.arguments.length > 0 || Boolean(value.typeParameters) || value.callee.type === "MemberExpression"
+  );
 }

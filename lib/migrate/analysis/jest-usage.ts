@@ -1,24 +1,27 @@
-import type { NodePath } from "@babel/traverse";
 import type { Node } from "@babel/types";
+import { isFunction } from "@babel/types";
+import { exportedFunction } from "./declarations";
 import type { JestCall } from "./jest-calls";
+import { importOf } from "./outside-code";
 import { callbackOf, within, type Suite, type Tree, type Unit } from "./suite";
 import { inlineFunction, leftmostName, memberName } from "./syntax";
 
 const MODIFIERS: ReadonlySet<string> = new Set(["skip", "only", "each", "todo", "failing"]);
 const SHORTEST_LIMIT_FOR_A_HOOK: number = 1000;
+// Well-known functions of packages, none of which has a parameter.
+const TAKES_NOTHING: RegExp = /^(\w+AllMocks|clearAllTimers|useRealTimers|resetModules|cleanup|cleanAll)$/;
 
 /** Refuses the tree if it uses anything of Jest's that fixtures do differently. */
 export function checkJestUsage(suite: Suite, tree: Tree): void {
-  const { root } = tree;
-  if (root.table) tree.refuse(root.call.node, "a top-level describe.each cannot be a rootContext");
   for (const block of tree.blocks) {
     const isPlain =
       block.call.node.arguments.length === 2 && (block.table || block.fn.node.params.length === 0);
     if (!isPlain || block.fn.node.async) tree.refuse(block.call.node, "a describe has unusual arguments");
   }
   for (const mention of tree.mentions) checkMention(tree, mention);
-  for (const unit of tree.units) checkUnit(unit);
-  for (const path of within(suite.dynamics, root.call.node)) {
+  const mayWait = tree.units.some(mayWaitUnderTestsLimit);
+  for (const unit of tree.units) checkUnit(unit, mayWait);
+  for (const path of within(suite.dynamics, tree.root.call.node)) {
     if (path.isIdentifier({ name: "eval" })) tree.refuse(path.node, "eval could use any variable");
     const owner = path.findParent(
       (each) => each.isClass() || (each.isFunction() && !each.isArrowFunctionExpression()),
@@ -36,51 +39,77 @@ function checkMention(tree: Tree, mention: JestCall): void {
   if (!call || modifiers.some((modifier) => !MODIFIERS.has(modifier))) {
     return tree.refuse(name.node, `${spelling} is used in a way that cannot be followed`);
   }
-  const callback = callbackOf(mention);
-  if (modifiers.includes("todo") || inlineFunction(callback)) return;
-  if (role !== "afterEach" && role !== "test")
-    return tree.refuse(name.node, `${spelling} is not given an inline function`);
-  if (mention.table || call.node.arguments.length > (role === "test" ? 3 : 1) || !takesNothing(callback)) {
-    tree.refuse(name.node, `${spelling} is given a function that may take done`);
-  }
-}
-
-function takesNothing(callback: NodePath | undefined): boolean {
-  if (callback && leftmostName(callback.node) === "jest")
-    return /AllMocks$/.test(memberName(callback.node) ?? "");
-  const binding = callback?.isIdentifier() ? callback.scope.getBinding(callback.node.name) : undefined;
-  const declared = binding?.path.isVariableDeclarator() ? binding.path.node.init : binding?.path.node;
-  return (
-    binding?.constant === true && declared?.type === "ArrowFunctionExpression" && declared.params.length === 0
+  if (modifiers.includes("todo") || inlineFunction(callbackOf(mention))) return;
+  tree.refuse(
+    name.node,
+    `${spelling} is given ${role === "describe" ? "no inline function" : "a function that may take done"}`,
   );
 }
 
-function checkUnit(unit: Unit): void {
-  const { tree, call, fn, role, block } = unit;
-  const [, second, third] = call.node.arguments;
+/** Whether a test or hook is given, by name, a function that is known to have no parameters. */
+export function isGivenPlainFunction(mention: JestCall, fileName: string): boolean {
+  const callback =
+    mention.role === "describe" || mention.role.endsWith("All") || mention.table
+      ? undefined
+      : callbackOf(mention);
+  if (
+    !callback ||
+    !(
+      callback.isIdentifier() ||
+      (callback.isMemberExpression() && callback.node.object.type === "Identifier")
+    )
+  )
+    return false;
+  const { node, scope } = callback as typeof mention.name;
+  const binding = scope.getBinding(leftmostName(node) ?? "");
+  const imported = binding && importOf(binding, node);
+  if (!binding || (imported && !imported.specifier.startsWith(".")))
+    return TAKES_NOTHING.test(memberName(node) ?? node.name);
+  const local: Node | null | undefined = binding.path.isVariableDeclarator()
+    ? binding.path.node.init
+    : binding.path.node;
+  const fn = imported
+    ? exportedFunction(fileName, imported)
+    : callback.isIdentifier() && binding.constant
+      ? local
+      : undefined;
+  const hasOwnThis = (): boolean =>
+    !imported && fn?.type !== "ArrowFunctionExpression" && /\bthis\b/.test(binding.path.toString());
+  return (
+    isFunction(fn) &&
+    !fn.generator &&
+    fn.params.every(({ type }) => type === "AssignmentPattern") &&
+    !hasOwnThis()
+  );
+}
+
+function checkUnit(unit: Unit, hooksMayWait: boolean): void {
+  const { tree, call, fn, role, block, table } = unit;
+  const third = call.node.arguments[2];
   if (fn.node.generator) tree.refuse(fn.node, `a ${role} is a generator`);
-  if (takesDone(unit)) tree.refuse(fn.node, `a ${role} takes done`);
+  if (takesDone(unit)) {
+    const [done, ...others] = fn.node.params;
+    const uses = done?.type === "Identifier" ? fn.scope.getOwnBinding(done.name)?.referencePaths : undefined;
+    const isPlain =
+      uses?.every(({ key }) => key !== "object") && others.length === 0 && !table && !fn.node.async;
+    if (!isPlain) tree.refuse(fn.node, `a ${role} takes done in a way that cannot become a promise`);
+  }
   if (role !== "test") {
-    if (second) tree.refuse(second, `a ${role} has its own timeout, and a fixture's steps use the test's`);
     const isDirect =
       call.parent.type === "ExpressionStatement" && call.parentPath.parent === block.fn.node.body;
     if (!isDirect) tree.refuse(call.node, `a ${role} is declared by a condition, a loop or a function`);
-  } else if (
-    third?.type === "NumericLiteral" &&
-    third.value < SHORTEST_LIMIT_FOR_A_HOOK &&
-    tree.units.some(mayWait)
-  ) {
+  } else if (third?.type === "NumericLiteral" && third.value < SHORTEST_LIMIT_FOR_A_HOOK && hooksMayWait) {
     tree.refuse(third, "a test's short timeout would also apply to the async hooks");
   }
 }
 
-function mayWait({ role, fn }: Unit): boolean {
-  const { async, body } = fn.node;
+function mayWaitUnderTestsLimit({ role, fn, call }: Unit): boolean {
+  const { async, body, params } = fn.node;
   const returns = body.type !== "BlockStatement" || body.body.some(({ type }) => type === "ReturnStatement");
-  return role !== "test" && (async || returns);
+  return role !== "test" && call.node.arguments.length === 1 && (async || returns || params.length > 0);
 }
 
-function takesDone({ fn, table }: Unit): boolean {
+export function takesDone({ fn, table }: Unit): boolean {
   const params = fn.node.params.filter(({ type }) => type !== "AssignmentPattern" && type !== "RestElement");
   if (!table) return fn.node.params.length > 0;
   const last = params.at(-1);

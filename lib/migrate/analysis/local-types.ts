@@ -1,7 +1,6 @@
+import type { Binding } from "@babel/traverse";
 import { traverseFast, type Identifier, type Node } from "@babel/types";
 import { typeNodeOf } from "./declared-types";
-import type { Editor } from "../rewrite/editor";
-import type { Step } from "./steps";
 import type { Block } from "./suite";
 import { endOf, startOf } from "./syntax";
 import type { Variable } from "./variables";
@@ -27,12 +26,18 @@ export function localTypesOf(
   { fn, call }: Block,
   fields: Iterable<Variable>,
   source: string,
+  moving: ReadonlyMap<Binding, Variable>,
 ): { movable: Node[]; stuck: Identifier | undefined } {
   const statements = fn.node.body.type === "BlockStatement" ? fn.node.body.body : [];
   const movable = new Set<Node>();
   const names = [...fields].flatMap((field) => namesIn(typeNodeOf(field)));
+  const expanded = new Set<Variable>();
   for (const identifier of names) {
     const { name } = identifier;
+    // Its own type will stand in place of `typeof` it.
+    const queried = moving.get(fn.scope.getBinding(name) as Binding);
+    if (queried && !expanded.has(queried)) names.push(...namesIn(typeNodeOf(queried)));
+    if (queried && expanded.add(queried)) continue;
     const declarations = statements.filter(
       (each) => "id" in each && each.id?.type === "Identifier" && each.id.name === name,
     );
@@ -48,14 +53,4 @@ export function localTypesOf(
     }
   }
   return { movable: statements.filter((each) => movable.has(each)), stuck: undefined };
-}
-
-export function moveLocalTypes(editor: Editor, { block, provides }: Step): void {
-  const { movable } = localTypesOf(block, provides, editor.original);
-  if (movable.length === 0) return;
-  const statement = block.call.parent;
-  const texts = movable.map(
-    (node) => editor.cutStatement(node, editor.indentAt(startOf(statement))) + editor.newline,
-  );
-  editor.appendLeft(editor.startWithComments(statement), texts.join("") + editor.newline);
 }

@@ -1,55 +1,90 @@
 import type { Binding, NodePath } from "@babel/traverse";
-import { traverseFast, type Node } from "@babel/types";
-import { readFileSync, statSync } from "node:fs";
-import path from "node:path";
-import { within, type Suite, type Tree } from "./suite";
-import { contains, leftmost, leftmostName, memberName, moduleOf } from "./syntax";
+import { traverseFast, type CallExpression, type Node } from "@babel/types";
+import { declaredByImport } from "./declarations";
+import { importedName, requiredAs, type Import } from "./exports";
+import type { Role } from "./jest-calls";
+import { within, type Block, type Suite, type Tree } from "./suite";
+import { contains, leftmost, leftmostName, memberName, startOf } from "./syntax";
 
-const DECLARES: RegExp = /(?<![.\w$])(beforeEach|afterEach|[xf]?it|x?test|[xf]?describe)(\.\w+)*\s*[(`]/;
-const RELATIVE_IMPORT: RegExp = /(?:from|require\()\s*["'](\.[^"']*)["']/g;
-const ENDINGS: readonly string[] = [
-  "",
-  ".ts",
-  ".tsx",
-  ".js",
-  ".jsx",
-  ".cjs",
-  ".mjs",
-  "/index.ts",
-  "/index.tsx",
-  "/index.js",
+const KNOWN_GLOBALS: readonly string[] = [
+  "jest",
+  "expect",
+  "window",
+  "document",
+  "require",
+  "process",
+  "console",
 ];
-const KNOWN_GLOBALS: readonly string[] = ["jest", "expect", "window", "document"];
-const MOST_MODULES_READ: number = 200;
+const SOUNDS_LIKE_A_HOOK: RegExp =
+  /^(use|with|set[uU]p|install|register|describe|it|test|should|before|after)([A-Z]|$)/;
+const ANYTHING: readonly Role[] = ["test", "beforeEach", "afterEach"];
 
-const modules: Map<string, { declares: boolean; imports: string[] }> = new Map();
+/** A call made while the file loads, of a function that may declare tests or hooks of Jest's own. */
+export interface OutsideCall {
+  readonly call: NodePath<CallExpression>;
+  readonly name: string;
+  readonly roles: ReadonlySet<Role>;
+}
 
-/**
- * Code outside the tree still has Jest's own `it` and hooks, which run outside all fixtures.
- * Refuses the tree if code that may declare some is called in one of `regions` while the file loads.
- */
-export function checkOutsideCode(suite: Suite, tree: Tree, fileName: string, regions: readonly Node[]): void {
-  for (const call of regions.flatMap((region) => within(suite.calls, region))) {
-    if (suite.jestCalls.has(call.node) || !runsAtDefinition(suite, call, new Set())) continue;
-    const passed = /^(forEach|map)$/.test(memberName(call.node.callee) ?? "") ? call.node.arguments : [];
-    for (const node of [leftmost(call.node.callee), ...passed]) {
-      if (node.type !== "Identifier") continue;
-      const isStatement =
-        call.parent.type === "ExpressionStatement" && (passed.length === 0 || passed.includes(node));
-      const binding = call.scope.getBinding(node.name);
-      const isUnknownGlobal = !binding && !KNOWN_GLOBALS.includes(node.name) && !(node.name in globalThis);
-      if (
-        isUnknownGlobal
-          ? isStatement
-          : binding && mayDeclare(suite, tree, binding, fileName, isStatement, new Set())
-      ) {
-        tree.refuse(
-          call.node,
-          `${node.name}() may declare tests or hooks of Jest's own, which would run outside the fixture`,
-        );
-      }
+/** Code outside the tree still has Jest's own `it` and hooks. Refuses the tree if that would change what runs, or when. */
+export function checkOutsideCode(suite: Suite, tree: Tree, fileName: string): void {
+  for (const { call, name, roles } of outsideCalls(suite, tree.root.call.node, fileName, [
+    tree.root.fn.node,
+  ])) {
+    if (roles.has("test") || roles.has("describe")) {
+      tree.refuse(call.node, `${name}() may declare tests with Jest's own it, which would get no fixture`);
+    } else if (!keepsOrder(suite.blocks.get(call.getFunctionParent()?.node as Node), call.node, roles)) {
+      tree.refuse(
+        call.node,
+        `${name}() declares hooks of Jest's own, which would move outside the fixture's`,
+      );
     }
   }
+}
+
+/** Jest's hooks run outside ours, so they must be the first to set up and the last to tear down already. */
+function keepsOrder(block: Block | undefined, call: Node, roles: ReadonlySet<Role>): boolean {
+  if (!roles.has("beforeEach") && !roles.has("afterEach")) return true;
+  if (!block || block.floats) return false;
+  for (let outer: Block | undefined = block; outer; outer = outer.parent) {
+    for (const { role, call: own } of outer.units) {
+      const isEarlier = startOf(own.node) < startOf(call);
+      if (role !== "test" && roles.has(role) && (outer !== block || isEarlier === (role === "beforeEach")))
+        return false;
+    }
+  }
+  return true;
+}
+
+/** `inside` is the code whose own declarations will be converted. */
+export function outsideCalls(
+  suite: Suite,
+  inside: Node,
+  fileName: string,
+  regions: readonly Node[],
+): OutsideCall[] {
+  return regions
+    .flatMap((region) => within(suite.calls, region))
+    .filter((call) => !suite.jestCalls.has(call.node) && runsAtDefinition(suite, call, new Set()))
+    .flatMap((call) => {
+      const { callee, arguments: args } = call.node;
+      const passed = /^(forEach|map)$/.test(memberName(callee) ?? "") ? args : [];
+      return [callee, ...passed].flatMap((used) => {
+        const name = leftmostName(used);
+        const isStatement =
+          call.parent.type === "ExpressionStatement" && (passed.length === 0 || used !== callee);
+        const roles = new Set(
+          name === undefined
+            ? []
+            : rolesOf(
+                { suite, inside, fileName, isStatement, seen: new Set() },
+                used,
+                call.scope.getBinding(name),
+              ),
+        );
+        return name !== undefined && roles.size > 0 ? [{ call, name, roles }] : [];
+      });
+    });
 }
 
 function runsAtDefinition(suite: Suite, code: NodePath, seen: Set<Binding>): boolean {
@@ -63,6 +98,13 @@ function runsAtDefinition(suite: Suite, code: NodePath, seen: Set<Binding>): boo
         ? fn.parent.id
         : undefined;
     const helper = id?.type === "Identifier" ? fn.parentPath.scope.getBinding(id.name) : undefined;
+    // A stub's or an object's method runs when the code under test calls it.
+    if (
+      fn.isMethod() ||
+      fn.parent.type === "ObjectProperty" ||
+      (fn.parent.type === "CallExpression" && leftmostName(fn.parent) === "jest")
+    )
+      return false;
     if (!helper) continue;
     if (seen.has(helper)) return false;
     return helper.referencePaths.some((reference) => runsAtDefinition(suite, reference, seen.add(helper)));
@@ -70,71 +112,59 @@ function runsAtDefinition(suite: Suite, code: NodePath, seen: Set<Binding>): boo
   return true;
 }
 
-function mayDeclare(
-  suite: Suite,
-  tree: Tree,
-  binding: Binding,
-  fileName: string,
-  isStatement: boolean,
-  seen: Set<Binding>,
-): boolean {
-  if (seen.has(binding)) return false;
+interface Query {
+  readonly suite: Suite;
+  readonly inside: Node;
+  readonly fileName: string;
+  /** A call whose result is thrown away is made for its effects. */
+  readonly isStatement: boolean;
+  readonly seen: Set<Binding>;
+}
+
+/** Which of Jest's functions a call of `used` may reach. */
+function rolesOf(query: Query, used: Node, binding: Binding | undefined): Iterable<Role> {
+  const { suite, inside, fileName, isStatement, seen } = query;
+  const name = leftmostName(used) ?? "";
+  if (!binding)
+    return isStatement && seen.size === 0 && !KNOWN_GLOBALS.includes(name) && !(name in globalThis)
+      ? ANYTHING
+      : [];
+  const imported = importOf(binding, used);
+  if (imported) {
+    if (imported.specifier === "@jest/globals" || imported.specifier.startsWith("node:")) return [];
+    const isSuspect =
+      isStatement || (SOUNDS_LIKE_A_HOOK.test(name) && /test|jest|spec/i.test(imported.specifier));
+    if (!isSuspect && !imported.specifier.startsWith(".")) return [];
+    return declaredByImport(fileName, imported) ?? (isSuspect ? ANYTHING : []);
+  }
+  // What is passed for a parameter is checked where it is written.
+  if (seen.has(binding) || binding.kind === "param") return [];
   seen.add(binding);
-  const module = moduleOf(binding.path);
-  if (module === "@jest/globals") return false;
-  if (module?.startsWith(".")) return moduleMayDeclare(path.dirname(fileName), module) ?? isStatement;
-  if (module !== undefined) return isStatement || /test|jest|spec/i.test(module);
   const { node } = binding.path;
-  // What is passed for it is checked where it is written.
-  if (binding.kind === "param") return false;
-  const isInside = contains(tree.root.call.node, node);
-  if (!isInside && suite.mentions.some(({ name }) => contains(node, name.node))) return true;
+  const isInside = contains(inside, node);
   // The calls in a function of the tree's own are checked where they stand.
   const init = node.type === "VariableDeclarator" ? node.init : node;
-  if (isInside && init?.type.includes("Function")) return false;
-  let found = false;
+  if (isInside && init?.type.includes("Function")) return [];
+  const roles = isInside ? [] : within(suite.mentionNames, node).map((mention) => suite.roleOf(mention));
   traverseFast(node, (inner) => {
-    const name = inner.type === "CallExpression" || inner === init ? leftmostName(inner) : undefined;
-    const next = name === undefined ? undefined : binding.scope.getBinding(name);
-    found ||= next !== undefined && mayDeclare(suite, tree, next, fileName, isStatement, seen);
+    const next = inner.type === "CallExpression" || inner === init ? leftmostName(inner) : undefined;
+    if (next !== undefined) roles.push(...rolesOf(query, inner, binding.scope.getBinding(next)));
   });
-  return found;
+  return roles;
 }
 
-/** Undefined if the module cannot be found. */
-function moduleMayDeclare(directory: string, specifier: string): boolean | undefined {
-  const entry = resolveModule(directory, specifier);
-  if (entry === undefined) return undefined;
-  const files = new Set([entry]);
-  for (const file of files) {
-    const { declares, imports } = readModule(file);
-    if (declares) return true;
-    if (files.size < MOST_MODULES_READ) for (const imported of imports) files.add(imported);
-  }
-  return false;
-}
-
-function readModule(file: string): { declares: boolean; imports: string[] } {
-  let module = modules.get(file);
-  if (!module) {
-    const code = readFileSync(file, "utf8").replace(/^\s*(\/\/|\/?\*).*/gm, "");
-    const imports = [...code.matchAll(RELATIVE_IMPORT)].flatMap(
-      ([, name]) => resolveModule(path.dirname(file), name as string) ?? [],
-    );
-    modules.set(file, (module = { declares: DECLARES.test(code), imports }));
-  }
-  return module;
-}
-
-function resolveModule(directory: string, specifier: string): string | undefined {
-  const bases = [specifier, specifier.replace(/\.[cm]?js$/, "")].map((name) => path.resolve(directory, name));
-  return bases
-    .flatMap((base) => ENDINGS.map((ending) => base + ending))
-    .find((file) => {
-      try {
-        return statSync(file).isFile();
-      } catch {
-        return false;
-      }
-    });
+/** The export that `used` reaches through `binding`, if that is an import. */
+export function importOf({ path, identifier }: Binding, used: Node): Import | undefined {
+  const { node, parent } = path;
+  const whole =
+    parent.type === "ImportDeclaration"
+      ? { specifier: parent.source.value, name: importedName(node) }
+      : node.type === "VariableDeclarator"
+        ? requiredAs(identifier.name, node.id, node.init)
+        : undefined;
+  let member: string | undefined;
+  traverseFast(used, (inner) => {
+    if (inner.type === "MemberExpression" && inner.object === leftmost(used)) member = memberName(inner);
+  });
+  return whole?.name === "*" && member !== undefined ? { ...whole, name: member } : whole;
 }

@@ -5,130 +5,122 @@ import { localTypesOf } from "./local-types";
 import { checkOutsideCode } from "./outside-code";
 import { isTypeScript } from "./parse";
 import { checkFactory, declarationFault } from "./rewritable";
-import { readSteps, type Step } from "./steps";
-import { isWithin, treeAt, type Block, type Suite, type Tree } from "./suite";
+import { Steps } from "./steps";
+import { treeAt, type Suite, type Tree } from "./suite";
 import { lineOf } from "./syntax";
 import { checkUnawaitedWork } from "./unawaited-work";
-import { findVariables, inDeclaredOrder, type Helper, type Variable } from "./variables";
+import { findVariables, type Helper, type Use, type Variable } from "./variables";
 
-export interface LeftAlone {
+export interface Note {
   readonly line: number;
   readonly reason: string;
 }
 
 /** What can be converted safely, and why the rest cannot. */
 export interface Plan {
-  readonly trees: ReadonlyMap<Tree, readonly Step[]>;
+  readonly trees: ReadonlyMap<Tree, Steps>;
   readonly variables: readonly Variable[];
   readonly helpers: readonly Helper[];
-  readonly leftAlone: readonly LeftAlone[];
-}
-
-/** The fields of the fixture in `block`. An inner variable hides an outer one of the same name. */
-export function fieldsAt(block: Block | undefined, steps: readonly Step[]): Variable[] {
-  const factories = steps.filter((step) => step.isFactory && isWithin(block, step.block));
-  return [
-    ...new Map(
-      factories.flatMap(({ provides }) => inDeclaredOrder(provides)).map((each) => [each.name, each]),
-    ).values(),
-  ];
+  /** The describes that are not converted at all. */
+  readonly leftAlone: readonly Note[];
+  /** The variables that stay as they are, for a reason of their own. */
+  readonly stayed: readonly Note[];
 }
 
 export function planConversion(suite: Suite, source: string, fileName: string): Plan {
   const { variables, helpers } = findVariables(suite);
   const users = new Map(variables.map((variable) => [variable, treesUsing(suite, variable)]));
-  const trees = new Map<Tree, readonly Step[]>();
-  const variablesOf = new Map<Tree, Variable[]>(suite.trees.map((tree) => [tree, []]));
-  for (const [variable, using] of users) for (const tree of using) variablesOf.get(tree)?.push(variable);
-  for (const [tree, own] of variablesOf) {
-    if (own.length === 0) continue;
-    for (const variable of own) {
-      for (const { node, reason } of variable.strays) tree.refuse(node, reason);
-      const fault = declarationFault(variable);
-      if (fault) tree.refuse(variable.binding.identifier, fault);
-    }
+  const candidates = new Set([...users.values()].flat());
+  for (const tree of candidates) {
     checkJestUsage(suite, tree);
     checkUnawaitedWork(suite, tree);
-    checkOutsideCode(suite, tree, fileName, [tree.root.fn.node]);
-    const steps = readSteps(tree, own);
-    steps.filter(({ isFactory }) => isFactory).forEach(checkFactory);
-    checkAliasing(steps, own);
-    checkNames(tree, own);
-    if (isTypeScript(fileName)) checkTypes(tree, own, steps, source);
-    trees.set(tree, steps);
+    checkOutsideCode(suite, tree, fileName);
   }
-  refuseTogether(users);
+  for (const [variable, trees] of users) {
+    const { identifier } = variable.binding;
+    const fault =
+      declarationFault(variable) ??
+      (isTypeScript(fileName) && !typeOf(variable, source) && "needs a declared type");
+    if (fault) variable.keep(identifier, fault);
+    const refused = trees.find(({ reason }) => reason);
+    if (refused) variable.keep(refused.root.call.node, "is also used by a describe that is left alone");
+  }
 
-  const leftAlone = [...trees.keys()].flatMap(({ root, reason }) =>
-    reason ? [{ line: lineOf(root.call.node), reason }] : [],
-  );
-  const outside = variables.find(
-    (variable) => users.get(variable)?.length === 0 && variable.strays.length > 0,
-  );
-  if (outside?.strays[0])
-    leftAlone.push({ line: lineOf(outside.binding.identifier), reason: outside.strays[0].reason });
-  const isConverted = (variable: Variable): boolean =>
-    users.get(variable)?.some(({ reason }) => !reason) ?? false;
+  // A variable that stays changes which hooks merge, and what a closure can be kept in. That may make others stay.
+  let moving = variables;
+  let trees: Map<Tree, Steps>;
+  do {
+    moving = moving.filter(({ reason }) => !reason);
+    trees = planTrees(moving, source, fileName);
+  } while (moving.some(({ reason }) => reason));
+
+  const isInRefusedTree = (variable: Variable): boolean =>
+    users.get(variable)?.length !== 0 && !users.get(variable)?.some(({ reason }) => !reason);
   return {
-    trees: new Map([...trees].filter(([{ reason }]) => !reason)),
-    variables: variables.filter(isConverted),
-    helpers: helpers.filter((helper) => [...helper.variables.keys()].some(isConverted)),
-    leftAlone,
+    trees,
+    variables: moving,
+    helpers: helpers.filter((helper) => [...helper.variables.keys()].some(({ reason }) => !reason)),
+    leftAlone: suite.trees.flatMap(({ root, reason }) =>
+      reason && candidates.has(root.tree) ? [{ line: lineOf(root.call.node), reason }] : [],
+    ),
+    stayed: variables.flatMap((variable) =>
+      variable.reason && !isInRefusedTree(variable)
+        ? [{ line: lineOf(variable.binding.identifier), reason: variable.reason }]
+        : [],
+    ),
   };
 }
 
+function planTrees(variables: readonly Variable[], source: string, fileName: string): Map<Tree, Steps> {
+  const usesByTree = new Map<Tree, Use[]>();
+  for (const use of variables.flatMap(({ uses }) => uses)) {
+    const { tree } = use.unit;
+    (usesByTree.get(tree) ?? usesByTree.set(tree, []).get(tree))?.push(use);
+  }
+  const moving = new Map(variables.map((variable) => [variable.binding, variable]));
+  const trees = new Map<Tree, Steps>();
+  for (const [tree, uses] of usesByTree) {
+    const steps = new Steps(tree, uses);
+    for (const factory of steps.factories.values()) {
+      checkFactory(factory, steps);
+      if (!isTypeScript(fileName)) continue;
+      for (const field of factory.provides) {
+        const { stuck } = localTypesOf(factory.block, [field], source, moving);
+        if (stuck)
+          field.keep(
+            stuck,
+            `has a type that needs "${stuck.name}", which cannot be moved out of the describe`,
+          );
+      }
+    }
+    checkAliasing(steps.all, moving);
+    for (const [variable, node] of steps.deadWrites)
+      variable.keep(node, "is assigned here, but not read afterwards");
+    if (tree.units.some(({ floats }) => floats)) checkTwins(new Set(uses.map(({ variable }) => variable)));
+    trees.set(tree, steps);
+  }
+  return trees;
+}
+
 function treesUsing(suite: Suite, { binding, uses, strays }: Variable): Tree[] {
-  const elsewhere = [binding.identifier, ...strays.map(({ node }) => node)].flatMap(
-    (node) => treeAt(suite, node) ?? [],
-  );
+  const elsewhere = [binding.identifier, ...strays].flatMap((node) => treeAt(suite, node) ?? []);
   return [...new Set([...uses.map(({ unit }) => unit.tree), ...elsewhere])];
 }
 
-/** A variable's declaration goes only if every tree that uses it is converted. */
-function refuseTogether(users: ReadonlyMap<Variable, readonly Tree[]>): void {
-  for (let changed = true; changed;) {
-    changed = false;
-    for (const [{ name }, trees] of users) {
-      const refused = trees.find(({ reason }) => reason);
-      for (const tree of trees) {
-        if (!refused || tree.reason) continue;
-        tree.refuse(refused.root.call.node, `it shares "${name}" with a describe that is left alone`);
-        changed = true;
-      }
-    }
-  }
-}
-
-function checkNames(tree: Tree, variables: readonly Variable[]): void {
-  if (!tree.units.some(({ floats }) => floats)) return;
-  const hides = (inner: Variable, outer: Variable): boolean =>
-    inner.binding.scope.parent?.getBinding(inner.name) === outer.binding;
-  const twin = variables.find((variable) => variables.some((other) => hides(variable, other)));
-  if (twin)
-    tree.refuse(
-      twin.binding.identifier,
-      `two variables are named "${twin.name}", and a function declares tests`,
-    );
-}
-
-function checkTypes(
-  tree: Tree,
-  variables: readonly Variable[],
-  steps: readonly Step[],
-  source: string,
-): void {
+/** A test that a function declares may end up under a block whose fixture has another variable of that name. */
+function checkTwins(variables: ReadonlySet<Variable>): void {
+  const floating = new Map<string, Set<Variable>>();
   for (const variable of variables) {
-    if (!typeOf(variable, source))
-      tree.refuse(variable.binding.identifier, `"${variable.name}" needs a declared type`);
+    if (variable.uses.some(({ unit }) => unit.floats))
+      floating.set(variable.name, (floating.get(variable.name) ?? new Set<Variable>()).add(variable));
   }
-  for (const { block, provides } of steps) {
-    if (block.table && provides.size > 0)
-      tree.refuse(block.call.node, "a describe.each has typed variables of its own");
-    const { stuck } = localTypesOf(block, provides, source);
-    if (stuck)
-      tree.refuse(
-        stuck,
-        `a variable's type needs "${stuck.name}", which cannot be moved out of the describe`,
+  for (const variable of variables) {
+    const twins = floating.get(variable.name);
+    if (twins && twins.size > Number(twins.has(variable))) {
+      variable.keep(
+        variable.binding.identifier,
+        "has the name of another variable, which is used by a test that a function declares",
       );
+    }
   }
 }

@@ -1,31 +1,70 @@
-import { traverseFast } from "@babel/types";
-import type { Step } from "./steps";
-import { isInert } from "./syntax";
+import { traverseFast, type Node } from "@babel/types";
+import type { Step, Steps } from "./steps";
+import type { Unit } from "./suite";
+import { contains, isInert } from "./syntax";
 import type { Variable } from "./variables";
 
-/** Refuses the tree if a factory's hooks cannot become one function that ends by returning the fixture. */
-export function checkFactory({ units, block: { tree } }: Step): void {
-  for (const unit of units) {
-    const { body } = unit.fn.node;
-    const last = body.type === "BlockStatement" ? body.body.at(-1) : undefined;
-    unit.fn.traverse({
-      Function: (path) => path.skip(),
-      ReturnStatement({ node }): void {
-        if (node !== last || !node.argument) tree.refuse(node, "a beforeEach returns early");
-      },
-    });
-    for (const other of units) {
-      if (other === unit) continue;
-      traverseFast(other.fn.node, (node) => {
-        if (
-          (node.type === "Identifier" || node.type === "JSXIdentifier") &&
-          unit.fn.scope.hasOwnBinding(node.name)
-        ) {
-          tree.refuse(node, `two hooks that must become one factory both use the name "${node.name}"`);
-        }
-      });
+/** Keeps a factory's variables if its hooks cannot become one function that ends by returning the fixture. */
+export function checkFactory(factory: Step, steps: Steps): void {
+  const { units, block, uses, provides } = factory;
+  const keep = (node: Node, cause: string, among: readonly Unit[]): void => {
+    for (const use of uses)
+      if (use.writes && among.includes(use.unit)) use.variable.keep(node, `is assigned ${cause}`);
+  };
+  for (const [index, unit] of units.entries()) {
+    const early = earlyReturnIn(unit);
+    if (early) keep(early, "by or after a beforeEach that returns early", units.slice(index));
+    for (const earlier of units.slice(0, index)) {
+      const clash = clashBetween(unit, earlier) ?? clashBetween(earlier, unit);
+      if (clash)
+        keep(
+          clash,
+          `in one of two hooks that would become one factory, and both use the name "${clash.name}"`,
+          units.slice(index),
+        );
     }
   }
+  const timeouts = units.flatMap(({ call }) => call.node.arguments[1] ?? []);
+  if (timeouts[1])
+    keep(
+      timeouts[1],
+      "in one of two hooks that would become one factory, and each has a timeout",
+      units.slice(1),
+    );
+  // It cannot pass on a fixture that it may or may not find above it.
+  if (
+    block.floats &&
+    provides.size > 0 &&
+    steps.fieldsAt(block.parent).length === 0 &&
+    steps.factories.size > 1
+  ) {
+    keep(block.call.node, "in a describe that a function declares", units);
+  }
+}
+
+function earlyReturnIn({ fn }: Unit): Node | undefined {
+  const { body } = fn.node;
+  const last = body.type === "BlockStatement" ? body.body.at(-1) : undefined;
+  let inner: Node | undefined;
+  let early: Node | undefined;
+  traverseFast(body, (node) => {
+    if (inner && contains(inner, node)) return;
+    if (/Function|Method/.test(node.type)) inner = node;
+    else if (node.type === "ReturnStatement" && (node !== last || !node.argument)) early ??= node;
+  });
+  return early;
+}
+
+/** A name in `user` that `declarer` declares. */
+function clashBetween(declarer: Unit, user: Unit): (Node & { name: string }) | undefined {
+  let clash: (Node & { name: string }) | undefined;
+  traverseFast(user.fn.node, (node) => {
+    const binding =
+      (node.type === "Identifier" || node.type === "JSXIdentifier") &&
+      declarer.fn.scope.getOwnBinding(node.name);
+    if (binding && binding.kind !== "param") clash ??= node;
+  });
+  return clash;
 }
 
 /** Why the variable's declaration cannot be removed, if it cannot. */
@@ -33,12 +72,10 @@ export function declarationFault({ name, binding }: Variable): string | undefine
   const declarator = binding.path.node;
   const container = binding.path.parentPath?.parentPath;
   if (declarator.type !== "VariableDeclarator" || declarator.id.type !== "Identifier")
-    return `"${name}" is declared in a pattern`;
+    return "is declared in a pattern";
   if (container?.node !== binding.scope.block && container?.parent !== binding.scope.block) {
-    return `"${name}" is exported, or declared in a nested statement`;
+    return "is exported, or declared in a nested statement";
   }
-  if (name === "then") return 'a fixture with a field named "then" would be taken for a promise';
-  return isInert(declarator.init)
-    ? undefined
-    : `the first value of "${name}" comes from code that may have effects`;
+  if (name === "then") return "would make the fixture look like a promise";
+  return isInert(declarator.init) ? undefined : "gets its first value from code that may have effects";
 }

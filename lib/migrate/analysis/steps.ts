@@ -1,16 +1,8 @@
 import type { NodePath } from "@babel/traverse";
-import { getBindingIdentifiers, type AssignmentExpression, type ExpressionStatement } from "@babel/types";
-import { isWithin, type Block, type Tree, type Unit } from "./suite";
-import { endOf, isInert, isMockCall, memberName, startOf } from "./syntax";
+import type { ExpressionStatement, Node } from "@babel/types";
+import { canDropUnread, clearAt, definitionAt, isSurelyAssigned, type Definition } from "./definitions";
+import type { Block, Tree, Unit } from "./suite";
 import { inDeclaredOrder, type Use, type Variable } from "./variables";
-
-/** An assignment that will become a declaration. */
-export interface Definition {
-  readonly statement: NodePath;
-  readonly assignment: AssignmentExpression;
-  readonly variables: readonly Variable[];
-  readonly keyword: "const" | "let";
-}
 
 /** One callback of the result: a test, a hook, or the factory that a block's first hooks merge into. */
 export interface Step {
@@ -19,7 +11,9 @@ export interface Step {
   readonly isFactory: boolean;
   readonly uses: readonly Use[];
   readonly definitions: Definition[];
-  /** What it destructures from the fixture. */
+  /** What it declares with `let` at its top, because the assignment cannot become a declaration. */
+  readonly locals: Variable[];
+  /** What it takes from the fixture. */
   readonly needs: Variable[];
   /** What a factory puts into the fixture. */
   readonly provides: Set<Variable>;
@@ -27,143 +21,121 @@ export interface Step {
   readonly clears: NodePath<ExpressionStatement>[];
 }
 
-export function readSteps(tree: Tree, variables: readonly Variable[]): Step[] {
-  const usesByUnit = new Map<Unit, Use[]>(tree.units.map((unit) => [unit, []]));
-  for (const use of variables.flatMap(({ uses }) => uses)) usesByUnit.get(use.unit)?.push(use);
-  const usesOf = (unit: Unit): Use[] => usesByUnit.get(unit) ?? [];
-  const step = (units: Step["units"], isFactory: boolean): Step => ({
-    units,
-    block: units[0].block,
-    isFactory,
-    uses: units.flatMap(usesOf).sort((a, b) => a.order - b.order),
-    definitions: [],
-    needs: [],
-    provides: new Set(),
-    clears: [],
-  });
+/** One tree's steps, and what each takes from and gives to the fixture. */
+export class Steps {
+  readonly all: readonly Step[];
+  readonly factories: ReadonlyMap<Block, Step>;
+  /** Where a test or hook assigns a variable that it does not read, and cannot leave the assignment out. */
+  readonly deadWrites: Map<Variable, Node> = new Map();
+  readonly #fields: Map<Block, readonly Variable[]> = new Map();
+  readonly #writers: Map<Variable, Set<Step>> = new Map();
+  /** Variables that a test may read from under any block. */
+  readonly #readAnywhere: Set<Variable> = new Set();
 
-  const factories = tree.blocks.flatMap((block) => {
-    const hooks = tree.units.filter((unit) => unit.block === block && unit.role === "beforeEach");
-    const [first, ...rest] = hooks.slice(
-      0,
-      hooks.findLastIndex((hook) => usesOf(hook).some((use) => use.writes)) + 1,
-    );
-    return first ? [step([first, ...rest], true)] : [];
-  });
-  const merged = new Set(factories.flatMap(({ units }) => units));
-  const steps = [
-    ...factories,
-    ...tree.units.filter((unit) => !merged.has(unit)).map((unit) => step([unit], false)),
-  ];
-  for (const each of steps) resolve(each, factories);
-  return steps;
-}
-
-/** Decides whether the step declares each variable itself, or gets it from which factory. */
-function resolve(step: Step, factories: readonly Step[]): void {
-  const firstUses = new Map<Variable, Use>();
-  for (const use of step.uses)
-    if (!use.closure && !firstUses.has(use.variable)) firstUses.set(use.variable, use);
-
-  for (const variable of inDeclaredOrder(step.uses.map((use) => use.variable))) {
-    if (step.definitions.some((definition) => definition.variables.includes(variable))) continue;
-    const uses = step.uses.filter((use) => use.variable === variable);
-    const clear = step.units[0].role === "afterEach" ? clearAt(uses.at(-1) as Use) : undefined;
-    if (clear && !uses.some((use) => use.closure)) step.clears.push(clear);
-    if (clear && uses.length === 1) continue;
-    const definition = definitionAt(step, firstUses, variable);
-    if (definition) {
-      step.definitions.push(definition);
-      continue;
+  constructor(tree: Tree, uses: readonly Use[]) {
+    const usesByUnit = new Map<Unit, Use[]>(tree.units.map((unit) => [unit, []]));
+    for (const use of uses) usesByUnit.get(use.unit)?.push(use);
+    const usesOf = (unit: Unit): Use[] => usesByUnit.get(unit) ?? [];
+    const step = (units: Step["units"], isFactory: boolean): Step => ({
+      units,
+      block: units[0].block,
+      isFactory,
+      uses: units.flatMap(usesOf).sort((a, b) => a.order - b.order),
+      definitions: [],
+      locals: [],
+      needs: [],
+      provides: new Set(),
+      clears: [],
+    });
+    const factories = tree.blocks.flatMap(({ units }) => {
+      const hooks = units.filter(({ role }) => role === "beforeEach");
+      const [first, ...rest] = hooks.slice(
+        0,
+        hooks.findLastIndex((hook) => usesOf(hook).some((use) => use.writes)) + 1,
+      );
+      return first ? [step([first, ...rest], true)] : [];
+    });
+    const merged = new Set(factories.flatMap(({ units }) => units));
+    this.all = [
+      ...factories,
+      ...tree.units.filter((unit) => !merged.has(unit)).map((unit) => step([unit], false)),
+    ];
+    this.factories = new Map(factories.map((factory) => [factory.block, factory]));
+    for (const factory of factories) {
+      for (const { variable, writes } of factory.uses) {
+        if (writes)
+          this.#writers.set(variable, (this.#writers.get(variable) ?? new Set<Step>()).add(factory));
+      }
     }
-    const provider = factories.findLast(
-      (factory) =>
-        factory !== step &&
-        isWithin(step.block, factory.block) &&
-        factory.uses.some((use) => use.writes && use.variable === variable),
-    );
-    const reason = `"${variable.name}" may keep its value from one test to the next, as it is not always assigned before this use`;
-    if (provider) provider.provides.add(variable);
-    else step.block.tree.refuse((uses[0] as Use).path.node, reason);
-    step.needs.push(variable);
+    for (const each of this.all) this.#resolve(each);
+    for (const [variable, writers] of this.#writers) {
+      for (const writer of writers) {
+        // Declared and never read, it would be an error in a strict project.
+        const isUnread = !writer.uses.some((use) => use.variable === variable && !use.writes);
+        if (isUnread || this.#readAnywhere.has(variable)) writer.provides.add(variable);
+      }
+    }
   }
-}
 
-/** The statement of a plain assignment that the unit always makes. */
-function statementAt({ path, unit, writes }: Use): NodePath<ExpressionStatement> | undefined {
-  const statement = path.parentPath;
-  const isPlain =
-    writes && path.isAssignmentExpression({ operator: "=" }) && statement?.isExpressionStatement();
-  return isPlain && statement.parent === unit.fn.node.body ? statement : undefined;
-}
+  /** The fields of the fixture in `block`. An inner variable hides an outer one of the same name. */
+  fieldsAt(block: Block | undefined): readonly Variable[] {
+    if (!block) return [];
+    let fields = this.#fields.get(block);
+    if (!fields) {
+      const own = inDeclaredOrder(this.factories.get(block)?.provides ?? []);
+      fields = [
+        ...new Map([...this.fieldsAt(block.parent), ...own].map((each) => [each.name, each])).values(),
+      ];
+      this.#fields.set(block, fields);
+    }
+    return fields;
+  }
 
-/** `beforeEach(() => (a = make()))`. Jest awaits that value, so it must not be one that is used as a promise. */
-function wholeBodyAt({ path, unit, variable }: Use): NodePath | undefined {
-  const isBody = unit.role === "beforeEach" && path.node === unit.fn.node.body;
-  if (!isBody || !path.isAssignmentExpression({ operator: "=" })) return undefined;
-  const isAwaited = ({ path: { parent, parentPath } }: Use): boolean =>
-    parent.type === "AwaitExpression" ||
-    parent.type === "ReturnStatement" ||
-    [parent, parentPath?.parent].some(
-      (node) => node && /^(then|catch|resolves|rejects)$/.test(memberName(node) ?? ""),
-    );
-  const isRead = variable.uses.some(({ writes }) => !writes);
-  return isRead && !variable.uses.some(isAwaited) ? path : undefined;
-}
+  fieldsAddedBy(block: Block): Variable[] {
+    const inherited = this.fieldsAt(block.parent);
+    return this.fieldsAt(block).filter((field) => !inherited.includes(field));
+  }
 
-function clearAt(use: Use): NodePath<ExpressionStatement> | undefined {
-  const statement = statementAt(use);
-  const { left, right } = use.path.node as AssignmentExpression;
-  return statement && left.type === "Identifier" && isInert(right) ? statement : undefined;
-}
+  /** Decides whether the step declares each variable itself, or gets it from which factory. */
+  #resolve(step: Step): void {
+    for (const variable of inDeclaredOrder(step.uses.map((use) => use.variable))) {
+      if (step.definitions.some((definition) => definition.variables.includes(variable))) continue;
+      const uses = step.uses.filter((use) => use.variable === variable);
+      const clear = step.units[0].role === "afterEach" ? clearAt(uses.at(-1) as Use) : undefined;
+      if (clear && !uses.some((use) => use.closure)) step.clears.push(clear);
+      if (clear && uses.length === 1) continue;
+      const definition = definitionAt(step, variable);
+      const provider = definition ? undefined : this.#providerFor(step, variable);
+      const unread = definition
+        ? canDropUnread(definition)
+          ? []
+          : definition.unread
+        : uses.every(({ writes }) => writes)
+          ? [variable]
+          : [];
+      if (!step.isFactory) for (const each of unread) this.deadWrites.set(each, (uses[0] as Use).path.node);
+      if (definition) {
+        step.definitions.push(definition);
+      } else if (provider) {
+        provider.provides.add(variable);
+        step.needs.push(variable);
+        if (step.units[0].floats) this.#readAnywhere.add(variable);
+      } else if (isSurelyAssigned(step, uses)) {
+        step.locals.push(variable);
+      } else {
+        variable.keep(
+          (uses[0] as Use).path.node,
+          "may keep its value from one test to the next, as it is not always assigned before this use",
+        );
+      }
+    }
+  }
 
-function definitionAt(
-  step: Step,
-  firstUses: ReadonlyMap<Variable, Use>,
-  variable: Variable,
-): Definition | undefined {
-  const first = firstUses.get(variable);
-  const statement = first && (statementAt(first) ?? wholeBodyAt(first));
-  if (!statement) return undefined;
-  const assignment = first.path.node as AssignmentExpression;
-  const variables = [...firstUses.values()]
-    .filter((use) => use.path === first.path)
-    .map((use) => use.variable);
-  if (!isPatternOfNames(assignment.left)) return undefined;
-  if (Object.keys(getBindingIdentifiers(assignment.left)).length !== variables.length) return undefined;
-
-  const others = step.uses.filter((use) => variables.includes(use.variable) && use.path !== first.path);
-  // A closure made earlier is harmless only if nothing can have called it yet.
-  const early = others.find((use) => use.order < first.order)?.order ?? Infinity;
-  const mayHaveRun = step.units.some(
-    ({ fn }) => startOf(fn.node) < first.order && early < first.order && runsCode(fn, early, first.order),
-  );
-  if (mayHaveRun) return undefined;
-  const isReassigned = others.some(
-    (use) => use.writes && !step.clears.includes(use.path.parentPath as never),
-  );
-  return { statement, assignment, variables, keyword: isReassigned ? "let" : "const" };
-}
-
-function isPatternOfNames(node: AssignmentExpression["left"] | { type: string } | null): boolean {
-  const pattern = node as AssignmentExpression["left"] | null;
-  if (pattern?.type === "ArrayPattern") return pattern.elements.every(isPatternOfNames);
-  if (pattern?.type !== "ObjectPattern") return pattern === null || pattern.type === "Identifier";
-  return pattern.properties.every(
-    (property) => property.type === "ObjectProperty" && isPatternOfNames(property.value),
-  );
-}
-
-/** Whether a call, a `new` or an `await` of `fn`'s own finishes between two positions. */
-function runsCode(fn: NodePath, from: number, to: number): boolean {
-  let found = false;
-  fn.traverse({
-    Function: (path) => path.skip(),
-    enter({ node }): void {
-      const runs = /^(Call|OptionalCall|New|Await|TaggedTemplate)Expression$/.test(node.type);
-      const isHarmless = node.type === "CallExpression" && isMockCall(node.callee);
-      found ||= runs && !isHarmless && endOf(node) > from && endOf(node) <= to;
-    },
-  });
-  return found;
+  #providerFor(step: Step, variable: Variable): Step | undefined {
+    for (let block: Block | undefined = step.block; block; block = block.parent) {
+      const factory = this.factories.get(block);
+      if (factory && factory !== step && this.#writers.get(variable)?.has(factory)) return factory;
+    }
+    return undefined;
+  }
 }

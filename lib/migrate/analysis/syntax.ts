@@ -40,8 +40,29 @@ export function moduleOf(declaration: NodePath): string | undefined {
   if (declaration.parent.type === "ImportDeclaration") return declaration.parent.source.value;
   let init: Node | null | undefined = declaration.isVariableDeclarator() ? declaration.node.init : undefined;
   while (init?.type === "MemberExpression") init = init.object;
-  if (init?.type !== "CallExpression" || leftmostName(init.callee) !== "require") return undefined;
-  return init.arguments[0]?.type === "StringLiteral" ? init.arguments[0].value : undefined;
+  return init ? requiredModule(init) : undefined;
+}
+
+/** The `a` of `require("a")`. */
+export function requiredModule(node: Node): string | undefined {
+  if (node.type !== "CallExpression" || node.callee.type !== "Identifier" || node.callee.name !== "require")
+    return undefined;
+  return node.arguments[0]?.type === "StringLiteral" ? node.arguments[0].value : undefined;
+}
+
+/** The text of a name or a string. */
+export function keyOf(node: Node | undefined): string | undefined {
+  return node?.type === "Identifier" ? node.name : node?.type === "StringLiteral" ? node.value : undefined;
+}
+
+/** Whether `fn` is a callback that has run to its end before the statement that passes it does, as `act`'s has. */
+export function runsAtOnce({ node, parent, parentPath, listKey }: NodePath): boolean {
+  if (parent.type !== "CallExpression" || listKey !== "arguments" || !/Function/.test(node.type))
+    return false;
+  const isKnown = /^(act|isolateModules(Async)?|runInAction)$/.test(
+    memberName(parent.callee) ?? keyOf(parent.callee) ?? "",
+  );
+  return isKnown && (!("async" in node && node.async) || parentPath?.parent.type === "AwaitExpression");
 }
 
 /** Whether evaluating it can be left out. */
@@ -56,7 +77,15 @@ export function isInert(node: Node | null | undefined): boolean {
   if (node.type === "TSAsExpression" || node.type === "TSNonNullExpression") return isInert(node.expression);
   if (node.type === "UnaryExpression") return node.operator !== "delete" && isInert(node.argument);
   if (node.type === "ArrayExpression") return node.elements.every(isInert);
-  if (node.type === "ObjectExpression") return node.properties.length === 0;
+  if (node.type === "ObjectExpression") {
+    return node.properties.every(
+      (each) => each.type === "ObjectProperty" && !each.computed && isInert(each.value),
+    );
+  }
+  if (node.type === "ArrowFunctionExpression")
+    return node.body.type === "BlockStatement" && node.body.body.length === 0;
+  if (node.type === "NewExpression")
+    return /^(Weak)?(Map|Set)$/.test(keyOf(node.callee) ?? "") && node.arguments.length === 0;
   return node.type === "CallExpression" && isMockCall(node.callee) && memberName(node.callee) === "fn";
 }
 

@@ -10,7 +10,8 @@ export function checkUnawaitedWork(suite: Suite, tree: Tree): void {
     const unit = suite.units.get(call.getFunctionParent()?.node as Node);
     if (!unit || !startsAsyncWork(call) || isHandedOn(call)) continue;
     const isDiscarded = call.parent.type === "ExpressionStatement" || call.parent.type === "UnaryExpression";
-    if (unit.role === "beforeEach" || (hasTearDown && isDiscarded && !waitsAfter(unit.fn.node, call.node))) {
+    if (unit.role === "beforeEach") tree.settles = true;
+    else if (hasTearDown && isDiscarded && !waitsAfter(unit.fn.node, call.node)) {
       tree.refuse(
         call.node,
         "a promise is not awaited, and Jest would let it settle before the next hook or test",
@@ -19,8 +20,21 @@ export function checkUnawaitedWork(suite: Suite, tree: Tree): void {
   }
 }
 
-function startsAsyncWork({ node: { callee }, scope }: NodePath<CallExpression>): boolean {
-  if (/^(then|catch|finally)$/.test(memberName(callee) ?? "")) return true;
+function startsAsyncWork({ node: { callee, arguments: args }, scope }: NodePath<CallExpression>): boolean {
+  const method = memberName(callee) ?? "";
+  if (callee.type === "MemberExpression" && /^(then|catch|finally)$/.test(method)) {
+    // A router or an exception filter may have a method of that name too.
+    const takesCallbacks =
+      args.length > 0 &&
+      args.length <= (method === "then" ? 2 : 1) &&
+      !/Literal$|^(Object|Array|New)/.test(args.at(-1)?.type ?? "");
+    const declaration =
+      callee.object.type === "Identifier" ? scope.getBinding(callee.object.name)?.path.node : undefined;
+    return (
+      takesCallbacks &&
+      !(declaration?.type === "VariableDeclarator" && declaration.init?.type === "ObjectExpression")
+    );
+  }
   if (callee.type === "Identifier" && callee.name === "queueMicrotask") return true;
   const declaration = callee.type === "Identifier" ? scope.getBinding(callee.name)?.path.node : callee;
   const fn = declaration?.type === "VariableDeclarator" ? declaration.init : declaration;

@@ -1,15 +1,27 @@
 import type { Binding, NodePath } from "@babel/traverse";
 import type { Function as FunctionNode, Node } from "@babel/types";
 import { within, type Suite, type Unit } from "./suite";
-import { endOf, startOf } from "./syntax";
+import { endOf, lineOf, runsAtOnce, startOf } from "./syntax";
 
 /** A `let` or `var` that a `beforeEach` assigns. */
-export interface Variable {
+export class Variable {
   readonly name: string;
-  readonly binding: Binding;
-  readonly uses: Use[];
-  /** Uses that cannot be given a fixture, each with the reason. */
-  readonly strays: { node: Node; reason: string }[];
+  readonly uses: Use[] = [];
+  /** Uses that cannot be given a fixture. */
+  readonly strays: Node[] = [];
+  /** Why it has to stay as it is. */
+  reason: string | undefined;
+
+  constructor(
+    readonly binding: Binding,
+    readonly typeQueries: readonly Node[],
+  ) {
+    this.name = binding.identifier.name;
+  }
+
+  keep(node: Node, cause: string): void {
+    this.reason ??= `"${this.name}" ${cause} (line ${lineOf(node)})`;
+  }
 }
 
 export interface Use {
@@ -19,13 +31,14 @@ export interface Use {
   readonly writes: boolean;
   /** The outermost function inside the unit that holds this use. It may run at any time. */
   readonly closure: NodePath | undefined;
+  readonly isHelperCall: boolean;
   /** A call of a helper that may go on using the value after it has returned. */
   readonly lingers: boolean;
   /** Sorts uses in the order of evaluation. */
   readonly order: number;
 }
 
-/** A function that closes over variables, and will take them as its first parameters. */
+/** A function that closes over variables, and will take the fixture as its first parameter. */
 export interface Helper {
   readonly fn: NodePath<FunctionNode>;
   readonly binding: Binding;
@@ -56,9 +69,14 @@ export function inDeclaredOrder(variables: Iterable<Variable>): Variable[] {
   );
 }
 
-/** Babel also counts the parameter names of a function type as references. */
+/** Babel also counts a `typeof` in a type, and the parameter names of a function type, as references. */
 function isInTypeOnly(path: NodePath): boolean {
-  return path.listKey === "parameters" && path.parent.type.startsWith("TS");
+  const { type } = path.parent;
+  return (
+    type === "TSTypeQuery" ||
+    type === "TSQualifiedName" ||
+    (path.listKey === "parameters" && type.startsWith("TS"))
+  );
 }
 
 function isAssignmentTarget(path: NodePath): boolean {
@@ -77,7 +95,7 @@ class Tracer {
     path.findParent(({ node }) => this.suite.callbacks.get(node)?.role === "beforeEach") !== null;
 
   trace(binding: Binding): Variable {
-    const variable: Variable = { name: binding.identifier.name, binding, uses: [], strays: [] };
+    const variable = new Variable(binding, this.suite.typeQueries.get(binding) ?? []);
     for (const path of binding.constantViolations) {
       this.#add(variable, path, true, false);
       // `n += 1` reads before it writes.
@@ -92,13 +110,15 @@ class Tracer {
   }
 
   #add(variable: Variable, path: NodePath, writes: boolean, lingers: boolean): void {
-    const stray = (how: string): void =>
-      void variable.strays.push({ node: path.node, reason: `"${variable.name}" ${how}` });
+    const stray = (how: string): void => {
+      variable.strays.push(path.node);
+      variable.keep(path.node, how);
+    };
     // Innermost first, up to the callback of a test, hook or block.
     const functions: NodePath[] = [];
     let callback: NodePath | null = path.parentPath;
     for (; callback && !this.suite.callbacks.has(callback.node); callback = callback.parentPath) {
-      if (callback.isFunction() || callback.isClass()) functions.push(callback);
+      if ((callback.isFunction() && !runsAtOnce(callback)) || callback.isClass()) functions.push(callback);
     }
     const outermost = functions.at(-1);
     const unit = callback && this.suite.units.get(callback.node);
@@ -107,7 +127,17 @@ class Tracer {
       // A function declaration is hoisted.
       const position = outermost?.isFunctionDeclaration() ? startOf(unit.fn.node) : startOf(path.node);
       const order = writes && !outermost ? endOf(path.node) : position;
-      return void variable.uses.push({ variable, path, unit, writes, closure: outermost, lingers, order });
+      const isHelperCall = path.isIdentifier() && path.node.name !== variable.name;
+      return void variable.uses.push({
+        variable,
+        path,
+        unit,
+        writes,
+        closure: outermost,
+        isHelperCall,
+        lingers,
+        order,
+      });
     }
     if (role === "beforeAll" || role === "afterAll") return stray(`is used in ${role}`);
     if (role && role !== "describe") return stray(`is used by a ${role} outside any describe`);

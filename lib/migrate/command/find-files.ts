@@ -13,7 +13,8 @@ export async function findFiles(paths: readonly string[], jest: JestProcess): Pr
 
 async function listTests(jest: JestProcess): Promise<string[]> {
   const { succeeded, stdout, stderr } = await jest.run(["--listTests", "--json"]);
-  const list = /^\[.*\]$/m.exec(stdout)?.[0];
+  // A configuration may print lines of its own.
+  const list = stdout.match(/\[(?:"(?:\\.|[^"\\\n])*",?)*\]$/gm)?.at(-1);
   if (!succeeded || !list)
     throw new Error(`Jest could not list the test files. Fix that, or name the files.\n\n${stderr}`);
   return (JSON.parse(list) as string[]).filter((file) => SOURCE_FILE.test(file)).sort();

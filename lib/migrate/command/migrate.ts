@@ -1,11 +1,10 @@
-import { formatPatch, structuredPatch } from "diff";
-import path from "node:path";
-import { convert } from "../convert";
+import { changeFor, type Change } from "./change";
 import { findFiles } from "./find-files";
 import { JestProcess } from "./jest-process";
 import { displayName, Report } from "./report";
-import { isInModulePackage, readSource, writeAtomically } from "./source-file";
-import { Verifier, type Change } from "./verify";
+import { readSource, writeAtomically } from "./source-file";
+import { unifiedDiff } from "./unified-diff";
+import { Verifier } from "./verify";
 
 export interface Request {
   readonly paths: readonly string[];
@@ -18,22 +17,20 @@ export interface Request {
 export async function migrate({ paths, write, verify, config }: Request): Promise<number> {
   const jest = new JestProcess(config);
   const report = new Report();
-  const files = await findFiles(paths, jest);
+  const files = await findFiles(paths, jest).finally(() => jest.stop());
   const toVerify: Change[] = [];
   for (const [index, file] of files.entries()) {
     report.progress(`${index + 1} of ${files.length}: ${displayName(file)}`);
     try {
-      const source = readSource(file);
-      const { output, leftAlone } = convert(source, file, isInModulePackage(path.dirname(file)));
-      report.leftAlone(file, leftAlone);
-      if (output === source) {
-        report.unchanged(leftAlone.length > 0);
+      const change = await changeFor(file, readSource(file));
+      if (change.output === change.source) {
+        report.unchanged(change);
       } else if (verify) {
-        toVerify.push({ file, source, output });
+        toVerify.push(change);
       } else {
-        if (write) writeAtomically(file, output);
-        else report.diff(unifiedDiff({ file, source, output }));
-        report.converted();
+        if (write) writeAtomically(file, change.output);
+        else report.diff(unifiedDiff(displayName(file), change.source, change.output));
+        report.converted(change);
       }
     } catch (error) {
       report.failed(file, causeOf(error as NodeJS.ErrnoException));
@@ -47,12 +44,4 @@ export async function migrate({ paths, write, verify, config }: Request): Promis
 function causeOf(error: NodeJS.ErrnoException): string {
   if (error.code === "ENOENT") return "there is no such file or folder";
   return error instanceof SyntaxError ? `it does not parse: ${error.message}` : error.message;
-}
-
-function unifiedDiff({ file, source, output }: Change): string {
-  const name = displayName(file);
-  const patch = structuredPatch(`a/${name}`, `b/${name}`, source, output, undefined, undefined, {
-    context: 3,
-  });
-  return formatPatch(patch, { includeIndex: false, includeUnderline: false, includeFileHeaders: true });
 }

@@ -1,5 +1,9 @@
 import path from "node:path";
-import type { LeftAlone } from "../analysis/plan";
+import type { Change } from "./change";
+import { manifestsAbove } from "./source-file";
+
+const ESLINT_ADVICE: string =
+  'eslint-plugin-jest cannot see fixture tests. After its config, add: ...require("minutest-jest/eslint").configs.recommended';
 
 export function displayName(file: string): string {
   return path.relative(process.cwd(), file).split(path.sep).join("/");
@@ -8,8 +12,9 @@ export function displayName(file: string): string {
 /** What the command tells the user. `git apply` and `patch` pass over the lines after the diff. */
 export class Report {
   readonly #notes: string[] = [];
-  readonly #counts: { converted: number; leftAlone: number; failed: number; irrelevant: number } = {
-    converted: 0,
+  readonly #counts: Record<"whole" | "inPart" | "leftAlone" | "failed" | "irrelevant", number> = {
+    whole: 0,
+    inPart: 0,
     leftAlone: 0,
     failed: 0,
     irrelevant: 0,
@@ -30,17 +35,12 @@ export class Report {
     process.stdout.write(patch);
   }
 
-  converted(): void {
-    this.#counts.converted++;
+  converted(change: Change): void {
+    this.#counts[this.#explain(change) ? "inPart" : "whole"]++;
   }
 
-  unchanged(hasCandidates: boolean): void {
-    this.#counts[hasCandidates ? "leftAlone" : "irrelevant"]++;
-  }
-
-  leftAlone(file: string, describes: readonly LeftAlone[]): void {
-    for (const { line, reason } of describes)
-      this.#notes.push(`${displayName(file)}:${line}: left alone: ${reason}`);
+  unchanged(change: Change): void {
+    this.#counts[this.#explain(change) ? "leftAlone" : "irrelevant"]++;
   }
 
   failed(file: string, cause: string): void {
@@ -49,7 +49,11 @@ export class Report {
   }
 
   finish(isDryRun: boolean): void {
-    const { converted, leftAlone, failed, irrelevant } = this.#counts;
+    const { whole, inPart, leftAlone, failed, irrelevant } = this.#counts;
+    const converted = whole + inPart;
+    const hasJestPlugin = manifestsAbove(process.cwd()).some((manifest) =>
+      manifest.includes('"eslint-plugin-jest"'),
+    );
     const lines = [
       ...this.#notes.map(printable),
       ...(isDryRun && converted > 0
@@ -58,10 +62,21 @@ export class Report {
       ...(irrelevant > 0
         ? [`${irrelevant} ${irrelevant === 1 ? "file has" : "files have"} nothing to convert.`]
         : []),
+      ...(converted > 0 && hasJestPlugin ? [ESLINT_ADVICE] : []),
+      ...(converted > 0 ? [`Files converted whole: ${whole}. In part: ${inPart}.`] : []),
       `${converted} converted, ${leftAlone} left alone, ${failed} failed`,
     ];
     this.progress("");
     process.stdout.write(`${lines.join("\n")}\n`);
+  }
+
+  /** Returns whether anything in the file was left as it was. */
+  #explain({ file, leftAlone, stayed }: Change): boolean {
+    for (const { line, reason } of leftAlone)
+      this.#notes.push(`${displayName(file)}:${line}: left alone: ${reason}`);
+    for (const { line, reason } of stayed)
+      this.#notes.push(`${displayName(file)}:${line}: stays a let: ${reason}`);
+    return leftAlone.length + stayed.length > 0;
   }
 }
 

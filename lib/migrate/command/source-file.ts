@@ -18,15 +18,16 @@ export function readSource(file: string): string {
   return bytes.toString("utf8");
 }
 
-/** Replaces the file in one step, keeping its permissions and any link to it. */
+/** Replaces the file in one step, keeping its permissions. One with hard links is written in place, to keep those. */
 export function writeAtomically(file: string, text: string): void {
   const target = fs.realpathSync(file);
-  const { mode, uid, gid } = fs.statSync(target);
+  const { mode, uid, gid, nlink } = fs.statSync(target);
   const draft = path.join(path.dirname(target), `.minutest-${randomUUID()}.tmp`);
   try {
     // A rename would replace even a read-only file.
     if ((mode & 0o222) === 0) throw new Error("it is read-only");
     fs.accessSync(target, fs.constants.W_OK);
+    if (nlink > 1) return fs.writeFileSync(target, text, { flush: true });
     fs.writeFileSync(draft, text, { flush: true });
     fs.chmodSync(draft, mode);
     if (process.getuid?.() === 0) fs.chownSync(draft, uid, gid);
@@ -37,18 +38,22 @@ export function writeAtomically(file: string, text: string): void {
   }
 }
 
-const packageTypes: Map<string, boolean> = new Map();
+const manifests: Map<string, readonly string[]> = new Map();
 
-/** Whether the nearest package.json says `"type": "module"`. */
-export function isInModulePackage(directory: string): boolean {
-  let isModule = packageTypes.get(directory);
-  if (isModule === undefined) {
-    const manifest = path.join(directory, "package.json");
-    const parent = path.dirname(directory);
-    isModule = fs.existsSync(manifest)
-      ? /"type"\s*:\s*"module"/.test(fs.readFileSync(manifest, "utf8"))
-      : parent !== directory && isInModulePackage(parent);
-    packageTypes.set(directory, isModule);
+/** The text of each package.json in or above `directory`, nearest first. */
+export function manifestsAbove(directory: string): readonly string[] {
+  let found = manifests.get(directory);
+  if (!found) {
+    const [manifest, parent] = [path.join(directory, "package.json"), path.dirname(directory)];
+    found = [
+      ...(fs.existsSync(manifest) ? [fs.readFileSync(manifest, "utf8")] : []),
+      ...(parent === directory ? [] : manifestsAbove(parent)),
+    ];
+    manifests.set(directory, found);
   }
-  return isModule;
+  return found;
+}
+
+export function isInModulePackage(directory: string): boolean {
+  return /"type"\s*:\s*"module"/.test(manifestsAbove(directory)[0] ?? "");
 }

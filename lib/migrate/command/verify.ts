@@ -1,43 +1,52 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { stripVTControlCharacters } from "node:util";
+import type { Advice, Root } from "../convert";
+import { changeFor, type Change } from "./change";
+import { Compiler, newErrors, type CompilerError } from "./compiler-errors";
 import type { JestProcess } from "./jest-process";
 import { displayName, type Report } from "./report";
+import {
+  differencesBetween,
+  gist,
+  ranNone,
+  runOriginals,
+  runTests,
+  type Difference,
+  type Results,
+} from "./results";
 import { readSource, writeAtomically } from "./source-file";
 
-export interface Change {
-  readonly file: string;
-  readonly source: string;
-  readonly output: string;
-}
-
-interface FileResult {
-  readonly name: string;
-  readonly status: string;
-  readonly message: string;
-  readonly assertionResults: readonly { ancestorTitles: string[]; title: string; status: string }[];
+/** A file that has been written, and is not yet known to be right. */
+interface Trial {
+  change: Change;
+  readonly results: Results;
+  readonly errors: readonly CompilerError[];
+  readonly advice: Map<number, Advice>;
 }
 
 // One Jest run serves many files, but a command line has a limit.
 const FILES_IN_A_RUN: number = 100;
+const MOST_ROUNDS: number = 6;
 const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
-/** Writes changes, and keeps only those after which Jest reports the same titles and results. */
+/** Writes changes, and keeps only what compiles as well as before and gives the same results. */
 export class Verifier {
-  readonly #unverified: Set<Change> = new Set();
+  readonly #unverified: Set<Trial> = new Set();
+  readonly #compiler: Compiler;
 
   constructor(
     private readonly jest: JestProcess,
     private readonly report: Report,
-  ) {}
+  ) {
+    this.#compiler = new Compiler(jest);
+  }
 
   async apply(changes: readonly Change[]): Promise<void> {
-    const scratch = fs.mkdtempSync(path.join(os.tmpdir(), "minutest-verify-"));
     const cleanUp = (cause: string): void => {
       this.jest.stop();
-      for (const change of this.#unverified) this.#restore(change, cause);
-      fs.rmSync(scratch, { recursive: true, force: true });
+      this.#compiler.cleanUp();
+      for (const trial of this.#unverified) this.#restore(trial, cause);
     };
     const interrupt = (signal: NodeJS.Signals): void => {
       cleanUp("the check was interrupted");
@@ -48,11 +57,11 @@ export class Verifier {
     try {
       for (let done = 0; done < changes.length; done += FILES_IN_A_RUN) {
         const batch = changes.slice(done, done + FILES_IN_A_RUN);
-        await this.#applyBatch(
-          batch,
-          path.join(scratch, "results.json"),
-          `${done + batch.length} of ${changes.length}`,
+        this.report.progress(
+          `Running the tests before the change: ${done + batch.length} of ${changes.length} files`,
         );
+        await this.#begin(batch);
+        for (let round = 1; this.#unverified.size > 0; round++) await this.#check(round === MOST_ROUNDS);
       }
     } finally {
       cleanUp("the check could not finish");
@@ -60,97 +69,115 @@ export class Verifier {
     }
   }
 
-  async #applyBatch(batch: readonly Change[], resultsFile: string, count: string): Promise<void> {
-    this.report.progress(`Running the tests before the change: ${count} files`);
-    const before = await this.#run(batch, resultsFile);
+  async #begin(batch: readonly Change[]): Promise<void> {
+    const files = batch.map(({ file }) => file);
+    const [allResults, allErrors] = [
+      await runOriginals(this.jest, files),
+      await this.#compiler.errorsIn(files),
+    ];
     for (const change of batch) {
+      const results = allResults.get(change.file) ?? [];
       try {
-        const results = before(change);
-        if (!results.some(({ assertionResults }) => assertionResults.length > 0)) {
-          throw new Error(`Jest ran none of its tests, so it cannot be verified${causeIn(results)}`);
-        }
+        if (ranNone(results))
+          throw new Error(`Jest ran none of its tests, so it cannot be verified${gist(results[0]?.error)}`);
         if (readSource(change.file) !== change.source)
           throw new Error("it was edited meanwhile. Run the command again");
         writeAtomically(change.file, change.output);
-        this.#unverified.add(change);
+        this.#unverified.add({
+          change,
+          results,
+          errors: allErrors.get(change.file) ?? [],
+          advice: new Map(),
+        });
       } catch (error) {
         this.report.failed(change.file, (error as Error).message);
       }
     }
-    if (this.#unverified.size === 0) return;
+  }
 
-    this.report.progress(`Running the tests after the change: ${count} files`);
-    const after = await this.#run([...this.#unverified], resultsFile);
-    for (const change of this.#unverified) {
-      const difference = firstDifference(before(change), after(change));
-      if (difference) this.#restore(change, difference);
-      else this.report.converted();
-      this.#unverified.delete(change);
+  async #check(isLastRound: boolean): Promise<void> {
+    const trials = [...this.#unverified];
+    const files = trials.map(({ change }) => change.file);
+    this.report.progress(`Running the tests after the change: ${files.length} files`);
+    const [results, errors] = [await runTests(this.jest, files), await this.#compiler.errorsIn(files)];
+    for (const trial of trials) {
+      const { change } = trial;
+      const compileFaults = newErrors(trial.errors, errors.get(change.file) ?? []).map((error) =>
+        asDifference(error, change),
+      );
+      const faults =
+        compileFaults.length > 0
+          ? compileFaults
+          : differencesBetween(trial.results, results.get(change.file) ?? []);
+      const [first] = faults;
+      if (!first) {
+        this.#unverified.delete(trial);
+        this.report.converted(change);
+        continue;
+      }
+      const isAboutTypes = compileFaults.length > 0 || /\bTS\d{4}\b/.test(first.text);
+      const next = isLastRound
+        ? undefined
+        : await nextTry(trial, faults, isAboutTypes ? "statesEveryType" : "settles");
+      if (!next || next.output === change.source) this.#restore(trial, first.text);
+      else writeAtomically(change.file, (trial.change = next).output);
     }
   }
 
-  async #run(changes: readonly Change[], resultsFile: string): Promise<(change: Change) => FileResult[]> {
-    fs.rmSync(resultsFile, { force: true });
-    const flags = [
-      "--ci",
-      "--json",
-      `--outputFile=${resultsFile}`,
-      "--coverage=false",
-      "--bail=0",
-      "--seed=1",
-      "--forceExit",
-    ];
-    const { stderr } = await this.jest.run([
-      ...flags,
-      "--runTestsByPath",
-      ...changes.map(({ file }) => file),
-    ]);
-    if (!fs.existsSync(resultsFile)) {
-      return ({ file }) => [{ name: file, status: "failed", message: stderr, assertionResults: [] }];
-    }
-    const { testResults } = JSON.parse(fs.readFileSync(resultsFile, "utf8")) as { testResults: FileResult[] };
-    return ({ file }) => testResults.filter(({ name }) => name === file);
-  }
-
-  #restore(change: Change, cause: string): void {
-    this.#unverified.delete(change);
+  #restore(trial: Trial, cause: string): void {
+    const { file, source } = trial.change;
+    this.#unverified.delete(trial);
     try {
-      writeAtomically(change.file, change.source);
-      this.report.failed(change.file, `restored, because ${cause}`);
+      writeAtomically(file, source);
+      this.report.failed(file, `restored, because ${cause}`);
     } catch (error) {
       const copy = path.join(
         fs.mkdtempSync(path.join(os.tmpdir(), "minutest-original-")),
-        path.basename(change.file),
+        path.basename(file),
       );
-      fs.writeFileSync(copy, change.source);
+      fs.writeFileSync(copy, source);
       this.report.failed(
-        change.file,
+        file,
         `${cause}, and ${(error as Error).message}. The original is ${displayName(copy)}`,
       );
     }
   }
 }
 
-function causeIn(results: readonly FileResult[]): string {
-  const lines = stripVTControlCharacters(results[0]?.message ?? "")
-    .split("\n")
-    .map((line) => line.trim());
-  const cause = lines.find((line) => line !== "" && !line.startsWith("●"));
-  return cause === undefined ? "" : `: ${cause}`;
+/** Converts the file again. Each describe at fault gets `remedy` or, if it has had that, is left alone. */
+async function nextTry(
+  trial: Trial,
+  faults: readonly Difference[],
+  remedy: "settles" | "statesEveryType",
+): Promise<Change | undefined> {
+  const { change, advice } = trial;
+  const blamed = new Map<number, string>();
+  for (const { title, text } of faults.toReversed())
+    for (const { id } of rootsFor(change.roots, title)) blamed.set(id, text);
+  if (blamed.size === 0) return undefined;
+  for (const [id, text] of blamed) {
+    const given = advice.get(id) ?? {};
+    advice.set(id, given[remedy] ? { refusal: `restored, because ${text}` } : { ...given, [remedy]: true });
+  }
+  const next = await changeFor(change.file, change.source, advice);
+  // If the remedy changes nothing, there is no need to run it.
+  return next.output === change.output ? nextTry(trial, faults, remedy) : next;
 }
 
-function firstDifference(before: readonly FileResult[], after: readonly FileResult[]): string | undefined {
-  const testsOf = (results: readonly FileResult[]): string[] =>
-    results
-      .flatMap(({ assertionResults }) => assertionResults)
-      .map(({ ancestorTitles, title, status }) => `"${[...ancestorTitles, title].join(" › ")}" ${status}`)
-      .sort();
-  const [was, is] = [testsOf(before), testsOf(after)];
-  if (is.length === 0) return `it no longer ran${causeIn(after)}`;
-  const index = (was.length > is.length ? was : is).findIndex((_, at) => was[at] !== is[at]);
-  if (index >= 0)
-    return `the results differed: before, ${was[index] ?? "no test"}; after, ${is[index] ?? "no test"}`;
-  const failures = (results: readonly FileResult[]): number =>
-    results.filter(({ status }) => status === "failed").length;
-  return failures(before) === failures(after) ? undefined : `the file's own result differed${causeIn(after)}`;
+/** A title that no root has is one that was computed, or that of a describe which a converted one has upset. */
+function rootsFor(roots: readonly Root[], title: string | undefined): readonly Root[] {
+  const byTitle = (wanted: string | undefined): Root[] => roots.filter((root) => root.title === wanted);
+  return (
+    [title === undefined ? [] : byTitle(title), title === undefined ? [] : byTitle(undefined)].find(
+      (found) => found.length > 0,
+    ) ?? roots
+  );
+}
+
+function asDifference({ line, code, text }: CompilerError, { output, roots }: Change): Difference {
+  const above = output.split("\n").slice(0, line).join("\n");
+  const position = ({ title }: Root): number =>
+    Math.max(...[...`"'`].map((quote) => above.lastIndexOf(`${quote}${title}${quote},`)));
+  const nearest = roots.filter((root) => position(root) >= 0).sort((a, b) => position(b) - position(a))[0];
+  return { title: nearest?.title, text: `it would not compile: ${code}: ${text.slice(0, 300)}` };
 }

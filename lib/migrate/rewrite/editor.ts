@@ -1,4 +1,4 @@
-import type { Function as FunctionNode, Node } from "@babel/types";
+import type { BlockStatement, Function as FunctionNode, Node } from "@babel/types";
 import MagicString from "magic-string";
 import { endOf, startOf } from "../analysis/syntax";
 
@@ -7,6 +7,9 @@ export class Editor extends MagicString {
   readonly newline: string;
   readonly semicolon: string;
   readonly quote: string;
+  readonly indentUnit: string;
+  #taken: Set<string> | undefined;
+  readonly #suffixes: Map<string, number> = new Map();
   readonly #removed: [start: number, end: number][] = [];
   readonly #names: Map<string, string> = new Map();
 
@@ -16,6 +19,20 @@ export class Editor extends MagicString {
     this.newline = count(/\r\n/g) > count(/(?<!\r)\n/g) ? "\r\n" : "\n";
     this.semicolon = count(/\);/g) >= count(/\}\)\s*$/gm) ? ";" : "";
     this.quote = /(?:from |require\(|describe\()(["'])/.exec(source)?.[1] ?? '"';
+    this.indentUnit = /\{\r?\n(\t| {2,4})(?=[^\s*])/.exec(source)?.[1] ?? "  ";
+  }
+
+  /** MagicString would walk to `start` from the top of the file, each time. */
+  override slice(start: number, end: number): string {
+    const chunks = this as unknown as { firstChunk: unknown; byStart?: Record<number, unknown> };
+    const { firstChunk } = chunks;
+    this.appendRight(start, "");
+    chunks.firstChunk = chunks.byStart?.[start] ?? firstChunk;
+    try {
+      return super.slice(start, end);
+    } finally {
+      chunks.firstChunk = firstChunk;
+    }
   }
 
   /** The white space that starts the line at `position`. */
@@ -23,19 +40,51 @@ export class Editor extends MagicString {
     return /^[ \t]*/.exec(this.original.slice(this.#lineStart(position), position))?.[0] ?? "";
   }
 
-  /** The first of `candidates` that the file does not use as a name. */
+  lineUpTo(position: number): string {
+    return this.original.slice(this.#lineStart(position), position);
+  }
+
+  quoted(text: string): string {
+    return this.quote + text + this.quote;
+  }
+
+  /** The first of `candidates` that the file does not use as a name. Each call gives the same. */
   freeName(...candidates: [string, ...string[]]): string {
-    const isFree = (name: string): boolean => {
-      const code = this.original.replace(/\/\/.*|(["'])(?:\\.|(?!\1).)*\1/g, (text) =>
-        /[{}]/.test(text) ? text : "",
-      );
-      return !new RegExp(`(?<![\\w$]|[^.]\\.)${name}(?![\\w$])`).test(code);
-    };
-    let name = this.#names.get(candidates[0]) ?? candidates.find(isFree);
-    for (let suffix = 2; name === undefined; suffix++)
-      if (isFree(candidates[0] + suffix)) name = candidates[0] + suffix;
+    const name =
+      this.#names.get(candidates[0]) ??
+      this.newName(candidates.find((each) => !this.#takenNames().has(each)) ?? candidates[0]);
     this.#names.set(candidates[0], name);
     return name;
+  }
+
+  /** A name like `wanted` that the file does not use, and that no other call has given. */
+  newName(wanted: string): string {
+    const taken = this.#takenNames();
+    let [name, suffix] = [wanted, this.#suffixes.get(wanted) ?? 2];
+    while (taken.has(name)) name = wanted + suffix++;
+    this.#suffixes.set(wanted, suffix);
+    taken.add(name);
+    return name;
+  }
+
+  /** Adds statements at the top of a function's body. */
+  prependStatements({ body: [first], start }: BlockStatement, statements: readonly string[]): void {
+    const afterBrace = (start as number) + 1;
+    const at = first ? startOf(first) : afterBrace;
+    if (!this.original.slice(afterBrace, at).includes("\n"))
+      return void this.appendLeft(afterBrace, statements.map((each) => ` ${each};`).join(""));
+    const end = /[([`]/.test(this.original[at] ?? "") && this.original[at - 1] !== ";" ? ";" : this.semicolon;
+    const comment = /^[ \t]*\/\/[^\r\n]*/.exec(this.original.slice(afterBrace, at))?.[0] ?? "";
+    this.appendLeft(
+      afterBrace + comment.length,
+      statements.map((each) => this.newline + this.indentAt(at) + each + end).join(""),
+    );
+  }
+
+  /** Adds a statement on a line of its own after `node`. */
+  appendStatement(node: Node, statement: string): void {
+    const end = endOf(node) - this.#guardLength(node);
+    this.appendLeft(end, this.newline + this.indentAt(startOf(node)) + statement + this.semicolon);
   }
 
   prependParameters(fn: FunctionNode, parameters: string): void {
@@ -55,9 +104,7 @@ export class Editor extends MagicString {
   removeStatement(node: Node): void {
     const source = this.original;
     const lineStart = this.#lineStart(startOf(node));
-    // Without semicolons, the one that guards the next line is parsed as the end of this statement.
-    const guard = /\s*\n\s*;$/.exec(source.slice(startOf(node), endOf(node)))?.[0].length ?? 0;
-    const end = endOf(node) - guard;
+    const end = endOf(node) - this.#guardLength(node);
     const rest = /^[ \t]*(\r?\n)?/.exec(source.slice(end, end + 200)) as RegExpExecArray;
     const isAlone = rest[1] !== undefined && source.slice(lineStart, startOf(node)).trim() === "";
     if (isAlone) {
@@ -113,6 +160,23 @@ export class Editor extends MagicString {
       if (/^\s*\}/.test(after)) this.remove(start - blankBefore, end);
       else this.remove(start, end + (blankBefore > 0 || /\{\s*$/.test(before) ? blankAfter : 0));
     }
+  }
+
+  /** Without semicolons, the one that guards the next line is parsed as the end of this statement. */
+  #guardLength(node: Node): number {
+    return (
+      /\s*\n\s*;$/.exec(this.original.slice(Math.max(startOf(node), endOf(node) - 200), endOf(node)))?.[0]
+        .length ?? 0
+    );
+  }
+
+  #takenNames(): Set<string> {
+    if (this.#taken) return this.#taken;
+    // A string is dropped only if it cannot be a template's code that is mistaken for one.
+    const code = this.original.replace(/\/\/.*|(["'])(?:\\.|(?!\1).)*\1/g, (text) =>
+      /[{}]/.test(text) ? text : "",
+    );
+    return (this.#taken = new Set(code.replace(/(?<!\.)\.[\w$]+/g, "").match(/[\w$]+/g)));
   }
 
   #lineStart(position: number): number {

@@ -1,7 +1,7 @@
 import { traverseFast, type Node } from "@babel/types";
 import { Editor } from "./editor";
-import { checkOutsideCode } from "../analysis/outside-code";
-import { Tree, type Suite } from "../analysis/suite";
+import { outsideCalls } from "../analysis/outside-code";
+import type { Suite } from "../analysis/suite";
 import { contains, startOf } from "../analysis/syntax";
 
 /**
@@ -19,10 +19,16 @@ export function moveFileHooks(suite: Suite, source: string, fileName: string): s
   if (outside.some(({ role }) => role === "test" || role === "describe")) return undefined;
 
   // Any other top-level call could declare a test that needs the hooks, or a hook that comes after them.
-  const probe = new Tree();
-  probe.blocks.push(tree.root);
-  checkOutsideCode(suite, probe, fileName, statements);
-  let isMovable = probe.reason === undefined;
+  const firstHook = startOf(hooks[0] as Node);
+  let isMovable = outsideCalls(suite, tree.root.call.node, fileName, statements).every(
+    ({ call, roles }) =>
+      contains(tree.root.call.node, call.node) ||
+      !(
+        roles.has("test") ||
+        roles.has("describe") ||
+        (roles.has("beforeEach") && startOf(call.node) > firstHook)
+      ),
+  );
   for (const hook of hooks) {
     traverseFast(hook, (node) => {
       const isShadowed =

@@ -1,53 +1,160 @@
-import type { Editor } from "./editor";
+import type { Definition } from "../analysis/definitions";
+import { takesDone } from "../analysis/jest-usage";
 import type { Step } from "../analysis/steps";
 import type { Unit } from "../analysis/suite";
 import { endOf, leftmostName, startOf } from "../analysis/syntax";
 import { inDeclaredOrder, type Variable } from "../analysis/variables";
+import type { Editor } from "./editor";
+import type { FixtureTypes } from "./fixture-types";
+import { braced, namesOf } from "./names";
+import { doneHelperName, dropTypeOfDone } from "./write-done";
+import { localDeclarations, writeDefinition } from "./write-variables";
 
-export function braced(names: readonly string[]): string {
-  return `{ ${names.join(", ")} }`;
+interface Body {
+  readonly text: string;
+  readonly awaits: boolean;
 }
 
-export const namesOf = (variables: Iterable<Variable>): string[] => [...variables].map(({ name }) => name);
+const LONGEST_RETURN: number = 90;
 
 /** Merges a block's first hooks into one function, in place, and has it return the fixture. */
-export function writeFactory(editor: Editor, step: Step, inherited: readonly Variable[], verb: string): void {
+export function writeFactory(
+  editor: Editor,
+  step: Step,
+  inherited: readonly Variable[],
+  verb: string,
+  types: FixtureTypes,
+): void {
   const [first, ...later] = step.units;
   const { newline, semicolon } = editor;
   const outer = editor.indentAt(startOf(first.call.node));
-  const indent = outer + (outer.slice(editor.indentAt(startOf(step.block.call.node)).length) || "  ");
-  const bodies = step.units.map((unit) => bodyOf(editor, step, unit, indent));
+  const indent = outer + editor.indentUnit;
+  const line = (code: string, awaits: boolean = false): Body => ({
+    text: `${newline}${indent}${code}${semicolon}`,
+    awaits,
+  });
+
+  const folded = foldable(editor, step, types);
+  const values = new Map(
+    folded.map((definition) => [definition.variables[0]?.name, cutValue(editor, definition)]),
+  );
+  for (const definition of step.definitions)
+    if (!folded.includes(definition)) writeDefinition(editor, definition, step, types);
+  const t = step.block.tree.settles ? editor.freeName("t", "info") : undefined;
+  const bodies = [
+    ...localDeclarations(step, types).map((code) => line(code)),
+    ...step.units.flatMap((unit) => [
+      bodyOf(editor, step, unit, indent),
+      ...(t ? [line(`await ${t}.settle()`, true)] : []),
+    ]),
+  ];
 
   const needs = namesOf(step.needs);
   let parameter = needs.length > 0 ? braced(needs) : "";
+  let result: string | undefined;
   if (step.provides.size > 0) {
-    const inheritedNames = namesOf(inherited);
-    const fields = [...new Set([...needs, ...namesOf(inDeclaredOrder(step.provides))])];
-    if (inheritedNames.some((name) => !fields.includes(name)) || (inherited.length > 0 && first.floats)) {
+    const names = [...new Set([...needs, ...namesOf(inDeclaredOrder(step.provides))])];
+    const fields = [
+      ...names.filter((name) => !values.has(name)),
+      ...[...values].map(([name, value]) => `${name}: ${value}`),
+    ];
+    if (inherited.some(({ name }) => !names.includes(name)) || (inherited.length > 0 && first.floats)) {
       const parent = editor.freeName("parent", "outer");
       parameter = needs.length > 0 ? braced([...needs, `...${parent}`]) : parent;
       fields.unshift(`...${parent}`);
     }
-    bodies.push({ text: `${newline}${indent}return ${braced(fields)}${semicolon}`, awaits: false });
+    result = objectOf(editor, fields, bodies.some(({ text }) => text) ? indent : outer, outer);
   }
+  const takesFixture = step.provides.size === 0 || inherited.length > 0;
+  if (t) parameter = takesFixture ? `${parameter || editor.freeName("_", "_fixture")}, ${t}` : t;
 
   const fn = first.fn.node;
+  const isBare =
+    result !== undefined && !bodies.some(({ text }) => text) && fn.type === "ArrowFunctionExpression";
+  if (result !== undefined) bodies.push(line(`return ${result}`));
   // Without semicolons, a body that starts with a bracket would continue the line before.
   const guarded = bodies.map(({ text }, index) =>
     index > 0 && !semicolon ? text.replace(/^(\s*)([([`])/, "$1;$2") : text,
   );
-  const bodyStart = (fn.body.extra?.parenStart as number | undefined) ?? startOf(fn.body);
-  editor.overwrite(bodyStart, endOf(fn), `{${guarded.join("")}${newline}${outer}}`);
+  const body = isBare ? `(${result})` : `{${guarded.join("")}${newline}${outer}}`;
+  const isAsync = bodies.some(({ awaits }) => awaits);
+  if (takesDone(first)) {
+    editor.overwrite(startOf(fn), endOf(fn), `async (${parameter}) => ${body}`);
+  } else {
+    editor.overwrite((fn.body.extra?.parenStart as number | undefined) ?? startOf(fn.body), endOf(fn), body);
+    if (!fn.async && isAsync) editor.appendLeft(startOf(fn), "async ");
+    if (fn.returnType) editor.remove(startOf(fn.returnType), endOf(fn.returnType));
+    if (parameter) editor.prependParameters(fn, parameter);
+  }
   editor.overwrite(startOf(first.name.node), endOf(first.name.node), verb);
-  if (!fn.async && bodies.some(({ awaits }) => awaits)) editor.appendLeft(startOf(fn), "async ");
-  if (fn.returnType) editor.remove(startOf(fn.returnType), endOf(fn.returnType));
-  if (parameter) editor.prependParameters(fn, parameter);
-  for (const { call } of later) editor.removeStatement(call.parent);
+  for (const { call } of later) {
+    const [, timeout] = call.node.arguments;
+    if (timeout) editor.prependRight(endOf(fn), `, ${editor.slice(startOf(timeout), endOf(timeout))}`);
+    editor.removeStatement(call.parent);
+  }
+}
+
+/** The definitions that end the factory, if one would need a type. In the returned object, the fixture's type covers them. */
+function foldable(editor: Editor, step: Step, types: FixtureTypes): Definition[] {
+  const { body } = (step.units.at(-1) as Unit).fn.node;
+  if (!types.isTypeScript || step.block.tree.settles || body.type !== "BlockStatement") return [];
+  const folded: Definition[] = [];
+  for (const statement of body.body.toReversed()) {
+    const definition = step.definitions.find((each) => each.statement.node === statement);
+    if (
+      !definition ||
+      definition.unread.length === 0 ||
+      definition.keyword === "let" ||
+      definition.assignment.left.type !== "Identifier"
+    )
+      break;
+    const previous = body.body[body.body.indexOf(statement) - 1];
+    const around =
+      editor.original.slice(previous ? endOf(previous) : startOf(body), startOf(statement)) +
+      editor.original.slice(endOf(statement), endOf(body));
+    const code = editor.original.slice(startOf(statement), endOf(statement));
+    // Comments would lose their place, and a template its indentation.
+    if (
+      /\/[/*]/.test(around) ||
+      /`[^]*\n[^]*`/.test(code) ||
+      definition.assignment.right.extra?.parenthesized
+    )
+      break;
+    folded.unshift(definition);
+  }
+  return folded.some((definition) => types.needsAnnotation(definition, step.block)) ? folded : [];
+}
+
+/** Takes a definition out, and returns its value with later lines indented as if it began a line at no depth. */
+function cutValue(editor: Editor, { statement, assignment: { right } }: Definition): string {
+  const value = editor
+    .slice(startOf(right), endOf(right))
+    .replaceAll(`\n${editor.indentAt(startOf(right))}`, "\n");
+  editor.remove(startOf(statement.node), endOf(statement.node));
+  return value;
+}
+
+function objectOf(editor: Editor, fields: readonly string[], indent: string, outer: string): string {
+  const flat = braced(fields);
+  if (!flat.includes("\n") && (outer.length + flat.length <= LONGEST_RETURN || !flat.includes(":")))
+    return flat;
+  const inner = indent + editor.indentUnit;
+  const lines = fields.map((field) => `${inner}${field.replace(/\n(?=[^\r\n])/g, `\n${inner}`)},`);
+  return ["{", ...lines, `${indent}}`].join(editor.newline);
 }
 
 /** A hook's statements, each on a new line. Jest awaits what a hook returns, so the factory does too. */
-function bodyOf(editor: Editor, step: Step, { fn }: Unit, indent: string): { text: string; awaits: boolean } {
-  const { body, async } = fn.node;
+function bodyOf(editor: Editor, step: Step, unit: Unit, indent: string): Body {
+  const { body, async } = unit.fn.node;
+  if (takesDone(unit)) {
+    dropTypeOfDone(editor, unit);
+    const code = editor.slice(startOf(unit.fn.node), endOf(unit.fn.node));
+    const indented = code.includes("`") ? code : code.replace(/\n(?=[^\r\n])/g, `\n${editor.indentUnit}`);
+    return {
+      text: `${editor.newline}${indent}await ${doneHelperName(editor)}(${indented})${editor.semicolon}`,
+      awaits: true,
+    };
+  }
   const last = body.type === "BlockStatement" ? body.body.at(-1) : undefined;
   const result =
     body.type !== "BlockStatement" ? body : last?.type === "ReturnStatement" ? last.argument : undefined;

@@ -1,9 +1,10 @@
 import type { Binding } from "@babel/traverse";
 import type { Node, Statement } from "@babel/types";
+import { isBuiltin } from "node:module";
 import type { Editor } from "./editor";
 import type { Suite, Tree } from "../analysis/suite";
-import { contains, endOf, moduleOf, startOf } from "../analysis/syntax";
-import { braced } from "./write-factory";
+import { contains, endOf, moduleOf, requiredModule, startOf } from "../analysis/syntax";
+import { braced } from "./names";
 
 const REPLACED: readonly string[] = [
   "describe",
@@ -66,22 +67,42 @@ export function writeImports(
 
 function insertAfterImports(editor: Editor, statements: readonly Statement[], line: string): void {
   const source = editor.original;
-  const isImport = (node: Statement): boolean =>
-    node.type === "ImportDeclaration" ||
-    (node.type === "VariableDeclaration" && /=\s*require\(/.test(source.slice(startOf(node), endOf(node))));
-  const firstOther = statements.find((node) => !isImport(node)) as Statement;
-  const lastImport = statements[statements.indexOf(firstOther) - 1];
-  if (lastImport) {
-    const comment =
-      /^[ \t]*\/\/[^\r\n]*/.exec(source.slice(endOf(lastImport), endOf(lastImport) + 500))?.[0] ?? "";
-    editor.appendLeft(endOf(lastImport) + comment.length, editor.newline + line);
-    return;
-  }
-  // Below a docblock or a licence, but above the line comments that belong to the first statement.
-  const top = editor.startWithComments(firstOther);
-  const isPragma = /@(ts-nocheck|ts-check|flow|jsx)|eslint-disable(?!-)|\/\/\//.test(
-    source.slice(top, startOf(firstOther)),
+  const firstOther = statements.find((node) => moduleIn(node) === undefined) as Statement;
+  const imports = statements.slice(0, statements.indexOf(firstOther));
+  // Paths and aliases usually come after the packages, and Node's own modules before.
+  const packages = imports.filter(
+    (node) => /^(@\w|[a-z])/.test(moduleIn(node) ?? "") && !/^(src|test)\//.test(moduleIn(node) ?? ""),
   );
-  const gap = /^(let|var)\b/.test(source.slice(startOf(firstOther))) ? "" : editor.newline;
-  editor.prependLeft(isPragma ? startOf(firstOther) : top, line + editor.newline + gap);
+  const previous = packages.findLast(
+    (node) => isBuiltin(moduleIn(node) ?? "") || (moduleIn(node) ?? "") < "minutest-jest",
+  );
+  const names = packages.map((node) => moduleIn(node) ?? "").filter((name) => !isBuiltin(name));
+  const anchor = names.every((name, index) => name >= (names[index - 1] ?? "")) ? previous : packages.at(-1);
+  if (anchor) {
+    const comment = /^[ \t]*\/\/[^\r\n]*/.exec(source.slice(endOf(anchor), endOf(anchor) + 500))?.[0] ?? "";
+    return void editor.appendLeft(endOf(anchor) + comment.length, editor.newline + line);
+  }
+  const next = packages[0] ?? imports[0];
+  if (next) return void editor.prependLeft(topOf(editor, next), line + editor.newline);
+  const gap = /^(let|var)\b/.test(source.slice(startOf(firstOther), startOf(firstOther) + 4))
+    ? ""
+    : editor.newline;
+  editor.prependLeft(topOf(editor, firstOther), line + editor.newline + gap);
+}
+
+/** Below a docblock or a licence, but above the line comments that belong to the statement. */
+function topOf(editor: Editor, statement: Statement): number {
+  const top = editor.startWithComments(statement);
+  const isPragma = /@(ts-nocheck|ts-check|flow|jsx)|eslint-disable(?!-)|\/\/\/|copyright|licen[sc]e/i.test(
+    editor.original.slice(top, startOf(statement)),
+  );
+  const isHeader = top <= 1 && moduleIn(statement) !== undefined;
+  return isPragma || isHeader ? startOf(statement) : top;
+}
+
+function moduleIn(statement: Statement): string | undefined {
+  if (statement.type === "ImportDeclaration") return statement.source.value;
+  let init = statement.type === "VariableDeclaration" ? statement.declarations[0]?.init : undefined;
+  while (init?.type === "MemberExpression" && init.object.type !== "Super") init = init.object;
+  return init ? requiredModule(init) : undefined;
 }

@@ -1,20 +1,12 @@
-import type { CallExpression, VariableDeclaration } from "@babel/types";
-import { typeOf, writtenType } from "../analysis/declared-types";
-import type { Editor } from "./editor";
+import type { Node, VariableDeclaration } from "@babel/types";
+import type { Definition } from "../analysis/definitions";
 import type { Plan } from "../analysis/plan";
-import type { Definition } from "../analysis/steps";
-import { endOf, startOf } from "../analysis/syntax";
-import type { Helper, Variable } from "../analysis/variables";
-
-/** Gives a variable's `: Type`, or nothing. */
-export type Annotate = (variable: Variable) => string;
-
-export function annotator(source: string, isTypeScript: boolean): Annotate {
-  return (variable) => {
-    const type = isTypeScript ? typeOf(variable, source) : writtenType(variable, source);
-    return type === undefined ? "" : `: ${type}`;
-  };
-}
+import type { Step } from "../analysis/steps";
+import { endOf, isInert, keyOf, startOf } from "../analysis/syntax";
+import type { Variable } from "../analysis/variables";
+import type { Editor } from "./editor";
+import type { FixtureTypes } from "./fixture-types";
+import { namesOf } from "./names";
 
 export function removeDeclarations(editor: Editor, { variables }: Plan): void {
   const declarators = new Set<unknown>(variables.map(({ binding }) => binding.path.node));
@@ -26,10 +18,35 @@ export function removeDeclarations(editor: Editor, { variables }: Plan): void {
   }
 }
 
-export function writeDefinition(editor: Editor, definition: Definition, annotate: Annotate): void {
-  const { statement, assignment, variables, keyword } = definition;
-  const { left } = assignment;
+/** The `let` statements that a step starts with. */
+export function localDeclarations({ locals, block }: Step, types: FixtureTypes): string[] {
+  return locals.map((variable) => {
+    const type = types.of(variable, block);
+    // The compiler cannot see that a callback has assigned it.
+    return `let ${variable.name}${type === undefined ? "" : `${types.isTypeScript && type !== "any" ? "!" : ""}: ${type}`}`;
+  });
+}
+
+export function writeDefinition(
+  editor: Editor,
+  definition: Definition,
+  step: Step,
+  types: FixtureTypes,
+): void {
+  const { statement, assignment, variables, keyword, unread } = definition;
+  const { left, right } = assignment;
   const start = startOf(statement.node);
+  const dropped = step.isFactory ? [] : namesOf(unread);
+  if (dropped.length > 0 && left.type !== "ObjectPattern") {
+    return isInert(right)
+      ? editor.removeStatement(statement.node)
+      : void editor.remove(start, startOf(right));
+  }
+  if (left.type === "ObjectPattern")
+    editor.removeItems(
+      left.properties,
+      (each) => "value" in each && dropped.includes(keyOf(each.value as Node) ?? ""),
+    );
   if (start < startOf(left)) {
     // `({ a } = value)` loses its parentheses.
     const closing = editor.original.lastIndexOf(")", endOf(statement.node) - 1);
@@ -39,23 +56,16 @@ export function writeDefinition(editor: Editor, definition: Definition, annotate
   }
   if (/^\s;$/.test(editor.original.slice(start - 2, start))) editor.remove(start - 1, start);
   editor.prependRight(startOf(left), `${keyword} `);
+  if (!types.needsAnnotation(definition, step.block)) return;
+  if (left.type === "Identifier")
+    return void editor.appendLeft(endOf(left), `: ${types.of(variables[0] as Variable, step.block)}`);
+  // A pattern takes its types from its value, unless it has to take others later.
   const isShorthand =
     left.type === "ObjectPattern" && left.properties.every((each) => "shorthand" in each && each.shorthand);
-  if (left.type === "Identifier") {
-    editor.appendLeft(endOf(left), annotate(variables[0] as Variable));
-  } else if (isShorthand && variables.every((variable) => annotate(variable))) {
-    editor.appendLeft(endOf(left), `: { ${variables.map((each) => each.name + annotate(each)).join("; ")} }`);
-  }
-}
-
-export function passToHelper(editor: Editor, { fn, binding, variables }: Helper, annotate: Annotate): void {
-  const passed = [...variables.keys()];
-  editor.prependParameters(fn.node, passed.map((variable) => variable.name + annotate(variable)).join(", "));
-  const names = passed.map(({ name }) => name).join(", ");
-  for (const { parent } of binding.referencePaths) {
-    const call = parent as CallExpression;
-    const [first] = call.arguments;
-    if (!first) editor.appendLeft(endOf(call) - 1, names);
-    else editor.appendLeft((first.extra?.parenStart as number | undefined) ?? startOf(first), `${names}, `);
-  }
+  if (!isShorthand || (keyword === "const" && !step.block.tree.statesEveryType)) return;
+  const members = variables
+    .filter(({ name }) => !dropped.includes(name))
+    .map((each) => [each.name, types.of(each, step.block)]);
+  if (members.every(([, type]) => type))
+    editor.appendLeft(endOf(left), `: { ${members.map((each) => each.join(": ")).join("; ")} }`);
 }

@@ -1,0 +1,148 @@
+import { traverseFast, type Node, type Statement } from "@babel/types";
+import { outsideCalls } from "../analysis/outside-code";
+import { NAMELESS, within, type Suite } from "../analysis/suite";
+import { contains, endOf, leftmostName, lineOf, startOf } from "../analysis/syntax";
+import { Editor } from "./editor";
+
+export interface Wrapped {
+  readonly text: string;
+  /** The line of the source that a line of `text` was. */
+  readonly sourceLine: (line: number) => number;
+}
+
+/** Puts the file's own hooks and all its tests into one describe, which will become a root with no name. */
+export function wrapInRoot(suite: Suite, source: string, fileName: string): Wrapped | undefined {
+  const statements = suite.program.node.body;
+  const declaring = new Set(
+    outsideCalls(suite, suite.program.node, fileName, statements).map(({ call }) => call.parent),
+  );
+  const rolesIn = (statement: Statement): string[] =>
+    /Declaration$/.test(statement.type)
+      ? []
+      : within(suite.mentionNames, statement).map((name) => suite.roleOf(name));
+  const isOwnAfterEach = (statement: Statement): boolean => rolesIn(statement).join() === "afterEach";
+  // Left to Jest, they keep their place after the hooks of set-up files and libraries.
+  const staysOutside = statements.filter(isOwnAfterEach).every((hook) => usesOnlyImports(suite, hook));
+  const belongs = (statement: Statement): boolean =>
+    rolesIn(statement).some((role) => !role.endsWith("All")) && !(staysOutside && isOwnAfterEach(statement));
+  const start = statements.findIndex(belongs);
+  // A helper's tests or hooks that come later depend on the file's hooks as well.
+  const end = statements.findLastIndex(
+    (statement) => belongs(statement) || declaring.has(statement) || callsLocalFunction(suite, statement),
+  );
+  const region = statements.slice(start, end + 1);
+  const [first, last] = [region[0], region.at(-1)];
+  const hasEarlierTests = statements
+    .slice(0, start)
+    .some((statement) => callsLocalFunction(suite, statement) || mayDeclareTests(suite, statement, fileName));
+  if (start < 0 || !first || !last || hasEarlierTests) return undefined;
+  const range = { start: startOf(first), end: endOf(last) } as Node;
+  if (!region.every(canBeNested) || isUsedOutside(suite, source, region, range)) return undefined;
+
+  const editor = new Editor(source);
+  const { newline, indentUnit, semicolon } = editor;
+  const hoisted = staysOutside ? region.filter(isOwnAfterEach) : [];
+  const top = editor.startWithComments(first);
+  const bottom =
+    endOf(last) + (/^[ \t]*\/\/[^\r\n]*/.exec(source.slice(endOf(last), endOf(last) + 500))?.[0].length ?? 0);
+  const above = hoisted.map((hook) => editor.cutStatement(hook, "") + newline + newline).join("");
+  editor.closeGaps();
+  const texts: Node[] = [];
+  for (const statement of region)
+    traverseFast(
+      statement,
+      (node) =>
+        void (
+          /^(TemplateElement|StringLiteral)$/.test(node.type) &&
+          node.loc?.start.line !== node.loc?.end.line &&
+          texts.push(node)
+        ),
+    );
+  for (const { index } of source.slice(top, bottom).matchAll(/^(?=[^\r\n])/gm)) {
+    const at = top + index;
+    const isFixed =
+      texts.some((text) => startOf(text) < at && at <= endOf(text)) ||
+      hoisted.some((hook) => editor.startWithComments(hook) <= at && at < endOf(hook));
+    if (!isFixed) editor.prependRight(at, indentUnit);
+  }
+  editor
+    .prependLeft(top, `${above}describe(${JSON.stringify(NAMELESS)}, () => {${newline}`)
+    .appendLeft(bottom, `${newline}})${semicolon}`);
+  const lastMoved = hoisted.at(-1)?.loc?.end.line ?? 0;
+  const extra = above.split("\n").length - 1;
+  const sourceLine = (line: number): number =>
+    line <= lineOf(first)
+      ? line
+      : line - 1 > lastMoved + 1
+        ? line - 1
+        : Math.max(lineOf(first), line - 1 - extra);
+  return { text: editor.toString(), sourceLine };
+}
+
+function mayDeclareTests(suite: Suite, statement: Statement, fileName: string): boolean {
+  const calls = /^(Import|Function|Class)/.test(statement.type)
+    ? []
+    : outsideCalls(suite, statement, fileName, [statement]);
+  return calls.some(({ roles }) => roles.has("test") || roles.has("describe"));
+}
+
+/** Whether it calls a function of this file's that mentions Jest's. */
+function callsLocalFunction(suite: Suite, statement: Statement): boolean {
+  if (statement.type !== "ExpressionStatement") return false;
+  const binding = suite.program.scope.getBinding(leftmostName(statement.expression) ?? "");
+  return binding !== undefined && within(suite.mentionNames, binding.path.node).length > 0;
+}
+
+function usesOnlyImports({ program }: Suite, statement: Statement): boolean {
+  return Object.values(program.scope.bindings).every(
+    ({ kind, path, referencePaths, constantViolations }) =>
+      kind === "module" ||
+      /=\s*require\(/.test(
+        path.isVariableDeclarator() && path.node.init?.type === "CallExpression" ? path.toString() : "",
+      ) ||
+      ![...referencePaths, ...constantViolations].some(({ node }) => contains(statement, node)),
+  );
+}
+
+/** Imports, exports, `await` and the mocks that are hoisted above imports belong at the top level. */
+function canBeNested(statement: Statement): boolean {
+  if (
+    /^(Import|Export|TSImport|TSExport|TSModule|Declare)/.test(statement.type) ||
+    ("declare" in statement && statement.declare)
+  )
+    return false;
+  let fits = true;
+  let inner: Node | undefined;
+  traverseFast(statement, (node) => {
+    if (inner && contains(inner, node)) return;
+    if (/Function|Method/.test(node.type)) inner = node;
+    const isMock =
+      node.type === "MemberExpression" &&
+      leftmostName(node) === "jest" &&
+      /^(un|deepUn)?mock$|Automock$/.test((node.property as { name?: string }).name ?? "");
+    fits &&= !isMock && node.type !== "AwaitExpression";
+  });
+  return fits;
+}
+
+function isUsedOutside(
+  { program }: Suite,
+  source: string,
+  region: readonly Statement[],
+  range: Node,
+): boolean {
+  const outside = source.slice(0, startOf(range)) + source.slice(endOf(range));
+  const isTypeUsed = (statement: Statement): boolean =>
+    /^(TS|Class)/.test(statement.type) &&
+    "id" in statement &&
+    statement.id?.type === "Identifier" &&
+    outside.includes(statement.id.name);
+  return (
+    region.some(isTypeUsed) ||
+    Object.values(program.scope.bindings).some(
+      ({ identifier, referencePaths, constantViolations }) =>
+        contains(range, identifier) &&
+        [...referencePaths, ...constantViolations].some(({ node }) => !contains(range, node)),
+    )
+  );
+}

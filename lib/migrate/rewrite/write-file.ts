@@ -1,0 +1,53 @@
+import { takesDone } from "../analysis/jest-usage";
+import { isTypeScript } from "../analysis/parse";
+import type { Plan } from "../analysis/plan";
+import { treeAt, type Suite } from "../analysis/suite";
+import { moduleOf } from "../analysis/syntax";
+import { Editor } from "./editor";
+import { FixtureTypes } from "./fixture-types";
+import { writeDoneHelper } from "./write-done";
+import { writeHelpers } from "./write-helpers";
+import { writeImports } from "./write-imports";
+import { writeTree, type RootName } from "./write-tree";
+import { removeDeclarations } from "./write-variables";
+
+/** The file's new text. */
+export function writeFile(
+  suite: Suite,
+  plan: Plan,
+  source: string,
+  fileName: string,
+  isModule: boolean,
+): string {
+  const editor = new Editor(source);
+  const types = new FixtureTypes(editor, plan, isTypeScript(fileName));
+  const trees = suite.trees.filter((tree) => plan.trees.has(tree));
+  const rootName = rootNameFor(suite, plan);
+  const waiting = trees.find(({ units }) => units.some(takesDone));
+  if (waiting) writeDoneHelper(editor, suite.program.node, waiting, types.isTypeScript);
+  // Innermost edits first: merging hooks copies their text as it is by then.
+  writeHelpers(editor, plan, types);
+  const imports = [...plan.trees].flatMap(([tree, steps]) => [
+    ...writeTree(editor, tree, steps, types, rootName),
+  ]);
+  if (types.isTypeScript) types.write(trees.flatMap(({ blocks }) => blocks));
+  removeDeclarations(editor, plan);
+  editor.closeGaps();
+  writeImports(editor, suite, trees, new Set(imports.sort()), isModule);
+  return editor.toString();
+}
+
+/** Importing `describe` replaces it for the whole file, which is harmless unless the rest needs more of Jest's. */
+function rootNameFor(suite: Suite, plan: Plan): RootName {
+  const binding = suite.program.scope.getBinding("describe");
+  if (binding && moduleOf(binding.path) === "minutest-jest") return "describe";
+  const needsJests = suite.mentions.some(({ name, modifiers, call }) => {
+    const tree = treeAt(suite, name.node);
+    if (name.node.name !== "describe" || (tree && plan.trees.has(tree))) return false;
+    return (
+      call?.node.arguments.length !== 2 ||
+      modifiers.some((modifier) => modifier !== "skip" && modifier !== "only")
+    );
+  });
+  return needsJests ? "rootContext" : "describe";
+}

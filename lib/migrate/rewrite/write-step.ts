@@ -1,0 +1,45 @@
+import type { BlockStatement } from "@babel/types";
+import { takesDone } from "../analysis/jest-usage";
+import type { Step } from "../analysis/steps";
+import { endOf, startOf } from "../analysis/syntax";
+import type { Editor } from "./editor";
+import type { FixtureTypes } from "./fixture-types";
+import { braced, namesOf } from "./names";
+import { doneHelperName, dropTypeOfDone } from "./write-done";
+import { fixtureName, passesFixture } from "./write-helpers";
+import { localDeclarations, writeDefinition } from "./write-variables";
+
+/** An `afterEach` that does nothing but clear variables. */
+export function isPointless({ clears, units: [{ fn }] }: Step): boolean {
+  return clears.length > 0 && clears.length === (fn.node.body as BlockStatement).body.length;
+}
+
+/** Gives a test or a hook the fixture. */
+export function writeStep(editor: Editor, step: Step, types: FixtureTypes): void {
+  const [unit] = step.units;
+  const { fn } = unit;
+  for (const definition of step.definitions) writeDefinition(editor, definition, step, types);
+  for (const { node } of step.clears) editor.removeStatement(node);
+  const opening = localDeclarations(step, types);
+  let parameter = step.needs.length > 0 ? braced(namesOf(step.needs)) : "";
+  if (passesFixture(step)) {
+    parameter = fixtureName(editor);
+    const direct = step.needs.filter((variable) =>
+      step.uses.some((use) => use.variable === variable && !use.isHelperCall),
+    );
+    if (direct.length > 0) opening.push(`const ${braced(namesOf(direct))} = ${parameter}`);
+  }
+  if (opening.length > 0) editor.prependStatements(fn.node.body as BlockStatement, opening);
+  if (takesDone(unit)) {
+    dropTypeOfDone(editor, unit);
+    editor
+      .appendLeft(startOf(fn.node), `(${parameter}) => ${doneHelperName(editor)}(`)
+      .prependRight(endOf(fn.node), ")");
+  } else if (parameter || fn.node.params.length > 0) {
+    editor.prependParameters(fn.node, parameter || editor.freeName("_", "_fixture"));
+  }
+  if (unit.role === "beforeEach" && unit.tree.settles) {
+    const [unused, t] = [editor.freeName("_", "_fixture"), editor.freeName("t", "info")];
+    editor.appendStatement(unit.call.parent, `beforeEach((${unused}, ${t}) => ${t}.settle())`);
+  }
+}
