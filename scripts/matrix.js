@@ -7,13 +7,15 @@ const path = require("node:path");
 const { pathToFileURL } = require("node:url");
 
 const root = path.join(__dirname, "..");
-const { devDependencies } = require("../package.json");
+const { dependencies, devDependencies } = require("../package.json");
+const { files: manual, heavyRecipes } = require("../__tests__/support/manual");
 
-const TYPESCRIPT_7 = ["typescript@npm:@typescript/typescript6", "typescript7@npm:typescript@7"];
+// ts-jest needs 6 under the usual name, which is how a team that has both installs them.
+const BESIDE_7 = "typescript@npm:@typescript/typescript6";
 const ROWS = [
   { jest: "29.7", node: 20, typescript: "5", installer: "npm", from: "tarball" },
   { jest: "29.7", node: 22, typescript: "6", installer: "pnpm", from: "tarball" },
-  { jest: "29.7", node: 24, typescript: "5", installer: "npm", from: "git" },
+  { jest: "29.7", node: 24, typescript: "7", installer: "npm", from: "git" },
   { jest: "30", node: 20, typescript: "6", installer: "npm", from: "git" },
   { jest: "30", node: 22, typescript: "7", installer: "npm", from: "tarball" },
   { jest: "30", node: 24, typescript: "6", installer: "pnpm", from: "tarball" },
@@ -28,11 +30,19 @@ const TOOLS = [
   "@babel/preset-typescript",
   "jest-junit",
   "expect-type",
+  "typescript7",
+  "fast-check",
+  "prettier",
+  "eslint-plugin-jest",
+  ...["react", "react-dom", "@testing-library/react", "@testing-library/dom"],
+  ...["zone.js", "@sinonjs/fake-timers", "ws", "pg", "supertest"],
 ];
 // These run in the outer Jest, so no row would change their results.
 const NOT_END_TO_END = [
   "examples/",
   "lifecycle-direct",
+  "named-graphs",
+  "eslint-rules",
   "editors",
   "manual",
   "migrate-source",
@@ -64,12 +74,23 @@ function install(row, index, tarball) {
     ),
     `@types/jest@${parseInt(row.jest)}`,
     "@babel/core@7",
-    ...(row.typescript === "7" ? TYPESCRIPT_7 : [`typescript@${row.typescript}`]),
-    ...TOOLS.map((name) => `${name}@${devDependencies[name]}`),
+    row.typescript === "7" ? BESIDE_7 : `typescript@${row.typescript}`,
+    `eslint@${row.jest === "30" ? 10 : 9}`,
+    `@eslint/js@${row.jest === "30" ? 10 : 9}`,
+    ...TOOLS.map((name) => `${name}@${devDependencies[name] ?? dependencies[name]}`),
   ];
   if (row.installer === "npm") run(workspace, "npm", ["install", "--save-dev", ...packages]);
   else run(workspace, process.execPath, [tool("pnpm", 10, "pnpm.cjs"), "add", "--save-dev", ...packages]);
   return workspace;
+}
+
+/** Installs only what the manual says to, and runs its files there. */
+function followsManual(name, packages, files, nodeVersion) {
+  const project = folder(name.replace(/\W+/g, "-"));
+  run(project, "npm", ["install", "--save-dev", ...packages]);
+  for (const [file, text] of Object.entries(files)) fs.writeFileSync(path.join(project, file), text);
+  const args = [path.join("node_modules", "jest", "bin", "jest.js"), "--ci"];
+  return spawnSync(tool("node", nodeVersion, "node"), args, { cwd: project, stdio: "inherit" }).status === 0;
 }
 
 try {
@@ -77,19 +98,38 @@ try {
     run(root, "npm", ["pack", "--json", "--pack-destination", scratch]).replace(/^[^[]*/, ""),
   );
   const summary = [];
-  for (const [index, row] of ROWS.entries()) {
-    const label = `Jest ${row.jest}, Node ${row.node}, TypeScript ${row.typescript}, ${row.installer}, ${row.from}`;
-    if (!label.includes(process.argv[2] ?? "")) continue;
+  const tarball = path.join(scratch, filename);
+  const check = (label, passes) => {
+    if (!label.includes(process.argv[2] ?? "")) return;
     console.log(`\n${label}`);
-    const env = {
-      ...process.env,
-      MINUTEST_WORKSPACE: install(row, index, path.join(scratch, filename)),
-      MINUTEST_NODE: tool("node", row.node, "node"),
-    };
-    const args = [require.resolve("jest/bin/jest"), "--ci", "--testPathIgnorePatterns", ...NOT_END_TO_END];
-    const passed = spawnSync(process.execPath, args, { cwd: root, env, stdio: "inherit" }).status === 0;
+    const passed = passes();
     summary.push(`${passed ? "PASS" : "FAIL"} ${label}`);
     if (!passed) process.exitCode = 1;
+  };
+  const readme = { "jest.config.js": manual["jest.config.js"], "stack.test.ts": manual["stack.test.ts"] };
+  for (const [jest, node] of [
+    ["29.7", 20],
+    ["30", 24],
+  ]) {
+    const label = `Manual: the README on Jest ${jest}, Node ${node}, TypeScript 7 alone`;
+    check(label, () =>
+      followsManual(label, [`jest@${jest}`, "typescript@7", "@types/jest", tarball], readme, node),
+    );
+  }
+  for (const { page, packages, files } of heavyRecipes) {
+    check(`Manual: ${page}`, () => followsManual(page, [...packages, tarball], files, 22));
+  }
+  for (const [index, row] of ROWS.entries()) {
+    const label = `Jest ${row.jest}, Node ${row.node}, TypeScript ${row.typescript}, ${row.installer}, ${row.from}`;
+    check(label, () => {
+      const env = {
+        ...process.env,
+        MINUTEST_WORKSPACE: install(row, index, tarball),
+        MINUTEST_NODE: tool("node", row.node, "node"),
+      };
+      const args = [require.resolve("jest/bin/jest"), "--ci", "--testPathIgnorePatterns", ...NOT_END_TO_END];
+      return spawnSync(process.execPath, args, { cwd: root, env, stdio: "inherit" }).status === 0;
+    });
   }
   if (summary.length === 0) throw new Error(`No row's label contains "${process.argv[2]}".`);
   console.log(`\n${summary.join("\n")}`);

@@ -2,18 +2,36 @@ const fs = require("node:fs");
 const path = require("node:path");
 
 const root = path.join(__dirname, "..", "..");
-const pages = ["README.md", ...fs.readdirSync(path.join(root, "docs")).map((name) => `docs/${name}`)];
+const inDocs = fs
+  .readdirSync(path.join(root, "docs"), { recursive: true })
+  .filter((name) => name.endsWith(".md"));
+const pages = ["README.md", ...inDocs.map((name) => `docs/${name.replaceAll(path.sep, "/")}`)];
 
 /** The code blocks of the README and docs, each with the block of output that follows it, if any. */
-const blocks = pages.flatMap((page) => {
+const allBlocks = pages.flatMap((page) => {
   const fences = [...fs.readFileSync(path.join(root, page), "utf8").matchAll(/^```(\w+)\n([^]*?)^```/gm)];
   return fences.flatMap(([, language, text], index) => {
     if (language === "sh" || language === "text") return [];
     const [, name, code] = /^\/\/ (\S+)\n([^]*)/.exec(text) ?? [];
     if (!name)
       throw new Error(`A code block in ${page} does not start with its file's name, so it cannot be run.`);
-    return [{ name, code, output: fences[index + 1]?.[1] === "text" ? fences[index + 1][2] : undefined }];
+    return [
+      { page, name, code, output: fences[index + 1]?.[1] === "text" ? fences[index + 1][2] : undefined },
+    ];
   });
 });
 
-module.exports = { blocks, files: Object.fromEntries(blocks.map(({ name, code }) => [name, code])) };
+const filesOf = (some) => Object.fromEntries(some.map(({ name, code }) => [name, code]));
+
+// Their frameworks are too heavy to install here, so scripts/matrix.js runs them.
+const HEAVY = ["docs/recipes/angular.md", "docs/recipes/nestjs.md"];
+const blocks = allBlocks.filter(({ page }) => !HEAVY.includes(page));
+const heavyRecipes = HEAVY.map((page) => ({
+  page,
+  packages: /^npm install --save-dev (.*)/m
+    .exec(fs.readFileSync(path.join(root, page), "utf8"))[1]
+    .split(" "),
+  files: filesOf(allBlocks.filter((block) => block.page === page)),
+}));
+
+module.exports = { blocks, files: filesOf(blocks), heavyRecipes };

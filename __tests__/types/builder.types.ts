@@ -101,3 +101,9 @@ export function narrows(value: string | undefined): string {
   assume(value !== undefined);
   return value;
 }
+
+rootContext("rows of several tuple types", ({ test }) => {
+  test.each([["a", 1] as const, ["b", 2] as const])("%s", (_, text, n) => {
+    expectTypeOf([text, n] as const).toEqualTypeOf<readonly ["a" | "b", 1 | 2]>();
+  });
+});

@@ -43,6 +43,11 @@ export function projectJest(rootDir?: string): ProjectJest {
   return running ?? unmocked(() => findJest(rootDir));
 }
 
+/** For a process that Jest did not start. `jestConfig` is where the running Jest has that package. */
+export function useJestAt(jestConfig: string): void {
+  running = supported(createRequire(jestConfig));
+}
+
 function findJest(rootDir: string | undefined): ProjectJest {
   let installed: NodeJS.Require | undefined;
   for (const directory of [require.main?.path, rootDir, process.cwd(), __dirname]) {

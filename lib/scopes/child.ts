@@ -1,5 +1,6 @@
 import type { Config } from "@jest/types";
 import { fork, type ChildProcess } from "node:child_process";
+import { projectJest } from "../jest/project-jest";
 import { stopProcessGroup } from "./leftovers";
 import {
   failedWith,
@@ -27,7 +28,7 @@ export class ScopeProcess {
   #silence: number = 0;
 
   constructor(socket: string, cwd: string, keepStdoutClear: boolean) {
-    this.#child = fork(require.resolve("./main"), [socket], {
+    this.#child = fork(require.resolve("./main"), [socket, projectJest().fromConfig.resolve("jest-config")], {
       cwd,
       // In a group of its own, Ctrl-C reaches neither it nor its servers, and it can close them in order.
       detached: true,

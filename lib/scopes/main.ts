@@ -1,10 +1,12 @@
 // The process that builds worker and run fixtures. It outlives Jest for as long as their tear-down takes.
+import { useJestAt } from "../jest/project-jest";
 import { nextTurnOfLoop } from "../lifecycle/clock";
 import { removeSocket, stopProcessGroup } from "./leftovers";
 import { HEARTBEAT_MS, type FromProcess, type ToProcess } from "./protocol";
 import { ScopeService } from "./service";
 
-const [socket = ""] = process.argv.splice(2);
+const [socket = "", jestConfig = ""] = process.argv.splice(2);
+useJestAt(jestConfig);
 // A factory's code gets a copy of `process`, and some libraries take its `send` for their own parent's.
 const send = process.send?.bind(process);
 process.send = undefined;
@@ -19,6 +21,12 @@ function tell(message: FromProcess): Promise<boolean> {
 
 function beat(): void {
   if (service) void tell({ kind: "alive", patience: service.patience });
+}
+
+/** Nothing is open yet. Those who wait learn of it by the exit. */
+function die(error: unknown): never {
+  console.error(error);
+  process.exit(1);
 }
 
 async function close(isWaitedFor: boolean): Promise<void> {
@@ -42,7 +50,7 @@ process.on("message", (message: ToProcess) => {
 for (const event of ["disconnect", "SIGINT", "SIGTERM", "SIGHUP"])
   process.on(event, () => void (closing ??= close(false)));
 for (const event of ["uncaughtException", "unhandledRejection"])
-  process.on(event, (error) => service?.noteUncaught(error));
+  process.on(event, (error) => (service ? service.noteUncaught(error) : die(error)));
 // The terminal or the pipe may have gone with Jest.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
 setInterval(beat, HEARTBEAT_MS);

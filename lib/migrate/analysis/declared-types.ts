@@ -74,7 +74,7 @@ export function givesExactly(value: Node, type: string, source: string): boolean
   const textOf = (from: Node, to: Node = from): string => source.slice(startOf(from), endOf(to));
   if (value.type === "TSAsExpression") return textOf(value.typeAnnotation) === type;
   if (value.type === "NewExpression")
-    return textOf(value.callee, value.typeParameters ?? value.callee) === type;
+    return textOf(value.callee, (value.typeParameters as Node | undefined) ?? value.callee) === type;
   if (value.type === "CallExpression")
     return memberName(value.callee) === "fn" && type === "jest.Mock" && value.arguments.length === 0;
   return LITERAL_TYPES[value.type] === type;

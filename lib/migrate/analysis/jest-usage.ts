@@ -1,5 +1,4 @@
-import type { Node } from "@babel/types";
-import { isFunction } from "@babel/types";
+import { isFunction, traverseFast, type Node } from "@babel/types";
 import { exportedFunction } from "./declarations";
 import type { JestCall } from "./jest-calls";
 import { importOf } from "./outside-code";
@@ -73,14 +72,11 @@ export function isGivenPlainFunction(mention: JestCall, fileName: string): boole
     : callback.isIdentifier() && binding.constant
       ? local
       : undefined;
-  const hasOwnThis = (): boolean =>
-    !imported && fn?.type !== "ArrowFunctionExpression" && /\bthis\b/.test(binding.path.toString());
-  return (
-    isFunction(fn) &&
-    !fn.generator &&
-    fn.params.every(({ type }) => type === "AssignmentPattern") &&
-    !hasOwnThis()
-  );
+  if (!isFunction(fn) || fn.generator || fn.params.some(({ type }) => type !== "AssignmentPattern"))
+    return false;
+  let usesThis = false;
+  traverseFast(fn, ({ type }) => void (usesThis ||= type === "ThisExpression"));
+  return !usesThis;
 }
 
 function checkUnit(unit: Unit, hooksMayWait: boolean): void {

@@ -50,10 +50,7 @@ export function resolveNames(program: Node, wanted: ReadonlySet<string>): Names 
       if (!wanted.has(name)) continue;
       declaring.add(node);
       if (!scope.names?.has(name))
-        (scope.names ??= new Map()).set(
-          name,
-          declared[declared.push({ name, node, owner, reads: 0 }) - 1] as Declared,
-        );
+        (scope.names ??= new Map()).set(name, declared[declared.push({ name, node, owner, reads: 0 }) - 1]);
     }
   };
 

@@ -1,7 +1,7 @@
 import { traverseFast, type Node, type Statement } from "@babel/types";
 import { outsideCalls } from "../analysis/outside-code";
 import { NAMELESS, within, type Suite } from "../analysis/suite";
-import { contains, endOf, leftmostName, lineOf, startOf } from "../analysis/syntax";
+import { contains, endOf, leftmostName, lineOf, moduleOf, startOf } from "../analysis/syntax";
 import { Editor } from "./editor";
 
 export interface Wrapped {
@@ -95,11 +95,8 @@ function callsLocalFunction(suite: Suite, statement: Statement): boolean {
 
 function usesOnlyImports({ program }: Suite, statement: Statement): boolean {
   return Object.values(program.scope.bindings).every(
-    ({ kind, path, referencePaths, constantViolations }) =>
-      kind === "module" ||
-      /=\s*require\(/.test(
-        path.isVariableDeclarator() && path.node.init?.type === "CallExpression" ? path.toString() : "",
-      ) ||
+    ({ path, referencePaths, constantViolations }) =>
+      moduleOf(path) !== undefined ||
       ![...referencePaths, ...constantViolations].some(({ node }) => contains(statement, node)),
   );
 }
