@@ -220,6 +220,7 @@ test("a bad file is named with the cause and left as it was, and the rest go on"
     "broken.js": ["describe(", "does not parse"],
     "latin1.js": [Buffer.from(`// é\n${SAFE}`, "latin1"), "not UTF-8"],
     "utf16.js": [Buffer.from(SAFE, "utf16le"), "not UTF-8"],
+    "mac.js": [SAFE.replaceAll("\n", "\r"), "lines end in CR alone"],
     "huge.js": [SAFE + " ".repeat(5 * 2 ** 20), "over the limit of 5 MB"],
     "locked.js": [SAFE, "cannot be written"],
   };
@@ -231,7 +232,7 @@ test("a bad file is named with the cause and left as it was, and the rest go on"
     expect(stdout).toMatch(new RegExp(`${name}: failed: .*${cause}`));
     expect(fs.readFileSync(project.path(name)).equals(Buffer.from(content))).toBe(true);
   }
-  expect([status, stdout.split("\n").at(-2)]).toEqual([1, "1 converted, 0 left alone, 6 failed"]);
+  expect([status, stdout.split("\n").at(-2)]).toEqual([1, "1 converted, 0 left alone, 7 failed"]);
 });
 
 test("the command line has help, and names its mistakes", () => {

@@ -119,6 +119,12 @@ test.each([
   ],
   ["TypeScript 6", version("6.0.0"), { compiler: "old" }, /is 6.0.0.*compiler: "typescript7"/],
   ["an unknown option", {}, { isolatedModules: true }, /no option "isolatedModules". It takes tsconfig/],
+  [
+    "a source in UTF-16",
+    { "a.test.ts": Buffer.from("\uFEFFtest;", "utf16le") },
+    {},
+    /is in UTF-16. Save it as UTF-8/,
+  ],
   ["an inline tsconfig", {}, { tsconfig: {} }, /tsconfig .* Make it the path/],
 ])("%s gets one short error", (_, files, options, message) => {
   const { status, output } = nativeProject({ ...TRIVIAL, ...files }, {}, options).jest();

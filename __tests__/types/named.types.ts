@@ -49,11 +49,9 @@ rootContext("c", combine({ pool, role, n: () => 1 }), ({ before, override, prope
   override(role, () => 1);
   // @ts-expect-error only the test scope
   override(pool, () => ({ href: "", end() {} }));
+  const plain = async () => 1;
   // @ts-expect-error not a named fixture
-  override(
-    async () => 1,
-    () => 2,
-  );
+  override(plain, plain);
   before(() => {}, { timeout: 1 });
   shared(() => 1, 60_000);
   property("p", { n: fc.nat() }, () => true, { examples: [{ n: 0 }] });

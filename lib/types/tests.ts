@@ -4,7 +4,7 @@ import type { Body, Name, Replacement, Timeout } from "./callbacks";
 interface RowTest<F, Row extends readonly unknown[]> {
   (name: Name, body: (this: F, fixture: F, ...row: [...Row, TestInfo]) => unknown, timeout?: Timeout): void;
   // Where rows are tuples of several types, a body has to name every parameter, and most do not want `t`.
-  (name: Name, body: (this: F, fixture: F, ...row: Row) => unknown, timeout?: Timeout): void;
+  (name: Name, body: (this: F, fixture: F, ...row: [...Row]) => unknown, timeout?: Timeout): void;
 }
 
 /** A test for each row, with Jest's titles. The body gets the fixture, then the row. */

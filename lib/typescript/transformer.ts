@@ -1,4 +1,5 @@
 import type { SyncTransformer, TransformedSource, TransformOptions } from "@jest/transform";
+import { setUpError } from "../jest/project-jest";
 import { unmocked } from "../model/unmocked";
 import type { Compilation, Source } from "./compilation";
 import { forgetFiles, withCompilation } from "./compilations";
@@ -27,6 +28,8 @@ export function typeScriptTransformer(given?: unknown): Transformer {
     jest: TransformOptions,
     work: (compilation: Compilation, source: Source) => T,
   ): T {
+    // Jest has read it as UTF-8, so the compiler would report each of its characters.
+    if (text.slice(0, 4).includes("\0")) throw setUpError(`${file} is in UTF-16. Save it as UTF-8.`);
     return unmocked(() => {
       if (!isInUse) {
         isInUse = true;

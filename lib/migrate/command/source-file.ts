@@ -15,6 +15,8 @@ export function readSource(file: string): string {
   // UTF-16 without a byte-order mark can be valid UTF-8, but has a NUL among its first characters.
   if (!isUtf8(bytes) || bytes.subarray(0, 2).includes(0))
     throw new Error("it is not UTF-8. Save it as UTF-8 first");
+  if (bytes.includes("\r") && !bytes.includes("\n"))
+    throw new Error("its lines end in CR alone. Save it with LF or CRLF first");
   return bytes.toString("utf8");
 }
 
