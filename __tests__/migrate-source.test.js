@@ -284,6 +284,16 @@ test.each([
   expect(faultIn(parseSource(SIMPLE, "a.ts"), output, "a.ts", new Set(["a"]))).toContain(fault);
 });
 
+test("a type is written once, also where the factory goes on to use the value", () => {
+  const source = suite('it("t", () => use(a));', "a = make();\n    a.start();").replace(
+    "let a;",
+    "let a: Partial<Api>;",
+  );
+  const { output } = convert(source, "a.test.ts");
+  expect(output.match(/Partial<Api>/g)).toHaveLength(1);
+  expect(output).toContain('const a: DFixture["a"] = make();');
+});
+
 test("a type that the fixture needs moves out of its describe, unless it cannot", () => {
   const typed = (declarations) => SIMPLE.replace("  let a;", `${declarations}\n  let a: Row;`);
   expect(

@@ -37,10 +37,13 @@ export class FixtureTypes {
   }
 
   /** Whether the value of a definition would lose its type if it became a plain `const`. */
-  needsAnnotation({ assignment, variables: [variable], keyword }: Definition, block: Block): boolean {
+  needsAnnotation({ assignment, variables: [variable], keyword, unread }: Definition, block: Block): boolean {
     const type = variable && this.#typeOf(variable);
     if (type === undefined || assignment.left.type !== "Identifier") return type !== undefined;
+    const isAnyValueFine =
+      type === "any" && unread.length > 0 && !/^(Array|Object)|Function/.test(assignment.right.type);
     const isInferred =
+      isAnyValueFine ||
       givesExactly(assignment.right, type, this.editor.original) ||
       (!block.tree.statesEveryType && isLikelyToGive(assignment.right, type));
     return !isInferred || keyword === "let";
@@ -49,7 +52,7 @@ export class FixtureTypes {
   /** The type to declare `variable` with, in a step of `block`. */
   of(variable: Variable, block: Block): string | undefined {
     const type = this.#typeOf(variable);
-    if (!this.isTypeScript || type === undefined || /^[a-z]+$/.test(type)) return type;
+    if (!this.isTypeScript || type === undefined || /^(string|number|boolean)$/.test(type)) return type;
     let owner: Block | undefined = block;
     while (owner && !this.#stepsOf(owner).fieldsAddedBy(owner).includes(variable)) owner = owner.parent;
     const name = owner && this.#nameOf(owner);

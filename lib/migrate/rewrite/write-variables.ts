@@ -23,7 +23,7 @@ export function localDeclarations({ locals, block }: Step, types: FixtureTypes):
   return locals.map((variable) => {
     const type = types.of(variable, block);
     // The compiler cannot see that a callback has assigned it.
-    return `let ${variable.name}${type === undefined ? "" : `${types.isTypeScript && type !== "any" ? "!" : ""}: ${type}`}`;
+    return `let ${variable.name}${type === undefined ? "" : `${types.isTypeScript ? "!" : ""}: ${type}`}`;
   });
 }
 
