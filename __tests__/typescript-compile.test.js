@@ -21,6 +21,27 @@ test("a type error fails the files that load it, as tsc prints it, and the other
   expectAllToPass(nativeProject(files, {}, { typeCheck: false }).jest(), 2);
 });
 
+test("a type error in a file that a running test loads is that test's error, printed once", () => {
+  const run = nativeProject({
+    "wrong.ts": 'export const n: number = "one";',
+    "a.test.js": `
+      const { rootContext } = require("minutest-jest");
+      test("plain", () => {
+        require("./wrong");
+      });
+      rootContext(({ test }) => {
+        test("fixture", () => {
+          require("./wrong");
+        });
+      });`,
+  }).jest();
+  expect(run.messages.plain).toContain("wrong.ts(1,14): error TS2322");
+  expect(run.messages.fixture).toContain("wrong.ts(1,14): error TS2322");
+  expect(run.messages.fixture).toMatch(/a\.test\.js:\d+/);
+  expect(run.output.match(/~/g)).toHaveLength(2);
+  expect(run.output).not.toContain("at <anonymous>");
+});
+
 test("what ts-jest's users rely on works", () => {
   const compilerOptions = {
     strict: true,

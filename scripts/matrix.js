@@ -34,7 +34,7 @@ const TOOLS = [
   "fast-check",
   "prettier",
   "eslint-plugin-jest",
-  ...["react", "react-dom", "@testing-library/react", "@testing-library/dom"],
+  ...["react", "react-dom", "@types/react", "@testing-library/react", "@testing-library/dom"],
   ...["zone.js", "@sinonjs/fake-timers", "ws", "pg", "supertest"],
 ];
 // These run in the outer Jest, so no row would change their results.

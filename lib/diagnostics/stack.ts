@@ -3,7 +3,7 @@ import path from "node:path";
 const OWN_DIRECTORY: string = path.join(__dirname, "..") + path.sep;
 const FRAME: RegExp = /^\s+at (.*:\d+:\d+\)?|.*\((<anonymous>|native|index \d+)\)|<anonymous>)$/;
 const MACHINERY: RegExp =
-  /[( ]node:|\((<anonymous>|native|index \d+)\)$|at <anonymous>$|node_modules[/\\](@jest[/\\][^/\\]+|jest-[^/\\]+|expect)[/\\]build[/\\]|node_modules[/\\]fast-check[/\\]/;
+  /[( ]node:|\((<anonymous>|native|index \d+)\)$|at <anonymous>(:1:1)?$|node_modules[/\\](@jest[/\\][^/\\]+|jest-[^/\\]+|expect)[/\\]build[/\\]|node_modules[/\\]fast-check[/\\]/;
 
 export function hasOwnFrames(stack: string): boolean {
   return stack.includes(OWN_DIRECTORY);

@@ -1,6 +1,6 @@
 import type { Config } from "@jest/types";
 import path from "node:path";
-import { setUpError } from "../jest/project-jest";
+import { setUpError, stackWithoutFrames } from "../jest/project-jest";
 import type { Format } from "./compiler-options";
 import { digestOf } from "./fingerprint";
 import { loadCompiler, type Native, type NativeCompiler } from "./installed";
@@ -20,7 +20,7 @@ export interface Source {
 export class CompileError extends Error {
   constructor(message: string) {
     super(message);
-    this.stack = "";
+    this.stack = stackWithoutFrames(message);
   }
 }
 
