@@ -1,5 +1,5 @@
 const fc = require("fast-check");
-const { HEADER, Project } = require("./support/project");
+const { HEADER, Project, expectAllToPass } = require("./support/project");
 
 const BODIES = {
   passes: "expect(1).toBe(1);",
@@ -124,4 +124,31 @@ test("generated old suites give the same results, effects and events with plain 
   expect(outcome({})).toEqual(plain);
   const beside = { "15-fixtures.test.js": FIXTURES, "25-fixtures.test.js": FIXTURES };
   expect(outcome({}, beside)).toEqual({ ...plain, fixtures: Array(4).fill("passed") });
+});
+
+test("a finished file's async context is no longer followed, while a team's own still is", () => {
+  const source = `
+    test.concurrent("follows", async () => {
+      await null;
+      log(Object.getOwnPropertySymbols(Promise.resolve()).length);
+      expect(expect.getState().currentConcurrentTestName()).toBe("follows");
+      expect(teamStorage.getStore()).toBe("kept");
+    });`;
+  const run = new Project({
+    "jest.config.json": { preset: "minutest-jest", testEnvironment: "./environment.js" },
+    "environment.js": `
+      const { TestEnvironment } = require("jest-environment-node");
+      const storage = new (require("node:async_hooks").AsyncLocalStorage)();
+      module.exports = class extends TestEnvironment {
+        constructor(...args) {
+          super(...args);
+          this.global.teamStorage = storage;
+          storage.enterWith("kept");
+        }
+      };`,
+    ...Object.fromEntries(["a", "b", "c"].map((name) => [`${name}.test.js`, HEADER + source])),
+  }).jest();
+  expectAllToPass(run, 3);
+  // Before Node 24, a promise carries a symbol for each storage that is enabled.
+  expect(run.log).toEqual(Array(3).fill(run.log[0]));
 });

@@ -1,6 +1,7 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { Config } from "@jest/types";
 import { readFileSync } from "node:fs";
+import { releaseAsyncContext } from "./jest/async-context";
 import { attach } from "./jest/attach";
 import { projectJest, type ProjectJest } from "./jest/project-jest";
 import { unmocked } from "./model/unmocked";
@@ -25,7 +26,10 @@ async function runner(
   );
   // Jest 29 exports the function itself.
   const runCircus = typeof circus === "function" ? circus : circus.default;
-  return runCircus(globalConfig, projectConfig, environment, runtime, path, ...rest);
+  // An await would add this function to the stacks of old tests' failures.
+  return runCircus(globalConfig, projectConfig, environment, runtime, path, ...rest).finally(() =>
+    releaseAsyncContext(environment.global),
+  );
 }
 
 /** Jest hands a file's own options to its environment, but not to the runner. */
