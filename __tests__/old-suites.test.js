@@ -134,8 +134,7 @@ test("a finished file's async context is no longer followed, while a team's own 
       expect(expect.getState().currentConcurrentTestName()).toBe("follows");
       expect(teamStorage.getStore()).toBe("kept");
     });`;
-  const run = new Project({
-    "jest.config.json": { preset: "minutest-jest", testEnvironment: "./environment.js" },
+  const files = {
     "environment.js": `
       const { TestEnvironment } = require("jest-environment-node");
       const storage = new (require("node:async_hooks").AsyncLocalStorage)();
@@ -147,7 +146,8 @@ test("a finished file's async context is no longer followed, while a team's own 
         }
       };`,
     ...Object.fromEntries(["a", "b", "c"].map((name) => [`${name}.test.js`, HEADER + source])),
-  }).jest();
+  };
+  const run = new Project(files, { testEnvironment: "./environment.js" }).jest();
   expectAllToPass(run, 3);
   // Before Node 24, a promise carries a symbol for each storage that is enabled.
   expect(run.log).toEqual(Array(3).fill(run.log[0]));
