@@ -1,11 +1,18 @@
 const { spawn } = require("node:child_process");
 const { once } = require("node:events");
 const { installed, node } = require("./support/project");
-const { ON_WORKERS, expectAllClosed, expectNothingLeft, scopesProject, until } = require("./support/scopes");
+const {
+  ON_WORKERS,
+  expectAllClosed,
+  expectNothingLeft,
+  scopesProject,
+  testFile,
+  until,
+} = require("./support/scopes");
 
-const start = (project, args) =>
+const start = (project, args, env) =>
   spawn(node, [installed("jest", "bin", "jest.js"), ...args], {
-    ...project.spawnOptions(),
+    ...project.spawnOptions(env),
     stdio: "ignore",
     detached: true,
   });
@@ -34,7 +41,8 @@ test.each([
   const project = scopesProject({ close });
   const run = project.jest(["--ci"], { LIMIT: "1000" });
   expect(run).toMatchObject({ status: 1, statuses: { a: "passed", b: "passed", c: "passed" } });
-  expect(run.fileMessages["support.js"]).toMatch(message);
+  expect(Object.values(run.fileMessages).join("")).toMatch(message);
+  expect(run.output).toContain("Test Suites: 1 failed, 2 passed, 3 total");
   await expectAllClosed(project);
 });
 
@@ -58,6 +66,37 @@ test.each([
   const project = scopesProject({ open });
   const run = project.jest(ON_WORKERS, { LIMIT: "500" });
   expect(Object.values(run.messages)).toEqual(Array(3).fill(expect.stringMatching(message)));
+  await expectNothingLeft(project);
+});
+
+test.each([
+  ["Ctrl-C", "SIGINT"],
+  ["SIGKILL", "SIGKILL"],
+])("a blocked process ends, with a child that ignores SIGTERM, after %s", async (_, signal) => {
+  const open = `
+    const stubborn = "process.on('SIGTERM', () => {}); fs.appendFileSync('pids', process.pid + ' ');" +
+      "fs.writeFileSync('waiting', ''); setInterval(() => {}, 1000)";
+    require("child_process").execFileSync(process.execPath, ["-e", stubborn]);`;
+  const project = scopesProject({ open });
+  const jest = start(project, ["-i"], { LIMIT: "2000" });
+  await until(() => project.read("waiting") !== undefined);
+  process.kill(-jest.pid, signal);
+  await expectNothingLeft(project);
+});
+
+test("a tear-down's error is printed when a watch run is interrupted", async () => {
+  const project = scopesProject({ close: "throw new Error('still in' + ' use');" });
+  project.write(
+    Object.fromEntries(["a", "b", "c"].map((name) => [`${name}.test.js`, testFile(name, "throw 1;")])),
+  );
+  const jest = spawn(node, [installed("jest", "bin", "jest.js"), "--watchAll", "--bail", "-i"], {
+    ...project.spawnOptions(),
+  });
+  let output = "";
+  for (const stream of [jest.stdout, jest.stderr]) stream.on("data", (text) => (output += text));
+  await until(() => output.includes("still in use"));
+  jest.kill();
+  expect(output).toContain("still in use");
   await expectNothingLeft(project);
 });
 

@@ -68,6 +68,12 @@ function slowSetUp(side, pattern) {
   return { ...jest(config, files, 21, { flags }), ...(pattern && { proof: "1 passed, 21 total" }) };
 }
 
+function onEightWorkers(scope) {
+  const support = `exports.url = require("minutest-jest").defineFixture("url", () => "db://", { scope: "${scope}" });`;
+  const files = { ...many(8, () => suites.slowSetUp.ours.test), "support.js": support };
+  return ours(files, 8, { flags: ["--maxWorkers=8", "--workerIdleMemoryLimit=4GB"] });
+}
+
 const COMPILERS = {
   ours: {
     preset: "minutest-jest",
@@ -214,8 +220,13 @@ module.exports = [
   {
     work: "20 files that share a 2 s set-up in the run scope",
     peer: "globalSetup",
-    time: 1.2,
+    time: 1.15,
     sides: () => [slowSetUp("ours"), slowSetUp("plain")],
+  },
+  {
+    work: "eight workers that each ask for a worker fixture",
+    peer: "the same with a file fixture",
+    sides: () => [onEightWorkers("worker"), onEightWorkers("file")],
   },
   {
     work: "the same, with -t choosing a test that does not need it",

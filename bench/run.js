@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [--pairs 5] [row numbers…]
+// Usage: npm run bench -- [--pairs 5] [part of a row's name…]
 const fs = require("node:fs");
 const os = require("node:os");
 const path = require("node:path");
@@ -53,12 +53,13 @@ async function main() {
   console.log(
     `${os.cpus().length} × ${os.cpus()[0].model}, Node ${process.version}, ${versions}, ${values.pairs} pairs\n`,
   );
-  console.log("| # | Work | Against | Time | Peak memory |\n| - | - | - | - | - |");
+  console.log("| Work | Against | Time | Peak memory |\n| - | - | - | - |");
   const workspace = createWorkspace(__dirname);
   try {
-    for (const [index, row] of rows.entries()) {
-      if (positionals.length > 0 && !positionals.includes(String(index + 1))) continue;
-      console.log(`| ${[index + 1, ...(await compare(workspace, row, Number(values.pairs)))].join(" | ")} |`);
+    for (const row of rows) {
+      const name = `${row.work} against ${row.peer}`;
+      if (positionals.length > 0 && !positionals.some((part) => name.includes(part))) continue;
+      console.log(`| ${(await compare(workspace, row, Number(values.pairs))).join(" | ")} |`);
     }
   } finally {
     fs.rmSync(workspace, { recursive: true, force: true });

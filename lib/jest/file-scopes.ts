@@ -8,7 +8,7 @@ import type { Step } from "../model/context";
 import type { Definition, ScopeKind } from "../model/definition";
 import type { FileErrors } from "./file-errors";
 import { remoteStep } from "./remote-step";
-import type { Sandbox, TestFile } from "./test-file";
+import type { ChangedVariable, Sandbox, TestFile } from "./test-file";
 
 /** Ties `shared` values to the describe blocks that declared them, and wider fixtures to the file. */
 export class FileScopes {
@@ -38,13 +38,17 @@ export class FileScopes {
   ask(definition: Definition, turn: Turn | undefined): Promise<unknown> {
     const { realm, environment } = this.sandbox;
     if (definition.scope === "file") return this.#file.ask(definition.step, turn, realm);
-    const step = remoteStep(definition, () => this.file.fetchFixture(definition, environment.global));
+    const step = remoteStep(
+      definition,
+      () => this.file.fetchFixture(definition, environment),
+      (variables) => this.#warnOfUnseen(definition, variables),
+    );
     return this.#copies.ask(step, turn, realm, definition);
   }
 
   /** Closing is a hook, after the user's own, because Jest 30 refuses `require` outside hooks and tests. */
   open(parent: Circus.DescribeBlock): void {
-    this.#shared.get(parent)?.reopen();
+    for (const scope of this.#scopesOf(parent)) scope.reopen();
     if (this.#closers.has(parent) || this.#scopesOf(parent).length === 0) return;
     this.#closers.add(parent);
     const fn = (): Promise<void> => this.close(parent) ?? Promise.resolve();
@@ -62,6 +66,19 @@ export class FileScopes {
   close(block: Circus.DescribeBlock): Promise<void> | undefined {
     const scopes = this.#scopesOf(block);
     return scopes.length > 0 ? Promise.resolve(drive(this.#closeInTurn(scopes))) : undefined;
+  }
+
+  #warnOfUnseen({ step }: Definition, variables: readonly ChangedVariable[]): void {
+    const { env } = this.sandbox.environment.global.process;
+    const unseen = variables.filter(({ name, value }) => env[name]?.toString() !== value);
+    if (unseen.length === 0) return;
+    const changes = unseen.map(({ name, fixture }) => `process.env.${name} (by the fixture "${fixture}")`);
+    const text =
+      `A build in another process left changed ${changes.join(", ")}. Tests and the modules that they load do not ` +
+      "see that, and may reach whatever their own variable names. Return the value from the fixture and pass it " +
+      "to the code under test, and put the variable back before the factory returns. For a child process, use its env option.";
+    const error = this.surroundings.warn?.({ kind: `unseen ${changes.join()}`, site: step.site, text });
+    if (error) this.fileErrors.add(error);
   }
 
   *#closeInTurn(scopes: readonly LastingScope[]): Steps<void> {

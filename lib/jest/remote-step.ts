@@ -2,13 +2,20 @@ import { Info } from "../lifecycle/info";
 import { SkipSignal } from "../lifecycle/skip";
 import type { Step } from "../model/context";
 import type { Definition } from "../model/definition";
-import type { RemoteOutcome } from "./test-file";
+import type { ChangedVariable, RemoteOutcome } from "./test-file";
 
 /** Stands in for a factory that another process runs. That process keeps the time limit too. */
-export function remoteStep({ step }: Definition, fetch: () => Promise<RemoteOutcome>): Step {
+export function remoteStep(
+  { step }: Definition,
+  fetch: () => Promise<RemoteOutcome>,
+  onVariables: (variables: readonly ChangedVariable[]) => void,
+): Step {
   const callback = async (t: unknown): Promise<unknown> => {
     const outcome = await fetch();
-    if ("value" in outcome) return outcome.value;
+    if ("value" in outcome) {
+      onVariables(outcome.variables);
+      return outcome.value;
+    }
     if ("skip" in outcome) throw SkipSignal.of(outcome.skip);
     const run = Info.runOf(t);
     const { message, stack, chain } = outcome.failure;

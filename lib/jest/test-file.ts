@@ -21,8 +21,17 @@ export interface RemoteFailure {
   readonly chain: readonly { readonly name: string; readonly stack: string }[];
 }
 
+/** An environment variable that a fixture's build left changed. Without a value, it was deleted. */
+export interface ChangedVariable {
+  readonly name: string;
+  readonly value: string | undefined;
+  readonly fixture: string;
+}
+
 export type RemoteOutcome<Value = unknown> =
-  { readonly value: Value } | { readonly skip: Skip } | { readonly failure: RemoteFailure };
+  | { readonly value: Value; readonly variables: readonly ChangedVariable[] }
+  | { readonly skip: Skip }
+  | { readonly failure: RemoteFailure };
 
 /** What is known of a test file before it loads. */
 export interface TestFile {
@@ -33,8 +42,8 @@ export interface TestFile {
   readonly jest: ProjectJest;
   /** Writes to standard error. */
   readonly print: (text: string) => unknown;
-  /** Gets a worker or run fixture from the process that builds it, as objects of `global`'s realm. */
-  readonly fetchFixture: (definition: Definition, global: object) => Promise<RemoteOutcome>;
+  /** Gets a worker or run fixture from the process that builds it, as objects of the environment's realm. */
+  readonly fetchFixture: (definition: Definition, environment: JestEnvironment) => Promise<RemoteOutcome>;
 }
 
 export type JestGlobals = Extract<Circus.Event, { name: "setup" }>["runtimeGlobals"];

@@ -4,8 +4,9 @@ import { mkdirSync } from "node:fs";
 import { createServer, type Server, type Socket } from "node:net";
 import path from "node:path";
 import { serialize } from "node:v8";
+import { projectJest } from "../jest/project-jest";
 import { unmocked } from "../model/unmocked";
-import { ScopeProcess } from "./child";
+import { Child } from "./child";
 import { removeSocket } from "./leftovers";
 import type { Address, Reply, Request, Trouble } from "./protocol";
 
@@ -16,10 +17,9 @@ export interface ProjectContext {
 
 const LONGEST_REQUEST: number = 2 ** 16;
 
-/** In Jest's main process, passes the asks of test files on to the process that builds the fixtures. */
+/** In Jest's main process, passes the asks of test files on to the supervisor. */
 export class Broker {
-  readonly #process: ScopeProcess;
-  readonly #introduced: Set<string> = new Set();
+  readonly #supervisor: Child;
   readonly #connections: Set<Socket> = new Set();
   #server: Server | undefined;
 
@@ -29,19 +29,21 @@ export class Broker {
     private readonly contexts: ReadonlyMap<string, ProjectContext>,
     cwd: string,
   ) {
-    this.#process = new ScopeProcess(address.socket, cwd, globalConfig.useStderr || globalConfig.json);
+    this.#supervisor = new Child({
+      subject: "The process that supervises worker and run fixtures",
+      script: require.resolve("./supervisor/main"),
+      args: [address.socket, projectJest().fromConfig.resolve("jest-config")],
+      cwd,
+      keepStdoutClear: globalConfig.useStderr || globalConfig.json,
+      answer: (request): Promise<Reply> => this.ask(request),
+    });
   }
 
   ask(request: Request): Promise<Reply> {
-    const context = this.contexts.get(request.project);
-    if (context && !this.#introduced.has(request.project)) {
-      this.#introduced.add(request.project);
-      this.#process.introduce(
-        { config: context.config, moduleMap: context.moduleMap.toJSON() },
-        this.globalConfig,
-      );
-    }
-    return this.#process.ask(request);
+    return this.#supervisor.ask(request, this.globalConfig, () => {
+      const { config, moduleMap } = this.contexts.get(request.project) as ProjectContext;
+      return { config, moduleMap: moduleMap.toJSON() };
+    });
   }
 
   /** Jest has no way for its main process to answer a worker, so workers come through a socket. */
@@ -62,7 +64,8 @@ export class Broker {
   async close(): Promise<readonly Trouble[]> {
     this.#server?.close();
     for (const connection of this.#connections) connection.destroy();
-    const troubles = await this.#process.close();
+    const troubles = await this.#supervisor.close();
+    this.#supervisor.release();
     unmocked(() => removeSocket(this.address.socket));
     return troubles;
   }

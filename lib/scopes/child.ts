@@ -1,11 +1,13 @@
 import type { Config } from "@jest/types";
 import { fork, type ChildProcess } from "node:child_process";
-import { projectJest } from "../jest/project-jest";
+import { Channel } from "./channel";
 import { stopProcessGroup } from "./leftovers";
+import { inheritedFlags } from "./node-flags";
 import {
-  failedWith,
   HEARTBEAT_MS,
+  type Ask,
   type FromProcess,
+  type Patience,
   type Project,
   type Reply,
   type Request,
@@ -15,94 +17,109 @@ import {
 
 const { setInterval, clearInterval } = globalThis;
 
-/** The process that builds worker and run fixtures, as Jest's main process sees it. */
-export class ScopeProcess {
-  readonly #child: ChildProcess;
-  readonly #waiting: Map<number, (reply: Reply) => void> = new Map();
-  readonly #exited: Promise<void>;
-  #asks: number = 0;
-  #first: Request | undefined;
-  #troubles: readonly Trouble[] | undefined;
-  #death: string | undefined;
-  #patience: number = Infinity;
+export interface Launch {
+  /** What messages call the process. */
+  readonly subject: string;
+  readonly script: string;
+  readonly args: readonly string[];
+  readonly cwd?: string;
+  readonly keepStdoutClear?: boolean;
+  /** Answers the process's own asks. */
+  readonly answer: Ask;
+  readonly warn?: (text: string) => void;
+}
+
+/** A process that answers asks, as the one that started it sees it. */
+export class Child {
+  /** Resolves once the process has ended, and whatever it left running. */
+  readonly gone: Promise<void>;
+  readonly #process: ChildProcess;
+  readonly #channel: Channel;
+  readonly #introduced: Set<string> = new Set();
+  readonly #troubles: Promise<readonly Trouble[]>;
+  #report!: (troubles: readonly Trouble[]) => void;
+  #patience: Patience = { limit: Infinity };
   #silence: number = 0;
 
-  constructor(socket: string, cwd: string, keepStdoutClear: boolean) {
-    this.#child = fork(require.resolve("./main"), [socket, projectJest().fromConfig.resolve("jest-config")], {
+  constructor(private readonly launch: Launch) {
+    const { script, args, cwd, keepStdoutClear, answer } = launch;
+    this.#process = fork(script, args, {
       cwd,
       // In a group of its own, Ctrl-C reaches neither it nor its servers, and it can close them in order.
       detached: true,
-      execArgv: process.execArgv.filter((flag) => !/^--(inspect|debug)/.test(flag)),
+      execArgv: inheritedFlags(process.execArgv),
       serialization: "advanced",
       stdio: ["ignore", keepStdoutClear ? 2 : 1, 2, "ipc"],
       ...{ windowsHide: true },
     });
-    this.#child.on("message", (message: FromProcess) => this.#receive(message));
+    this.#channel = new Channel((message) => this.#send(message), answer);
+    this.#troubles = new Promise((resolve) => (this.#report = resolve));
+    this.#process.on("message", (message: FromProcess) => this.#receive(message));
     // Counted in beats, not in time, as this process may be busy itself.
-    const watch = setInterval(() => this.#checkPulse(), HEARTBEAT_MS);
-    this.#exited = new Promise((resolve) => {
-      const onEnd = (how: string): void => {
-        clearInterval(watch);
-        this.#mourn(how);
-        resolve();
-      };
-      this.#child.on("error", (error) => onEnd(`could not start (${error.message})`));
-      this.#child.on("close", (code, signal) => onEnd(`died (${signal ?? `exit code ${code}`})`));
+    const watch = setInterval(() => this.#checkPulse(), HEARTBEAT_MS).unref();
+    this.gone = new Promise<string>((resolve) => {
+      this.#process.on("error", (error) => resolve(`could not start (${error.message})`));
+      this.#process.on("close", (code, signal) => resolve(`died (${signal ?? `exit code ${code}`})`));
+    }).then((how) => {
+      clearInterval(watch);
+      this.#mourn(how);
+      return stopProcessGroup(this.#process.pid);
     });
   }
 
-  introduce(project: Project, globalConfig: Config.GlobalConfig): void {
-    // As JSON, which is how Jest sends them to its workers.
-    this.#send(JSON.parse(JSON.stringify({ kind: "project", project, globalConfig })) as ToProcess);
+  /** `describe` is called once for each project. */
+  ask(request: Request, globalConfig: Config.GlobalConfig, describe: () => Project): Promise<Reply> {
+    if (!this.#introduced.has(request.project)) {
+      this.#introduced.add(request.project);
+      // As JSON, which is how Jest sends them to its workers.
+      const introduction = JSON.stringify({ kind: "project", project: describe(), globalConfig });
+      this.#send(JSON.parse(introduction) as ToProcess);
+    }
+    return this.#channel.ask(request);
   }
 
-  ask(request: Request): Promise<Reply> {
-    if (this.#death !== undefined) return Promise.resolve(failedWith(this.#death));
-    this.#first ??= request;
-    return new Promise((resolve) => {
-      this.#waiting.set(++this.#asks, resolve);
-      this.#send({ kind: "ask", id: this.#asks, request });
-    });
+  abort(): void {
+    this.#send({ kind: "abort" });
   }
 
-  async close(): Promise<readonly Trouble[]> {
+  close(): Promise<readonly Trouble[]> {
     this.#send({ kind: "close" });
-    await this.#exited;
-    if (this.#troubles || !this.#first) return this.#troubles ?? [];
-    const message = `${this.#death} Their tear-downs may not have run.`;
-    return [
-      { project: this.#first.project, module: this.#first.module, message, stack: `Error: ${message}` },
-    ];
+    return this.#troubles;
+  }
+
+  /** Lets this process end before that one has. */
+  release(): void {
+    this.#process.unref();
+    this.#process.channel?.unref();
   }
 
   #send(message: ToProcess): void {
     // If it has died, the "close" event says so.
-    if (this.#child.connected) this.#child.send(message, () => undefined);
+    if (this.#process.connected) this.#process.send(message, () => undefined);
   }
 
   #receive(message: FromProcess): void {
     this.#silence = 0;
     if (message.kind === "alive") this.#patience = message.patience;
-    if (message.kind === "closed") this.#troubles = message.troubles;
-    if (message.kind !== "reply") return;
-    this.#waiting.get(message.id)?.(message.reply);
-    this.#waiting.delete(message.id);
+    else if (message.kind === "closed") this.#report(message.troubles);
+    else if (message.kind === "warning") this.launch.warn?.(message.text);
+    else this.#channel.receive(message);
   }
 
   /** A factory that blocks its thread, as execSync can, also blocks the timer of its own limit. */
   #checkPulse(): void {
+    const { limit, loading } = this.#patience;
     this.#silence += HEARTBEAT_MS;
-    if (this.#silence <= this.#patience + 4 * HEARTBEAT_MS) return;
-    this.#mourn(
-      `was blocked for more than ${this.#patience} ms, the longest limit of any of them, and was killed`,
-    );
-    this.#child.kill("SIGKILL");
+    if (this.#silence <= limit + 2 * HEARTBEAT_MS) return;
+    const which = loading ? `the limit for loading ${loading}` : "the longest limit of any of them";
+    this.#mourn(`was blocked for more than ${limit} ms, ${which}, and was killed`);
+    this.#process.kill("SIGKILL");
   }
 
   #mourn(how: string): void {
-    this.#death ??= `The process that builds worker and run fixtures ${how}. Look in its output above, and in their factories.`;
-    for (const reply of this.#waiting.values()) reply(failedWith(this.#death));
-    this.#waiting.clear();
-    if (!this.#troubles) stopProcessGroup(this.#child.pid);
+    const death = `${this.launch.subject} ${how}. Look in its output above, and in their factories.`;
+    this.#channel.cut(death);
+    const message = `${death} Their tear-downs may not have run.`;
+    this.#report([{ message, stack: `Error: ${message}` }]);
   }
 }

@@ -1,14 +1,16 @@
+import type { JestEnvironment } from "@jest/environment";
 import { connect } from "node:net";
 import { deserialize } from "node:v8";
 import type { RemoteOutcome, TestFile } from "../jest/test-file";
 import { nextTimer, now } from "../lifecycle/clock";
 import type { Definition } from "../model/definition";
 import { unmocked } from "../model/unmocked";
-import { copyInto } from "./data";
+import { openReply } from "./data";
 import {
   brokers,
   failedWith,
   LISTEN_EVENT,
+  requestFor,
   type Address,
   type AddressedConfig,
   type Reply,
@@ -22,31 +24,26 @@ const NOT_LISTENING: readonly unknown[] = ["ENOENT", "ECONNREFUSED", "EAGAIN", "
 export async function fetchFixture(
   file: TestFile,
   definition: Definition,
-  global: object,
+  environment: JestEnvironment,
 ): Promise<RemoteOutcome> {
   const address = (file.globalConfig as AddressedConfig).minutestScopes;
-  const { name, scope, module = "" } = definition;
+  const { scope } = definition;
   if (!address) {
     return failedWith(
       `A ${scope} fixture needs the scopes runner, which this project does not use. ` +
         'Add runner: "minutest-jest/scopes" to its Jest config, or have your own runner extend that one.',
     );
   }
-  const request = {
+  const request = requestFor(definition, {
     project: file.projectConfig.id,
-    module,
-    name,
+    environment: {
+      conditions: environment.exportConditions && [...environment.exportConditions()],
+      hasDocument: "document" in environment.global,
+    },
     workerId: process.env.JEST_WORKER_ID ?? "1",
-  };
+  });
   const reply = await (brokers.get(address.token)?.ask(request) ?? askFromWorker(file, address, request));
-  return "value" in reply
-    ? {
-        value: copyInto(
-          global,
-          unmocked(() => deserialize(reply.value) as unknown),
-        ),
-      }
-    : reply;
+  return unmocked(() => openReply(reply, environment.global));
 }
 
 async function askFromWorker({ jest }: TestFile, address: Address, request: Request): Promise<Reply> {

@@ -1,6 +1,8 @@
 import { types } from "node:util";
-import { serialize } from "node:v8";
+import { deserialize, serialize } from "node:v8";
 import { className, isObject, isPlainData, mapEntries, setValues } from "../diagnostics/reflection";
+import type { RemoteOutcome } from "../jest/test-file";
+import type { Reply } from "./protocol";
 
 const MOST_BYTES: number = 16 * 2 ** 20;
 const BUILT_INS: readonly string[] = ["Array", "Map", "Set", "Date", "RegExp", "ArrayBuffer"];
@@ -74,8 +76,13 @@ function* partsOf(value: object): Generator<[step: string, part: unknown]> {
   }
 }
 
+/** The reply, with its value as objects of `global`'s realm. */
+export function openReply(reply: Reply, global: object): RemoteOutcome {
+  return "value" in reply ? { ...reply, value: copyInto(global, deserialize(reply.value)) } : reply;
+}
+
 /** Remakes deserialised data from the classes of `global`, so that `toStrictEqual` and `instanceof` accept it. */
-export function copyInto(global: object, data: unknown): unknown {
+function copyInto(global: object, data: unknown): unknown {
   const realm = global as typeof globalThis;
   const copies = new Map<object, object>();
   const copyOf = (value: unknown): unknown => {

@@ -1,16 +1,28 @@
 import { rmSync } from "node:fs";
 import path from "node:path";
+import { nextTimer, now } from "../lifecycle/clock";
+
+const MOST_MS_TO_STOP: number = 3000;
 
 /** A named pipe goes by itself. */
 export function removeSocket(socket: string): void {
   if (process.platform !== "win32") rmSync(path.dirname(socket), { recursive: true, force: true });
 }
 
-/** Stops what a factory started and no tear-down stopped. On Windows, Node ends such children with their parent. */
-export function stopProcessGroup(leader: number | undefined): void {
+/** Returns whether anything was there. On Windows, Node ends a process's children with it. */
+export function signalGroup(leader: number | undefined, signal: NodeJS.Signals | 0): boolean {
   try {
-    if (leader !== undefined && process.platform !== "win32") process.kill(-leader, "SIGTERM");
+    return leader !== undefined && process.platform !== "win32" && process.kill(-leader, signal);
   } catch {
-    // Nothing was left.
+    return false;
   }
+}
+
+/** Stops what a factory started and no tear-down stopped, by force if it must. */
+export async function stopProcessGroup(leader: number | undefined): Promise<void> {
+  if (!signalGroup(leader, "SIGTERM")) return;
+  for (const deadline = now() + MOST_MS_TO_STOP; now() < deadline; await nextTimer(10)) {
+    if (!signalGroup(leader, 0)) return;
+  }
+  signalGroup(leader, "SIGKILL");
 }

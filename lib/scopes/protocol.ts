@@ -1,5 +1,6 @@
 import type { Config } from "@jest/types";
 import type { RemoteOutcome } from "../jest/test-file";
+import type { Definition } from "../model/definition";
 
 /** Where a run's broker is. The runner adds it to the global config, which Jest hands to each worker. */
 export interface Address {
@@ -13,12 +14,21 @@ export type AddressedConfig = Config.GlobalConfig & { readonly minutestScopes?: 
 /** The event by which a worker has the broker start to listen. */
 export const LISTEN_EVENT: string = "minutest-jest:listen";
 
-/** A test file's ask for a worker or run fixture. */
+/** What only a test file's environment can tell of its project's. */
+export interface EnvironmentFacts {
+  readonly conditions: readonly string[] | undefined;
+  readonly hasDocument: boolean;
+}
+
+/** An ask for a worker or run fixture. */
 export interface Request {
   readonly project: string;
+  readonly environment: EnvironmentFacts;
   readonly module: string;
   readonly name: string;
-  readonly workerId: string;
+  readonly timeout: number;
+  /** The worker whose fixture it is. A run fixture has none. */
+  readonly workerId: string | undefined;
 }
 
 /** The value is in V8's serialisation format. */
@@ -31,30 +41,55 @@ export interface Project {
 
 /** What went wrong outside any test: in a tear-down, or uncaught. */
 export interface Trouble {
-  readonly project: string;
-  readonly module: string;
   readonly message: string;
   readonly stack: string;
 }
 
-export type ToProcess =
-  | { readonly kind: "project"; readonly project: Project; readonly globalConfig: Config.GlobalConfig }
+/** For how many milliseconds a process may be silent, and what it is doing if that is not a fixture's step. */
+export interface Patience {
+  readonly limit: number;
+  readonly loading?: string | undefined;
+}
+
+/** Asks go both ways, since a worker fixture may need a run fixture. */
+export type Exchange =
   | { readonly kind: "ask"; readonly id: number; readonly request: Request }
+  | { readonly kind: "reply"; readonly id: number; readonly reply: Reply };
+
+export type ToProcess =
+  | Exchange
+  | { readonly kind: "project"; readonly project: Project; readonly globalConfig: Config.GlobalConfig }
+  | { readonly kind: "abort" }
   | { readonly kind: "close" };
 
 export type FromProcess =
-  | { readonly kind: "reply"; readonly id: number; readonly reply: Reply }
-  /** `patience` is for how many milliseconds it may now be silent. */
-  | { readonly kind: "alive"; readonly patience: number }
+  | Exchange
+  | { readonly kind: "alive"; readonly patience: Patience }
+  | { readonly kind: "warning"; readonly text: string }
   | { readonly kind: "closed"; readonly troubles: readonly Trouble[] };
+
+export type Ask = (request: Request) => Promise<Reply>;
 
 export const HEARTBEAT_MS: number = 500;
 
 /** The brokers in this process, by token, for tests that run in band. A monorepo may load two copies of this file. */
-export const brokers: Map<string, { ask(request: Request): Promise<Reply> }> = ((
+export const brokers: Map<string, { ask: Ask }> = ((
   globalThis as Record<symbol, Map<string, never> | undefined>
 )[Symbol.for("minutest-jest.brokers")] ??= new Map<string, never>());
 
+export function requestFor(
+  { name, scope, step, module = "" }: Definition,
+  { project, environment, workerId }: Pick<Request, "project" | "environment" | "workerId">,
+): Request {
+  const timeout = Math.min(step.timeout ?? 0, Number.MAX_SAFE_INTEGER);
+  return { project, environment, module, name, timeout, workerId: scope === "run" ? undefined : workerId };
+}
+
 export function failedWith(message: string): Reply {
   return { failure: { message, stack: `Error: ${message}`, chain: [] } };
+}
+
+/** For when Jest takes no more results. */
+export function printTroubles(troubles: readonly Trouble[]): void {
+  for (const { stack } of troubles) process.stderr.write(`\nminutest-jest: ${stack}\n`);
 }

@@ -18,9 +18,9 @@ export function describeFile(
     jest: projectJest(projectConfig.rootDir),
     // Bound now, as the file may go on to spy on it.
     print: process.stderr.write.bind(process.stderr),
-    fetchFixture: (definition, global) => {
+    fetchFixture: (definition, environment) => {
       const client = unmocked(() => require("../scopes/client") as typeof import("../scopes/client"));
-      return client.fetchFixture(file, definition, global);
+      return client.fetchFixture(file, definition, environment);
     },
   };
   return file;

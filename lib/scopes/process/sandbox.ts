@@ -1,8 +1,8 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { Config } from "@jest/types";
-import { projectJest } from "../jest/project-jest";
-import { HOST, type Host } from "../types/host";
-import type { Project } from "./protocol";
+import { projectJest } from "../../jest/project-jest";
+import type { Project } from "../protocol";
+import type { Handover } from "./sandbox-test-runner";
 
 /** What is used of jest-runtime. */
 interface Runtime {
@@ -18,22 +18,18 @@ interface Runner {
   runTests(tests: unknown[], watcher: unknown, options: unknown): Promise<void>;
 }
 
-/** How the settings that Jest loads by path reach the call that is waiting for them. */
-export interface Handover {
-  prepare(environment: JestEnvironment): void;
-  ready(environment: JestEnvironment, runtime: Runtime): void;
+export interface Sandbox {
+  readonly environment: JestEnvironment;
+  /** Resolves to what a CommonJS module exports. */
+  readonly load: (module: string) => Promise<{ exports: unknown }>;
 }
 
-export type Load = (module: string) => Promise<unknown>;
-
-/** Starts a sandbox as a test file's starts, with the project's `setupFiles`, and never ends it. */
+/** Starts a sandbox in the Node environment as a test file's starts, up to its `setupFiles`, and never ends it. */
 export function openSandbox(
   { config, moduleMap }: Project,
   globalConfig: Config.GlobalConfig,
-  host: Host,
-  workerId: () => string,
-): Promise<Load> {
-  const { fromRunner } = projectJest(config.rootDir);
+): Promise<Sandbox> {
+  const { fromConfig, fromRunner } = projectJest(config.rootDir);
   const runtimeClass = (
     fromRunner("jest-runtime") as { default: { createResolver(...args: unknown[]): unknown } }
   ).default;
@@ -50,35 +46,29 @@ export function openSandbox(
   // Verbose, because otherwise the console keeps its output for a result that never comes.
   const runner = new RunnerClass({ ...globalConfig, collectCoverage: false, verbose: true }, {});
   return new Promise((resolve, reject) => {
-    const handover: Handover = {
-      prepare: ({ global }) => {
-        Object.defineProperty(global, HOST, { get: (): Host => host });
-        Object.defineProperty(global.process.env, "JEST_WORKER_ID", {
-          get: workerId,
-          set: () => undefined,
-          enumerable: true,
-          configurable: true,
-        });
-      },
-      ready: ({ global }, runtime) => {
-        addGlobals(global, runtime, config);
-        resolve(async (file) =>
-          runtime.unstable_shouldLoadAsEsm(file)
-            ? runtime.unstable_importModule(file)
-            : void runtime.requireModule(file),
-        );
-      },
+    const handOver: Handover["handOver"] = (environment, given) => {
+      const runtime = given as Runtime;
+      addGlobals(environment.global, runtime, config);
+      resolve({
+        environment,
+        load: async (file) => ({
+          exports: runtime.unstable_shouldLoadAsEsm(file)
+            ? void (await runtime.unstable_importModule(file))
+            : runtime.requireModule(file),
+        }),
+      });
     };
     const ownConfig = {
       ...config,
-      testEnvironment: require.resolve("./sandbox-environment"),
+      handOver,
+      testEnvironment: fromConfig.resolve("jest-environment-node"),
       testRunner: require.resolve("./sandbox-test-runner"),
-      testEnvironmentOptions: { handover },
+      setupFiles: [],
       automock: false,
       detectLeaks: false,
       verbose: true,
     };
-    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- what a set-up file threw
+    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- what Jest threw
     runner.on("test-file-failure", ([, error]) => reject(error));
     const test = { path: __filename, context: { config: ownConfig, resolver } };
     runner.runTests([test], { isInterrupted: () => false }, { serial: true }).catch(reject);

@@ -1,0 +1,10 @@
+// The process that builds one worker's fixtures, or the run's.
+import { useJestAt } from "../../jest/project-jest";
+import { serve } from "../serve";
+import { enableImport } from "./native-import";
+import { ScopeService } from "./service";
+
+const [jestConfig = "", workerId] = process.argv.splice(2);
+useJestAt(jestConfig);
+enableImport();
+serve((globalConfig, parent) => new ScopeService(globalConfig, parent, workerId || undefined));

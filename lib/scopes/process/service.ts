@@ -1,0 +1,143 @@
+import type { Config } from "@jest/types";
+import type { format } from "pretty-format";
+import { Presenter } from "../../diagnostics/presenter";
+import { Printer } from "../../diagnostics/printer";
+import { describeThrown } from "../../diagnostics/thrown";
+import { projectJest } from "../../jest/project-jest";
+import { nextTurnOfLoop } from "../../lifecycle/clock";
+import { SkipSignal } from "../../lifecycle/skip";
+import { Turn } from "../../lifecycle/turn";
+import type { Step } from "../../model/context";
+import { signalGroup } from "../leftovers";
+import {
+  failedWith,
+  HEARTBEAT_MS,
+  type Patience,
+  type Project,
+  type Reply,
+  type Request,
+  type Trouble,
+} from "../protocol";
+import type { Parent, Service } from "../serve";
+import { ProjectModules } from "./modules";
+import { WideScope } from "./wide-scope";
+
+/** What a scope's process does: builds the fixtures that are asked for, and closes them at the end. */
+export class ScopeService implements Service {
+  readonly #introduced: Map<string, Project> = new Map();
+  readonly #projects: Map<string, ProjectModules> = new Map();
+  readonly #scope: WideScope;
+  readonly #printer: Printer;
+  readonly #uncaught: Trouble[] = [];
+  /** The longest limit of the fixtures so far: for so long, any of their steps may rightly block the thread. */
+  #longestLimit: number | undefined;
+  #patience: Patience = { limit: Infinity };
+  #isClosing: boolean = false;
+
+  constructor(
+    private readonly globalConfig: Config.GlobalConfig,
+    private readonly parent: Parent,
+    private readonly workerId: string | undefined,
+  ) {
+    this.#scope = new WideScope(globalConfig.seed, {
+      workerId,
+      askRun: parent.ask,
+      projectOf: (step): ProjectModules | undefined =>
+        [...this.#projects.values()].find(({ definitions }) =>
+          [...definitions.values()].some((definition) => definition.step.site === step?.site),
+        ),
+      onBuildStart: ({ timeout = 0 }): void => {
+        this.#longestLimit = Math.max(this.#longestLimit ?? 0, timeout);
+        this.#beat();
+      },
+    });
+    this.#printer = new Printer(
+      (projectJest(globalConfig.rootDir).fromCircus("pretty-format") as { format: typeof format }).format,
+    );
+    for (const event of ["uncaughtException", "unhandledRejection"])
+      process.on(event, (error) => this.#noteUncaught(error));
+    setInterval(() => this.#beat(), HEARTBEAT_MS);
+  }
+
+  addProject(project: Project): void {
+    this.#introduced.set(project.config.id, project);
+  }
+
+  readonly ask = async (request: Request): Promise<Reply> => {
+    try {
+      const definition = await this.#modulesFor(request).find(request);
+      if (this.#isClosing) return failedWith("The test run has ended.");
+      const built = await this.#scope.build(definition);
+      return "bytes" in built
+        ? { value: built.bytes, variables: built.variables }
+        : this.#replyFor(built.error, built.chain);
+    } catch (error) {
+      return this.#replyFor(error, []);
+    }
+  };
+
+  abort(): void {
+    this.#scope.abort();
+  }
+
+  async close(): Promise<Trouble[]> {
+    this.#isClosing = true;
+    await this.#scope.close();
+    // A rejection that the last step left is reported a moment later.
+    await nextTurnOfLoop();
+    const errors = new Presenter(this.#printer, this.globalConfig.rootDir).present(this.#scope.failures);
+    return [...this.#uncaught, ...errors.map(({ message, stack = "" }) => ({ message, stack }))];
+  }
+
+  /** The supervisor sees to the children too, unless it has been killed. */
+  leave(): Promise<void> {
+    if (!process.connected) signalGroup(process.pid, "SIGTERM");
+    return Promise.resolve();
+  }
+
+  #modulesFor({ project: id, environment }: Request): ProjectModules {
+    const modules =
+      this.#projects.get(id) ??
+      new ProjectModules(this.#introduced.get(id) as Project, environment, this.globalConfig, {
+        workerId: this.workerId,
+        warn: (text): void => void this.parent.tell({ kind: "warning", text }),
+        onLoadingChange: (): void => this.#beat(),
+      });
+    this.#projects.set(id, modules);
+    return modules;
+  }
+
+  #beat(): void {
+    const limits = [...this.#projects.values()].flatMap(({ loading }) => loading ?? []);
+    if (this.#longestLimit !== undefined) limits.push({ limit: this.#longestLimit });
+    // With neither, the last limit stands.
+    const [patience = this.#patience] = limits.sort((a, b) => b.limit - a.limit);
+    this.#patience = patience;
+    void this.parent.tell({ kind: "alive", patience });
+  }
+
+  /** It fails the build that caused it or, failing that, the run. */
+  #noteUncaught(error: unknown): void {
+    const build = Turn.current?.build;
+    if (build && !build.outcome) return build.fail(error);
+    const { message, stack } = this.#describe(error);
+    const heading = "Uncaught in the process that builds worker or run fixtures\n\n";
+    this.#uncaught.push({ message: heading + message, stack: `Error: ${heading}${stack}` });
+  }
+
+  #replyFor(error: unknown, chain: readonly Step[]): Reply {
+    const skip = SkipSignal.read(error);
+    if (skip) return { skip };
+    return {
+      failure: {
+        ...this.#describe(error),
+        chain: chain.map(({ name = "", site }) => ({ name, stack: site.stack ?? "" })),
+      },
+    };
+  }
+
+  #describe(error: unknown): { message: string; stack: string } {
+    const { text, frames } = describeThrown(error, this.#printer, this.globalConfig.rootDir);
+    return { message: text.replace(/^Error: /, ""), stack: [text, ...frames].join("\n") };
+  }
+}

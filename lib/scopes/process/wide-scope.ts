@@ -1,0 +1,150 @@
+import { definitionOf } from "../../builder/definitions";
+import { remoteStep } from "../../jest/remote-step";
+import type { ChangedVariable } from "../../jest/test-file";
+import type { Build } from "../../lifecycle/build";
+import { drive } from "../../lifecycle/drive";
+import { LastingScope } from "../../lifecycle/lasting-scope";
+import type { Failure, Surroundings } from "../../lifecycle/plan";
+import { Run } from "../../lifecycle/run";
+import { Turn } from "../../lifecycle/turn";
+import type { Step } from "../../model/context";
+import type { Definition } from "../../model/definition";
+import { openReply, serializeData } from "../data";
+import { requestFor, type Ask } from "../protocol";
+import { keyOf, type ProjectModules } from "./modules";
+
+export type Built =
+  | { readonly bytes: Uint8Array; readonly variables: readonly ChangedVariable[] }
+  | { readonly error: unknown; readonly chain: readonly Step[] };
+
+export interface ScopeHost {
+  readonly workerId: string | undefined;
+  readonly askRun: Ask;
+  /** The project whose copy of a module declared `step`'s fixture. */
+  projectOf(step: Step | undefined): ProjectModules | undefined;
+  onBuildStart(step: Step): void;
+}
+
+/** One worker's scope, or the run's. */
+export class WideScope {
+  /** What failed in a tear-down. */
+  readonly failures: Failure[] = [];
+  readonly #surroundings: Surroundings;
+  readonly #scope: LastingScope;
+  /** A worker's copies of run fixtures. */
+  readonly #copies: LastingScope;
+  readonly #lateCleanUps: Promise<unknown>[] = [];
+  readonly #bytes: Map<string, Uint8Array> = new Map();
+  /** For each fixture, what it and those that it asked for left changed. */
+  readonly #variables: Map<string, readonly ChangedVariable[]> = new Map();
+  readonly #inherited: WeakMap<Build, ChangedVariable[]> = new WeakMap();
+  /** The projects that have each fixture's variables. They get them once, so as not to undo later changes. */
+  readonly #informed: Map<string, Set<ProjectModules | undefined>> = new Map();
+
+  constructor(
+    seed: number,
+    private readonly host: ScopeHost,
+  ) {
+    this.#surroundings = {
+      realm: globalThis,
+      // Or every worker's fixture would draw the same "random" name.
+      seed: seed + Number(host.workerId ?? 0),
+      adopt: (cleanUp): void =>
+        void this.#lateCleanUps.push(cleanUp.then((failures) => this.failures.push(...failures))),
+      definitionOf: (declaration): Definition => definitionOf(declaration, ""),
+      askWider: (definition, turn): Promise<unknown> => this.#ask(definition, turn),
+      enter: (call): unknown => {
+        const project = host.projectOf(Turn.current?.step);
+        return project ? project.variables.run(call) : call();
+      },
+    };
+    this.#scope = new LastingScope(
+      host.workerId === undefined ? "run" : "worker",
+      this.#surroundings,
+      () => 0,
+    );
+    this.#copies = new LastingScope("run", this.#surroundings, () => 0);
+  }
+
+  async build(definition: Definition): Promise<Built> {
+    // It stands for the test that asks, and learns the chain of fixtures that an error came through.
+    const asker = new Run(
+      { name: "", levels: [], body: definition.step, timeout: 0, attempt: 1 },
+      this.#surroundings,
+    );
+    const key = keyOf(definition);
+    try {
+      await this.#ask(definition, new Turn(asker, definition.step));
+      return { bytes: this.#bytes.get(key) as Uint8Array, variables: this.#variables.get(key) ?? [] };
+    } catch (error) {
+      return { error, chain: asker.chainOf(error)?.slice(1) ?? [] };
+    }
+  }
+
+  abort(): void {
+    this.#scope.abort(new Error("The test run has ended."));
+  }
+
+  async close(): Promise<void> {
+    this.failures.push(...(await drive(this.#scope.close())));
+    for (const cleanUp of this.#lateCleanUps) await cleanUp;
+  }
+
+  #ask(definition: Definition, turn: Turn | undefined): Promise<unknown> {
+    const key = keyOf(definition);
+    const asked =
+      definition.scope === this.#scope.kind
+        ? this.#scope.ask(this.#localStep(definition), turn, globalThis, key)
+        : this.#copies.ask(this.#remoteStep(definition), turn, globalThis, key);
+    // This comes before the asker goes on. The asker gets the promise itself, and with it any error.
+    asked.then(
+      () => this.#handOnVariables(key, turn),
+      () => undefined,
+    );
+    return asked;
+  }
+
+  #localStep(definition: Definition): Step {
+    const { step, name } = definition;
+    const key = keyOf(definition);
+    const callback = async (t: unknown): Promise<unknown> => {
+      const [build, project] = [Turn.current?.build as Build, this.host.projectOf(step)];
+      this.host.onBuildStart(step);
+      const ownChanges = project?.variables.watch(build, name);
+      const value = await step.callback.call(undefined, t);
+      this.#bytes.set(key, serializeData(name, value));
+      const changes = new Map(this.#inherited.get(build)?.map((change) => [change.name, change]));
+      for (const change of ownChanges?.() ?? []) {
+        const inherited = changes.get(change.name);
+        if (!inherited || inherited.value !== change.value) changes.set(change.name, change);
+      }
+      this.#variables.set(key, [...changes.values()]);
+      this.#informed.set(key, new Set([project]));
+      return value;
+    };
+    return { ...step, callback };
+  }
+
+  #remoteStep(definition: Definition): Step {
+    const { project, facts, global } = this.host.projectOf(definition.step) as ProjectModules;
+    const request = requestFor(definition, {
+      project: project.config.id,
+      environment: facts,
+      workerId: undefined,
+    });
+    return remoteStep(
+      definition,
+      async () => openReply(await this.host.askRun(request), global),
+      (variables) => this.#variables.set(keyOf(definition), variables),
+    );
+  }
+
+  #handOnVariables(key: string, turn: Turn | undefined): void {
+    const [variables = [], project] = [this.#variables.get(key), this.host.projectOf(turn?.step)];
+    if (turn?.build)
+      this.#inherited.set(turn.build, [...(this.#inherited.get(turn.build) ?? []), ...variables]);
+    const informed = this.#informed.get(key) ?? new Set();
+    if (!informed.has(project)) project?.variables.adopt(variables);
+    this.#informed.set(key, informed.add(project));
+  }
+}
