@@ -1,9 +1,9 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { Config } from "@jest/types";
 import { readFileSync } from "node:fs";
-import { releaseAsyncContext } from "./jest/async-context";
-import { attach } from "./jest/attach";
-import { projectJest, type ProjectJest } from "./jest/project-jest";
+import { releaseAsyncContext } from "./host/internals/async-context";
+import { projectJest, type ProjectJest } from "./host/project-jest";
+import { attach } from "./jest/events/attach";
 import { unmocked } from "./model/unmocked";
 import { describeFile } from "./setup/describe-file";
 

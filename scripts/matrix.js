@@ -40,13 +40,14 @@ const TOOLS = [
 // These run in the outer Jest, so no row would change their results.
 const NOT_END_TO_END = [
   "examples/",
-  "lifecycle-direct",
+  "lifecycle/direct",
   "named-graphs",
-  "eslint-rules",
+  "eslint/rules",
+  "layers",
   "editors",
   "manual",
-  "migrate-source",
-  "migrate-effects",
+  "migrate/source",
+  "migrate/effects",
 ];
 
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-matrix-")));

@@ -1,6 +1,6 @@
-const { drive } = require("../../dist/lifecycle/drive");
+const { drive } = require("../../dist/lifecycle/steps/drive");
 const { lifecycle } = require("../../dist/lifecycle/lifecycle");
-const { Run } = require("../../dist/lifecycle/run");
+const { Run } = require("../../dist/lifecycle/steps/run");
 const { levelsOf, newContext } = require("../../dist/model/context");
 
 /** Runs the lifecycle without Jest's events. Each level is `{ fixture, derive, arounds, befores, afters, overrides }`.

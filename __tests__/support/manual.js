@@ -23,8 +23,8 @@ const allBlocks = pages.flatMap((page) => {
 
 const filesOf = (some) => Object.fromEntries(some.map(({ name, code }) => [name, code]));
 
-// Their frameworks are too heavy to install here, so scripts/matrix.js runs them.
-const HEAVY = ["docs/recipes/angular.md", "docs/recipes/nestjs.md"];
+// What they need is too heavy to install here, so scripts/matrix.js runs them.
+const HEAVY = ["docs/recipes/angular.md", "docs/recipes/nestjs.md", "docs/recipes/postgresql.md"];
 const blocks = allBlocks.filter(({ page }) => !HEAVY.includes(page));
 const heavyRecipes = HEAVY.map((page) => ({
   page,

@@ -1,29 +1,43 @@
+import { PGlite } from "@electric-sql/pglite";
+import { PGLiteSocketServer } from "@electric-sql/pglite-socket";
 import { defineFixture } from "minutest-jest";
 import { once } from "node:events";
+import fs from "node:fs/promises";
 import type { AddressInfo } from "node:net";
-import { Client, Pool } from "pg";
+import os from "node:os";
+import path from "node:path";
+import { Pool } from "pg";
 import { addUser, SCHEMA, type User } from "./orders";
 import { ordersServer } from "./orders-server";
-import { startPostgres } from "./start-postgres";
 
-async function runOnce(url: string, sql: string): Promise<void> {
-  const client = new Client(url);
-  await client.connect();
-  await client.query(sql).finally(() => client.end());
-}
+/** Making a database and its tables takes seconds, so the run does it once, and keeps the files. */
+export const template = defineFixture(
+  "template",
+  async (t) => {
+    const folder = await fs.mkdtemp(path.join(os.tmpdir(), "orders-"));
+    t.defer(() => fs.rm(folder, { recursive: true }));
+    const made = t.use(await PGlite.create());
+    await made.exec(SCHEMA);
+    const file = path.join(folder, "template.tar");
+    await fs.writeFile(file, new Uint8Array(await (await made.dumpDataDir("none")).arrayBuffer()));
+    return file;
+  },
+  { scope: "run" },
+);
 
-/** One server for the whole run. */
-export const postgres = defineFixture("postgres", startPostgres, { scope: "run", timeout: 120_000 });
-
-/** A database for each worker, so that files which run at once never wait for each other's locks. */
+/** A server for each worker, so that files which run at once never wait for each other. */
 export const database = defineFixture(
   "database",
   async (t) => {
-    const [server, name] = [await postgres(t), `worker_${process.env.JEST_WORKER_ID}`];
-    await runOnce(server, `CREATE DATABASE ${name}`);
-    t.defer(() => runOnce(server, `DROP DATABASE ${name} WITH (FORCE)`));
-    await runOnce(`${server}/${name}`, SCHEMA);
-    return `${server}/${name}`;
+    const loadDataDir = new Blob([await fs.readFile(await template(t))]);
+    const server = new PGLiteSocketServer({
+      db: t.use(await PGlite.create({ loadDataDir })),
+      port: 0,
+      maxConnections: 4,
+    });
+    await server.start();
+    t.defer(() => server.stop());
+    return `postgres://postgres@${server.getServerConn()}/postgres`;
   },
   { scope: "worker" },
 );

@@ -1,4 +1,4 @@
-import { isThenable } from "../lifecycle/thenables";
+import { isThenable } from "../lifecycle/steps/thenables";
 import type { Callback } from "../model/context";
 import type { Mode } from "../model/test-node";
 import { Call } from "./call";

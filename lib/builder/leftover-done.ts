@@ -1,5 +1,5 @@
-import { isMissingFixture } from "../lifecycle/missing-fixture";
-import { Turn } from "../lifecycle/turn";
+import { isMissingFixture } from "../lifecycle/steps/missing-fixture";
+import { Turn } from "../lifecycle/steps/turn";
 import type { Callback } from "../model/context";
 import { parameterNames, usesOf } from "../model/parameters";
 import { errorAt } from "../model/site";

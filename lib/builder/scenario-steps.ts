@@ -1,5 +1,5 @@
 import type { Keyword, ScenarioStep } from "../cases/scenario";
-import { isThenable } from "../lifecycle/thenables";
+import { isThenable } from "../lifecycle/steps/thenables";
 import { siteOf } from "../model/site";
 import { Call } from "./call";
 

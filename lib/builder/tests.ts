@@ -1,7 +1,7 @@
 import type { CaseDriver } from "../cases/trial";
 import { Info } from "../lifecycle/info";
-import { isThenable } from "../lifecycle/thenables";
-import { Turn } from "../lifecycle/turn";
+import { isThenable } from "../lifecycle/steps/thenables";
+import { Turn } from "../lifecycle/steps/turn";
 import type { Callback, Site } from "../model/context";
 import { errorAt } from "../model/site";
 import type { Mode, TestNode } from "../model/test-node";

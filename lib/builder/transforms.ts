@@ -1,4 +1,4 @@
-import { Turn } from "../lifecycle/turn";
+import { Turn } from "../lifecycle/steps/turn";
 import type { Context } from "../model/context";
 import type { TestNode } from "../model/test-node";
 import { Call } from "./call";

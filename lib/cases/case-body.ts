@@ -1,5 +1,5 @@
 import { Info } from "../lifecycle/info";
-import { isThenable } from "../lifecycle/thenables";
+import { isThenable } from "../lifecycle/steps/thenables";
 import type { Callback, Site } from "../model/context";
 import { errorAt } from "../model/site";
 import type { TestNode } from "../model/test-node";

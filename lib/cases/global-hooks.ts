@@ -1,7 +1,7 @@
-import vm from "node:vm";
 import type { GlobalParameters } from "fast-check";
-import { waitFor, type Steps } from "../lifecycle/drive";
-import type { Wrapper } from "../lifecycle/plan";
+import vm from "node:vm";
+import { waitFor, type Steps } from "../lifecycle/steps/drive";
+import type { Wrapper } from "../lifecycle/steps/plan";
 import type { Step, StepKind } from "../model/context";
 import type { SandboxModules } from "../types/host";
 

@@ -1,7 +1,7 @@
-import type { Steps } from "../lifecycle/drive";
-import { fullNameOf, type Failure, type Wrapper } from "../lifecycle/plan";
-import type { Run } from "../lifecycle/run";
-import type { Skip } from "../lifecycle/skip";
+import type { Steps } from "../lifecycle/steps/drive";
+import { fullNameOf, type Failure, type Wrapper } from "../lifecycle/steps/plan";
+import type { Run } from "../lifecycle/steps/run";
+import type { Skip } from "../lifecycle/steps/skip";
 import type { FailureMemory } from "./failure-memory";
 import {
   CaseGenerator,

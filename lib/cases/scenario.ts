@@ -1,4 +1,5 @@
 import { Info } from "../lifecycle/info";
+import { Turn } from "../lifecycle/steps/turn";
 import type { Callback, Site } from "../model/context";
 import { errorAt } from "../model/site";
 import type { TestNode } from "../model/test-node";
@@ -29,7 +30,7 @@ function progressReport(steps: readonly ScenarioStep[], failedAt: number): strin
 export function scenarioBody(steps: readonly ScenarioStep[]): TestNode<unknown>["body"] {
   return async (fixture, t): Promise<void> => {
     const run = Info.runOf(t);
-    const { turn } = run;
+    const turn = run.turn instanceof Turn ? run.turn : undefined;
     const earlierFailures = run.failures.length;
     let whenResult: [] | [unknown] = [];
     let phase: Keyword = "Given";

@@ -1,8 +1,8 @@
 import { watchForChange } from "../diagnostics/object-graph";
-import { now } from "../lifecycle/clock";
-import type { Steps } from "../lifecycle/drive";
-import type { Failure } from "../lifecycle/plan";
-import type { Run } from "../lifecycle/run";
+import { now } from "../lifecycle/steps/clock";
+import type { Steps } from "../lifecycle/steps/drive";
+import type { Failure } from "../lifecycle/steps/plan";
+import type { Run } from "../lifecycle/steps/run";
 import { isStateful, printableValues, type Case, type CaseAddress, type CaseGenerator } from "./generator";
 
 export interface Counterexample {

@@ -1,7 +1,7 @@
 import { inertCopy } from "../diagnostics/inert-copy";
-import type { Steps } from "../lifecycle/drive";
-import type { Failure } from "../lifecycle/plan";
-import type { Skip } from "../lifecycle/skip";
+import type { Steps } from "../lifecycle/steps/drive";
+import type { Failure } from "../lifecycle/steps/plan";
+import type { Skip } from "../lifecycle/steps/skip";
 import {
   headingFor,
   namedValues,

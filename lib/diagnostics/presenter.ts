@@ -1,4 +1,4 @@
-import type { Failure } from "../lifecycle/plan";
+import type { Failure } from "../lifecycle/steps/plan";
 import type { StepKind } from "../model/context";
 import { subjectOf } from "../model/step";
 import type { Printer } from "./printer";

@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import type { Visit } from "../lifecycle/plan";
+import type { Visit } from "../lifecycle/steps/plan";
 import { sameContents, walk, type Contents, type GraphNode } from "./object-graph";
 import { isObject } from "./reflection";
 

@@ -1,6 +1,7 @@
 import type { Circus } from "@jest/types";
 import { types } from "node:util";
-import type { Wrapper } from "../lifecycle/plan";
+import { hooksOf } from "../host/internals/entries";
+import type { Wrapper } from "../lifecycle/steps/plan";
 import type { Context, Step } from "../model/context";
 import { unmocked } from "../model/unmocked";
 import type { Services } from "./services";
@@ -20,10 +21,9 @@ export class EachHooks {
     let context = innermost;
     for (let block: Circus.DescribeBlock | undefined = entry.parent; block; block = block.parent) {
       while (context.nameless && context.parent) context = context.parent;
-      const ofType = (wanted: Circus.HookType): [Circus.Hook, Context][] =>
-        (block?.hooks ?? []).filter(({ type }) => type === wanted).map((hook) => [hook, context]);
-      this.#befores.unshift(...ofType("beforeEach"));
-      this.#afters.push(...ofType("afterEach"));
+      const placed = (hook: Circus.Hook): [Circus.Hook, Context] => [hook, context];
+      this.#befores.unshift(...hooksOf(block, "beforeEach").map(placed));
+      this.#afters.push(...hooksOf(block, "afterEach").map(placed));
       context = context.parent ?? context;
     }
     // The first is Jest's own, which does the resets.

@@ -1,9 +1,10 @@
 import type { Circus } from "@jest/types";
 import path from "node:path";
-import type { DeclaredTest, Emitter, Row } from "../builder/emitter";
 import { definitionOf } from "../builder/definitions";
+import type { DeclaredTest, Emitter, Row } from "../builder/emitter";
 import type { PropertyInputs } from "../cases/property";
 import type { CaseDriver } from "../cases/trial";
+import { latestEntry } from "../host/internals/entries";
 import type { Site, Step } from "../model/context";
 import type { Definition } from "../model/definition";
 import { errorAt, withFrames } from "../model/site";
@@ -43,7 +44,7 @@ export class JestEmitter implements Emitter {
       else (mode === "run" ? globals.test : globals.test[mode])(name, test.run, timeout);
       this.isDeclaring = false;
     });
-    const entry = state.currentDescribeBlock.children.at(-1) as Circus.TestEntry;
+    const entry = latestEntry(state);
     entry.asyncError = declared.body.site;
     if (mode === "todo") return;
     entry.concurrent = declared.concurrent;

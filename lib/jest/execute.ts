@@ -1,12 +1,12 @@
 import type { Circus } from "@jest/types";
 import { warned, type CaseDriver, type CaseRequest, type Trial, type Verdict } from "../cases/trial";
-import { nextTimer, nextTurnOfLoop } from "../lifecycle/clock";
-import type { Steps } from "../lifecycle/drive";
+import type { CaseCounter } from "../host/internals/expect-state";
 import { lifecycle } from "../lifecycle/lifecycle";
-import type { Failure, Plan, Surroundings } from "../lifecycle/plan";
-import { Run } from "../lifecycle/run";
+import { nextTimer, nextTurnOfLoop } from "../lifecycle/steps/clock";
+import type { Steps } from "../lifecycle/steps/drive";
+import type { Failure, Plan, Surroundings } from "../lifecycle/steps/plan";
+import { Run } from "../lifecycle/steps/run";
 import { EachHooks } from "./each-hooks";
-import type { CaseCounter } from "./expect-state";
 import type { Services } from "./services";
 
 const HOOKS_RAN_ONCE: string =

@@ -1,14 +1,17 @@
 import type { Circus } from "@jest/types";
-import { LONGEST_DELAY } from "../lifecycle/clock";
-import { drive, type Steps } from "../lifecycle/drive";
+import { addAfterAll } from "../host/internals/entries";
 import { LastingScope } from "../lifecycle/lasting-scope";
-import type { Surroundings } from "../lifecycle/plan";
-import { Turn } from "../lifecycle/turn";
+import { remoteStep } from "../lifecycle/remote-step";
+import type { ChangedVariable } from "../lifecycle/scopes/remote";
+import type { Asker } from "../lifecycle/steps/asker";
+import { LONGEST_DELAY } from "../lifecycle/steps/clock";
+import { drive, type Steps } from "../lifecycle/steps/drive";
+import type { Surroundings } from "../lifecycle/steps/plan";
+import { Turn } from "../lifecycle/steps/turn";
 import type { Step } from "../model/context";
 import type { Definition, ScopeKind } from "../model/definition";
-import type { FileErrors } from "./file-errors";
-import { remoteStep } from "./remote-step";
-import type { ChangedVariable, Sandbox, TestFile } from "./test-file";
+import type { FileErrors } from "./errors/file-errors";
+import type { Sandbox, TestFile } from "./test-file";
 
 /** Ties `shared` values to the describe blocks that declared them, and wider fixtures to the file. */
 export class FileScopes {
@@ -35,7 +38,7 @@ export class FileScopes {
     return () => scope.ask(step, Turn.current, this.sandbox.realm);
   }
 
-  ask(definition: Definition, turn: Turn | undefined): Promise<unknown> {
+  ask(definition: Definition, turn: Asker | undefined): Promise<unknown> {
     const { realm, environment } = this.sandbox;
     if (definition.scope === "file") return this.#file.ask(definition.step, turn, realm);
     const step = remoteStep(
@@ -51,15 +54,7 @@ export class FileScopes {
     for (const scope of this.#scopesOf(parent)) scope.reopen();
     if (this.#closers.has(parent) || this.#scopesOf(parent).length === 0) return;
     this.#closers.add(parent);
-    const fn = (): Promise<void> => this.close(parent) ?? Promise.resolve();
-    parent.hooks.push({
-      type: "afterAll",
-      fn,
-      parent,
-      asyncError: new Error(),
-      seenDone: false,
-      timeout: LONGEST_DELAY,
-    });
+    addAfterAll(parent, () => this.close(parent) ?? Promise.resolve(), LONGEST_DELAY);
   }
 
   /** Also called as the block ends, in case Jest skipped its hooks. */

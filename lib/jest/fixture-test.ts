@@ -1,8 +1,8 @@
 import type { Circus } from "@jest/types";
 import type { DeclaredTest } from "../builder/emitter";
 import type { Verdict } from "../cases/trial";
-import { LONGEST_DELAY } from "../lifecycle/clock";
-import { drive, type Steps } from "../lifecycle/drive";
+import { LONGEST_DELAY } from "../lifecycle/steps/clock";
+import { drive, type Steps } from "../lifecycle/steps/drive";
 import { execute, executeCases } from "./execute";
 import type { Services } from "./services";
 

@@ -5,19 +5,19 @@ import { definitionOf } from "../builder/definitions";
 import { Presenter } from "../diagnostics/presenter";
 import { Printer } from "../diagnostics/printer";
 import type { SharedStateDetector } from "../diagnostics/shared-state";
-import type { Realm, Surroundings } from "../lifecycle/plan";
-import type { Run } from "../lifecycle/run";
+import type { JestGlobals } from "../host/internals/entries";
+import { ExpectState } from "../host/internals/expect-state";
+import type { Realm, Standing, Surroundings } from "../lifecycle/steps/plan";
 import type { Definition } from "../model/definition";
 import { unmocked } from "../model/unmocked";
-import { CaseSnapshots } from "./case-snapshots";
-import { ExpectState } from "./expect-state";
-import { FileErrors } from "./file-errors";
+import { FileErrors } from "./errors/file-errors";
+import { RunningTests } from "./errors/running-tests";
+import { Strays } from "./errors/strays";
+import { Warnings } from "./errors/warnings";
 import { FileScopes } from "./file-scopes";
-import { RunningTests } from "./running-tests";
-import { Strays } from "./strays";
-import type { JestGlobals, Sandbox, TestFile } from "./test-file";
-import { UnthrownErrors } from "./unthrown-errors";
-import { Warnings } from "./warnings";
+import { CaseSnapshots } from "./snapshots/case-snapshots";
+import { UnthrownErrors } from "./snapshots/unthrown-errors";
+import type { Sandbox, TestFile } from "./test-file";
 
 /** What the fixture tests of one file have in common. */
 export class Services implements Sandbox {
@@ -74,7 +74,7 @@ export class Services implements Sandbox {
     this.scopes = new FileScopes(file, sandbox, this.surroundings, this.fileErrors);
   }
 
-  #errorsElsewhere(run: Run): unknown[] {
+  #errorsElsewhere(run: Standing): unknown[] {
     // Tests that overlap share one count, and one that stopped early could not have made all its assertions.
     const isCounted = run === this.running.alone && run.bodyEnded && run.failures.length === 0 && !run.skip;
     return [...this.strays.errorsOf(run), ...(isCounted ? this.expectState.miscountsSoFar() : [])];

@@ -1,9 +1,10 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { Circus, Config } from "@jest/types";
-import type { Realm } from "../lifecycle/plan";
-import type { Skip } from "../lifecycle/skip";
+import type { JestGlobals } from "../host/internals/entries";
+import type { ProjectJest } from "../host/project-jest";
+import type { RemoteOutcome } from "../lifecycle/scopes/remote";
+import type { Realm } from "../lifecycle/steps/plan";
 import type { Definition } from "../model/definition";
-import type { ProjectJest } from "./project-jest";
 
 export interface Options {
   readonly showFixture: boolean;
@@ -13,25 +14,6 @@ export interface Options {
   /** Unset, it is `false` with a warning. */
   readonly jestHooksPerCase: boolean | undefined;
 }
-
-/** How a build in another process failed. `chain` has the fixtures that it asked for in turn, if one of those threw. */
-export interface RemoteFailure {
-  readonly message: string;
-  readonly stack: string;
-  readonly chain: readonly { readonly name: string; readonly stack: string }[];
-}
-
-/** An environment variable that a fixture's build left changed. Without a value, it was deleted. */
-export interface ChangedVariable {
-  readonly name: string;
-  readonly value: string | undefined;
-  readonly fixture: string;
-}
-
-export type RemoteOutcome<Value = unknown> =
-  | { readonly value: Value; readonly variables: readonly ChangedVariable[] }
-  | { readonly skip: Skip }
-  | { readonly failure: RemoteFailure };
 
 /** What is known of a test file before it loads. */
 export interface TestFile {
@@ -45,8 +27,6 @@ export interface TestFile {
   /** Gets a worker or run fixture from the process that builds it, as objects of the environment's realm. */
   readonly fetchFixture: (definition: Definition, environment: JestEnvironment) => Promise<RemoteOutcome>;
 }
-
-export type JestGlobals = Extract<Circus.Event, { name: "setup" }>["runtimeGlobals"];
 
 /** What jest-circus's `setup` event adds to that. */
 export interface Sandbox {

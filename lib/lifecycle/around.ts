@@ -1,9 +1,9 @@
 import { labelOf, type Step } from "../model/context";
 import type { TestInfo } from "../model/test-info";
-import { attempt } from "./attempt";
-import { drive, waitFor, type Steps } from "./drive";
-import type { Run } from "./run";
-import { Turn } from "./turn";
+import { attempt } from "./steps/attempt";
+import { drive, waitFor, type Steps } from "./steps/drive";
+import type { Run } from "./steps/run";
+import { Turn } from "./steps/turn";
 
 /**
  * Runs `inside` from within the user's call to `next()`, which carries its async context along.

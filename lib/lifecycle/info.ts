@@ -2,36 +2,45 @@ import { labelOf } from "../model/context";
 import { subjectOf } from "../model/step";
 import type { Resource, TestInfo } from "../model/test-info";
 import type { Declaration } from "../types/host";
-import type { Build } from "./build";
-import { nextTurnOfLoop } from "./clock";
-import { defer } from "./defers";
-import { fullNameOf, pathOf } from "./plan";
 import { SeededRandom, seedFor } from "./random";
-import { disposerOf } from "./resources";
-import type { Run } from "./run";
-import { SkipSignal } from "./skip";
-import { askNamed } from "./test-scope";
-import { isThenable } from "./thenables";
+import { disposerOf } from "./resources/resources";
+import type { Build } from "./scopes/build";
+import { askNamed, TestScope } from "./scopes/test-scope";
+import { nextTurnOfLoop } from "./steps/clock";
+import { defer } from "./steps/defers";
+import { fullNameOf, pathOf } from "./steps/plan";
+import type { Run } from "./steps/run";
+import { SkipSignal } from "./steps/skip";
+import { isThenable } from "./steps/thenables";
 
 const ASK: unique symbol = Symbol.for("minutest-jest.ask");
-
-const infoFor = (run: Run, build: Build): Info => new Info(run, build);
 
 /** The `t` of a run. Each member is made when it is read, so a test pays only for what it uses. */
 export class Info implements TestInfo {
   readonly #run: Run;
   readonly #build: Build | undefined;
+  /** The test's own `t`, which holds its named fixtures. */
+  readonly #root: Info;
+  #named: TestScope | undefined;
   #random: SeededRandom | undefined;
 
   /** With `build`, it is the `t` of that value's factory. */
-  constructor(run: Run, build?: Build) {
+  constructor(run: Run, build?: Build, root?: Info) {
     this.#run = run;
     this.#build = build;
+    this.#root = root ?? this;
   }
 
   /** How a named fixture, inside the sandbox, gets its value. */
   [ASK](declaration: Declaration): Promise<unknown> {
-    return askNamed(this.#run.surroundings.definitionOf(declaration), this.#run, this.#build, infoFor);
+    const [run, root] = [this.#run, this.#root];
+    const testScope = (): TestScope =>
+      (root.#named ??= new TestScope(run, (build) => new Info(run, build, root)));
+    return askNamed(run.surroundings.definitionOf(declaration), run, this.#build, testScope);
+  }
+
+  static namedFixturesOf(t: Info): TestScope | undefined {
+    return t.#named;
   }
 
   /** The run behind the `t` that a transform passed on to a node's body. */
@@ -82,7 +91,7 @@ export class Info implements TestInfo {
       if (typeof cleanUp !== "function") {
         this.#misuse("t.defer()", "was not given a function. Write t.defer(() => …), or t.use(resource).");
       }
-      defer(this.#run, this.#build, cleanUp);
+      this.#defer(cleanUp);
     };
   }
 
@@ -100,7 +109,7 @@ export class Info implements TestInfo {
       const { realm } = this.#run.surroundings;
       const dispose = disposerOf(resource, realm);
       if (dispose) {
-        defer(this.#run, this.#build, dispose);
+        this.#defer(dispose);
         return resource;
       }
       if (!isThenable(resource)) {
@@ -110,9 +119,14 @@ export class Info implements TestInfo {
         );
       }
       // The mistake fails the test, but the promised resource must not stay open.
-      defer(this.#run, this.#build, () => resource.then((promised) => disposerOf(promised, realm)?.()));
+      this.#defer(() => resource.then((promised) => disposerOf(promised, realm)?.()));
       this.#misuse("t.use()", "was given a promise. Write t.use(await …).");
     };
+  }
+
+  #defer(cleanUp: () => unknown): void {
+    if (this.#build) this.#build.defer(cleanUp);
+    else defer(this.#run, cleanUp);
   }
 
   #misuse(subject: string, mistake: string): never {

@@ -1,11 +1,11 @@
 import type { Step } from "../model/context";
 import type { ScopeKind } from "../model/definition";
-import type { Build } from "./build";
-import { drive, type Steps } from "./drive";
 import { Info } from "./info";
-import type { Failure, Surroundings } from "./plan";
-import { Run } from "./run";
-import { Scope } from "./scope";
+import type { Build } from "./scopes/build";
+import { Scope } from "./scopes/scope";
+import { drive, type Steps } from "./steps/drive";
+import type { Failure, Surroundings } from "./steps/plan";
+import { Run } from "./steps/run";
 
 /** A scope that outlasts a test: a context's `shared` values, or the fixtures of a file, a worker or a run. */
 export class LastingScope extends Scope {

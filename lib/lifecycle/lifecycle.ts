@@ -1,13 +1,14 @@
 import type { Context, Step } from "../model/context";
-import type { TestInfo } from "../model/test-info";
 import { runAround } from "./around";
-import { attempt, type Attempt } from "./attempt";
-import { afterMicrotasks } from "./clock";
-import { runDefers } from "./defers";
-import { waitFor, type Steps } from "./drive";
 import { Info } from "./info";
-import { fullNameOf } from "./plan";
-import type { Run } from "./run";
+import { attempt, type Attempt } from "./steps/attempt";
+import { afterMicrotasks } from "./steps/clock";
+import { runDefers } from "./steps/defers";
+import { waitFor, type Steps } from "./steps/drive";
+import { fullNameOf, type Visit } from "./steps/plan";
+import type { Run } from "./steps/run";
+
+const visits: WeakMap<Run, Visit> = new WeakMap();
 
 /**
  * Takes one test through its levels, from the root inward. It never throws: failures are on the result.
@@ -21,7 +22,7 @@ export function* lifecycle(run: Run): Steps<Run> {
   return run;
 }
 
-function* runWrapped(run: Run, t: TestInfo, index: number): Steps<void> {
+function* runWrapped(run: Run, t: Info, index: number): Steps<void> {
   const wrapper = run.plan.wrappers?.[index];
   if (!wrapper) return yield* runLevel(run, t, 0);
   let ready = true;
@@ -39,7 +40,7 @@ function* runForeignHook(run: Run, hook: Step): Steps<boolean> {
   return succeeded;
 }
 
-function* runLevel(run: Run, t: TestInfo, depth: number): Steps<void> {
+function* runLevel(run: Run, t: Info, depth: number): Steps<void> {
   const level = run.plan.levels[depth] as Context;
   const parentSlot = run.slot;
   const parentDefers = run.deferred.length;
@@ -51,16 +52,17 @@ function* runLevel(run: Run, t: TestInfo, depth: number): Steps<void> {
   run.slot = parentSlot;
   if (depth > 0) return;
   run.levelsClosed = true;
-  if (run.namedFixtures) yield* run.namedFixtures.close();
+  const named = Info.namedFixturesOf(t);
+  if (named) yield* named.close();
 }
 
-function insideArounds(run: Run, t: TestInfo, level: Context, depth: number, index: number): Steps<void> {
+function insideArounds(run: Run, t: Info, level: Context, depth: number, index: number): Steps<void> {
   const around = level.arounds[index];
   if (!around) return runHooksAndInner(run, t, level, depth);
   return runAround(run, t, around, insideArounds(run, t, level, depth, index + 1));
 }
 
-function* runHooksAndInner(run: Run, t: TestInfo, level: Context, depth: number): Steps<void> {
+function* runHooksAndInner(run: Run, t: Info, level: Context, depth: number): Steps<void> {
   let ready: unknown = true;
   for (const before of level.befores) {
     ready = call(run, t, before);
@@ -88,7 +90,7 @@ function* runHooksAndInner(run: Run, t: TestInfo, level: Context, depth: number)
   }
 }
 
-function build(run: Run, t: TestInfo, factory: Step): Attempt {
+function build(run: Run, t: Info, factory: Step): Attempt {
   const make = (): unknown => {
     if (factory.kind === "fixture") return factory.callback.call(undefined, t);
     return factory.callback.call(run.fixture, run.fixture, t);
@@ -99,7 +101,7 @@ function build(run: Run, t: TestInfo, factory: Step): Attempt {
   });
 }
 
-function call(run: Run, t: TestInfo, step: Step): Attempt {
+function call(run: Run, t: Info, step: Step): Attempt {
   const { fixture } = run;
   const accept = step.kind === "updateFixture" ? (result: unknown): void => run.store(result) : undefined;
   return attempt(run, step, () => step.callback.call(fixture, fixture, t), accept);
@@ -108,7 +110,9 @@ function call(run: Run, t: TestInfo, step: Step): Attempt {
 function passesAudit(run: Run, step: Step): boolean {
   const { auditFixture } = run.surroundings;
   if (!auditFixture || !run.slot.made) return true;
-  const complaint = auditFixture(run.slot.value, (run.visit ??= { testName: fullNameOf(run.plan) }));
+  const visit = visits.get(run) ?? { testName: fullNameOf(run.plan) };
+  visits.set(run, visit);
+  const complaint = auditFixture(run.slot.value, visit);
   if (complaint !== undefined) run.refuse(step, complaint);
   return complaint === undefined;
 }

@@ -1,4 +1,3 @@
-import type { Definition } from "./definition";
 import type { Mode } from "./test-node";
 
 export type Callback = (this: unknown, ...args: unknown[]) => unknown;
@@ -50,7 +49,8 @@ export interface Context extends Leaf {
   readonly path: readonly string[];
   readonly children: (Context | Leaf)[];
   factory: Step | undefined;
-  overrides: Map<Definition, Step> | undefined;
+  /** By the definition of the named fixture. */
+  overrides: Map<object, Step> | undefined;
   readonly arounds: Step[];
   readonly befores: Step[];
   readonly afters: Step[];

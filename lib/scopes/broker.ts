@@ -4,16 +4,12 @@ import { mkdirSync } from "node:fs";
 import { createServer, type Server, type Socket } from "node:net";
 import path from "node:path";
 import { serialize } from "node:v8";
-import { projectJest } from "../jest/project-jest";
+import type { ProjectContext } from "../host/internals/runner";
+import { projectJest } from "../host/project-jest";
 import { unmocked } from "../model/unmocked";
 import { Child } from "./child";
 import { removeSocket } from "./leftovers";
 import type { Address, Reply, Request, Trouble } from "./protocol";
-
-export interface ProjectContext {
-  readonly config: Config.ProjectConfig;
-  readonly moduleMap: { toJSON(): unknown };
-}
 
 const LONGEST_REQUEST: number = 2 ** 16;
 

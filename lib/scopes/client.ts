@@ -1,8 +1,10 @@
 import type { JestEnvironment } from "@jest/environment";
 import { connect } from "node:net";
 import { deserialize } from "node:v8";
-import type { RemoteOutcome, TestFile } from "../jest/test-file";
-import { nextTimer, now } from "../lifecycle/clock";
+import { emitInMainProcess } from "../host/internals/runner";
+import type { TestFile } from "../jest/test-file";
+import type { RemoteOutcome } from "../lifecycle/scopes/remote";
+import { nextTimer, now } from "../lifecycle/steps/clock";
 import type { Definition } from "../model/definition";
 import { unmocked } from "../model/unmocked";
 import { openReply } from "./data";
@@ -42,14 +44,12 @@ export async function fetchFixture(
     },
     workerId: process.env.JEST_WORKER_ID ?? "1",
   });
-  const reply = await (brokers.get(address.token)?.ask(request) ?? askFromWorker(file, address, request));
+  const reply = await (brokers.get(address.token)?.ask(request) ?? askFromWorker(address, request));
   return unmocked(() => openReply(reply, environment.global));
 }
 
-async function askFromWorker({ jest }: TestFile, address: Address, request: Request): Promise<Reply> {
-  unmocked(() =>
-    (jest.fromRunner("jest-worker") as typeof import("jest-worker")).messageParent([LISTEN_EVENT, []]),
-  );
+async function askFromWorker(address: Address, request: Request): Promise<Reply> {
+  unmocked(() => emitInMainProcess(LISTEN_EVENT));
   for (const deadline = now() + MOST_MS_TO_CONNECT; ; await nextTimer(5)) {
     try {
       return await exchange(address, request);

@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import { deserialize, serialize } from "node:v8";
 import { className, isObject, isPlainData, mapEntries, setValues } from "../diagnostics/reflection";
-import type { RemoteOutcome } from "../jest/test-file";
+import type { RemoteOutcome } from "../lifecycle/scopes/remote";
 import type { Reply } from "./protocol";
 
 const MOST_BYTES: number = 16 * 2 ** 20;

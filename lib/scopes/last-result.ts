@@ -1,26 +1,15 @@
 import type { Config } from "@jest/types";
-import { projectJest } from "../jest/project-jest";
+import type { FileEnd, Listener, Watcher } from "../host/internals/runner";
+import { projectJest } from "../host/project-jest";
 import { unmocked } from "../model/unmocked";
 import { printTroubles, type Trouble } from "./protocol";
-
-export type Listener = (payload: unknown) => unknown;
-
-interface FileResult {
-  readonly testResults?: readonly unknown[];
-  readonly leaks?: boolean;
-  skipped?: boolean;
-  failureMessage?: string | null;
-  testExecError?: Trouble;
-}
-
-type Payload = [test: { path: string; context: { config: Config.ProjectConfig } }, result: FileResult];
 
 const WHY_HERE: string = "After the run's last file, which is why it is shown here:\n\n";
 
 /** Jest counts its files before the run, so a failed tear-down has to be one file's. It is that of the last to end. */
 export class LastResult {
   readonly #ended: Set<unknown> = new Set();
-  readonly #held: [Payload, Listener][] = [];
+  readonly #held: [FileEnd, Listener][] = [];
 
   constructor(
     private readonly files: number,
@@ -29,24 +18,20 @@ export class LastResult {
 
   /** Returns whether `listener` has to wait for the tear-down. */
   hold(payload: unknown, listener: Listener): boolean {
-    this.#ended.add((payload as Payload)[0]);
+    this.#ended.add((payload as FileEnd)[0]);
     if (this.#ended.size < this.files || !this.hasTearDown()) return false;
-    this.#held.push([payload as Payload, listener]);
+    this.#held.push([payload as FileEnd, listener]);
     return true;
   }
 
   async deliver(
     troubles: readonly Trouble[],
     globalConfig: Config.GlobalConfig,
-    watcher: unknown,
+    watcher: Watcher,
   ): Promise<void> {
     const [test, result] = this.#held[0]?.[0] ?? [];
     // Jest drops any other result, or puts an error of its own in its place.
-    const isReported =
-      test &&
-      result?.testResults?.length &&
-      !result.leaks &&
-      !(watcher as { isInterrupted(): boolean }).isInterrupted();
+    const isReported = test && result?.testResults?.length && !result.leaks && !watcher.isInterrupted();
     if (!isReported) printTroubles(troubles);
     else for (const trouble of troubles) unmocked(() => addTo([test, result], trouble, globalConfig));
     for (const [payload, listener] of this.#held) await listener(payload);
@@ -54,7 +39,7 @@ export class LastResult {
 }
 
 function addTo(
-  [test, result]: Payload,
+  [test, result]: FileEnd,
   { message, stack }: Trouble,
   globalConfig: Config.GlobalConfig,
 ): void {

@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import path from "node:path";
-import { nextTimer, now } from "../lifecycle/clock";
+import { nextTimer, now } from "../lifecycle/steps/clock";
 
 const MOST_MS_TO_STOP: number = 3000;
 

@@ -1,5 +1,5 @@
 import type { Config } from "@jest/types";
-import type { RemoteOutcome } from "../jest/test-file";
+import type { RemoteOutcome } from "../lifecycle/scopes/remote";
 import type { Definition } from "../model/definition";
 
 /** Where a run's broker is. The runner adds it to the global config, which Jest hands to each worker. */

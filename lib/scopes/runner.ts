@@ -1,10 +1,10 @@
 import type { Config } from "@jest/types";
 import { AsyncResource } from "node:async_hooks";
-import { projectJest } from "../jest/project-jest";
+import { runnerClass, type Listener, type Test, type Watcher } from "../host/internals/runner";
 import { unmocked } from "../model/unmocked";
 import { newAddress } from "./address";
-import type { Broker, ProjectContext } from "./broker";
-import { LastResult, type Listener } from "./last-result";
+import type { Broker } from "./broker";
+import { LastResult } from "./last-result";
 import {
   brokers,
   LISTEN_EVENT,
@@ -14,23 +14,8 @@ import {
   type Request,
 } from "./protocol";
 
-interface Test {
-  readonly path: string;
-  readonly context: ProjectContext;
-}
-
-// A class, so that subclasses can override these as methods.
-// eslint-disable-next-line @typescript-eslint/no-unused-vars
-declare class JestRunner {
-  constructor(globalConfig: Config.GlobalConfig, ...rest: unknown[]);
-  runTests(tests: Test[], ...rest: unknown[]): Promise<void>;
-  on(event: string, listener: Listener): () => void;
-}
-
-const jestRunner = projectJest().fromConfig("jest-runner") as { default: typeof JestRunner };
-
 /** The project's own jest-runner, which also serves the worker and run scopes once a test asks for one. */
-export class ScopesRunner extends jestRunner.default {
+export class ScopesRunner extends runnerClass() {
   readonly #globalConfig: Config.GlobalConfig;
   readonly #address: Address;
   #lastResult: LastResult | undefined;
@@ -69,7 +54,7 @@ export class ScopesRunner extends jestRunner.default {
     } finally {
       brokers.delete(this.#address.token);
       stopListening();
-      if (broker) await lastResult.deliver(await broker.close(), this.#globalConfig, rest[0]);
+      if (broker) await lastResult.deliver(await broker.close(), this.#globalConfig, rest[0] as Watcher);
     }
   }
 }

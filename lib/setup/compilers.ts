@@ -2,7 +2,8 @@ import type { SyncTransformer } from "@jest/transform";
 import type { Config } from "@jest/types";
 import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { projectJest, requireIn, setUpError, tryResolve } from "../jest/project-jest";
+import { projectJest, requireIn, tryResolve } from "../host/project-jest";
+import { setUpError } from "../host/set-up-error";
 import { findTypeScript } from "../typescript/installed";
 
 export type Compiler = Pick<SyncTransformer, "canInstrument"> &

@@ -1,5 +1,5 @@
 import type { Config } from "@jest/types";
-import { projectJest } from "../jest/project-jest";
+import { projectJest } from "../host/project-jest";
 import type { TestFile } from "../jest/test-file";
 import { unmocked } from "../model/unmocked";
 import { readOptions } from "./options";

@@ -1,7 +1,7 @@
 import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from "@jest/environment";
 import type { Circus } from "@jest/types";
 import type { Context } from "node:vm";
-import { projectJest } from "../jest/project-jest";
+import { projectJest } from "../host/project-jest";
 import { withFixtures } from "./with-fixtures";
 
 // A class, so that subclasses can override these as methods.

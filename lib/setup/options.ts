@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import { setUpError } from "../jest/project-jest";
+import { setUpError } from "../host/set-up-error";
 import type { Options } from "../jest/test-file";
 
 const DEFAULTS: Options = {

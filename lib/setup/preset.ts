@@ -1,5 +1,5 @@
 import type { Config } from "@jest/types";
-import { projectJest } from "../jest/project-jest";
+import { projectJest } from "../host/project-jest";
 import { resolveToTypeScript, TYPESCRIPT_EXTENSIONS_MARK } from "./typescript-extensions";
 
 function findBabelJest(): string {

@@ -1,18 +1,4 @@
-import { projectJest } from "../jest/project-jest";
-
-interface Resolver {
-  readonly _options: {
-    readonly extensions: readonly string[];
-    readonly moduleNameMapper?: readonly { regex: RegExp }[] | null;
-  };
-}
-
-type Resolve<Result> = (this: Resolver, directory: string, name: string, options: unknown) => Result;
-
-interface Methods {
-  resolveModuleFromDirIfExists: Resolve<string | null>;
-  resolveModuleFromDirIfExistsAsync: Resolve<Promise<string | null>>;
-}
+import { resolverClass, type Resolver } from "../host/internals/resolver";
 
 /** A pattern in `moduleNameMapper` that marks the projects which use the ES module preset. */
 export const TYPESCRIPT_EXTENSIONS_MARK: string = "^minutest-jest:typescript-extensions$";
@@ -40,8 +26,7 @@ function candidatesFor({ _options }: Resolver, name: string): readonly string[] 
 
 /** In an ES module, TypeScript has "./file.js" stand for file.ts. This teaches Jest that, whatever its resolver. */
 export function resolveToTypeScript(): void {
-  const { prototype } = (projectJest().fromConfig("jest-resolve") as { default: { prototype: Methods } })
-    .default;
+  const { prototype } = resolverClass();
   if (PATCHED in prototype) return;
   const { resolveModuleFromDirIfExists: find, resolveModuleFromDirIfExistsAsync: findAsync } = prototype;
   Object.defineProperty(prototype, PATCHED, { value: true });

@@ -1,6 +1,6 @@
 import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from "@jest/environment";
-import { attach } from "../jest/attach";
-import { setUpError } from "../jest/project-jest";
+import { setUpError } from "../host/set-up-error";
+import { attach } from "../jest/events/attach";
 import type { TestFile } from "../jest/test-file";
 import { describeFile } from "./describe-file";
 

@@ -1,6 +1,6 @@
 import type { Config } from "@jest/types";
 import path from "node:path";
-import { setUpError, stackWithoutFrames } from "../jest/project-jest";
+import { setUpError, stackWithoutFrames } from "../host/set-up-error";
 import type { Format } from "./compiler-options";
 import { digestOf } from "./fingerprint";
 import { loadCompiler, type Native, type NativeCompiler } from "./installed";

@@ -1,11 +1,8 @@
 import type { Config } from "@jest/types";
-import { projectJest, setUpError } from "../jest/project-jest";
+import { forgetTransforms, onNewRun } from "../host/internals/runs";
+import { setUpError } from "../host/set-up-error";
 import { Compilation, CompileError } from "./compilation";
 import type { TransformerOptions } from "./options";
-
-interface ScriptTransformer {
-  readonly _cache?: { readonly transformedFiles?: Map<unknown, unknown> };
-}
 
 // Jest makes a transformer for each test file, and these outlast them.
 const compilations: Map<string, Compilation> = new Map();
@@ -23,7 +20,7 @@ export function withCompilation<T>(
   if (!compilations.has(id)) {
     compilations.set(id, compilation);
     configsSeen.add(config);
-    watchRuns(config);
+    watchRuns();
   }
   try {
     return work(compilation);
@@ -45,22 +42,13 @@ export function forgetFiles(): void {
   compilations.clear();
 }
 
-/** In watch mode, one process may serve many runs. Jest tells a transformer nothing, but each run starts with this call. */
-function watchRuns({ rootDir }: Config.ProjectConfig): void {
+function watchRuns(): void {
   if (isWatchingRuns) return;
   isWatchingRuns = true;
-  const { fromConfig, fromRunner } = projectJest(rootDir);
-  const resolver = (fromConfig("jest-resolve") as { default: { clearDefaultResolverCache(): void } }).default;
-  const clear = resolver.clearDefaultResolverCache.bind(resolver);
-  resolver.clearDefaultResolverCache = (): void => {
-    clear();
+  onNewRun(() => {
     forgetFiles();
     // Jest would not even ask about a file whose own text is as it was.
-    const { createScriptTransformer } = fromRunner("@jest/transform") as {
-      createScriptTransformer: (config: unknown) => Promise<ScriptTransformer>;
-    };
-    for (const config of configsSeen)
-      void createScriptTransformer(config).then(({ _cache }) => _cache?.transformedFiles?.clear());
+    for (const config of configsSeen) forgetTransforms(config);
     configsSeen.clear();
-  };
+  });
 }

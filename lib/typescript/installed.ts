@@ -1,7 +1,8 @@
-import type * as Native from "typescript7/sync" with { "resolution-mode": "import" };
-import type * as Files from "typescript7/fs" with { "resolution-mode": "import" };
 import { createRequire } from "node:module";
-import { requireIn, setUpError, tryResolve } from "../jest/project-jest";
+import type * as Files from "typescript7/fs" with { "resolution-mode": "import" };
+import type * as Native from "typescript7/sync" with { "resolution-mode": "import" };
+import { requireIn, tryResolve } from "../host/project-jest";
+import { setUpError } from "../host/set-up-error";
 
 export type { Native };
 

@@ -1,6 +1,6 @@
 import type { Config } from "@jest/types";
 import { readFileSync } from "node:fs";
-import { setUpError } from "../jest/project-jest";
+import { setUpError } from "../host/set-up-error";
 import { optionsForJest, type Format } from "./compiler-options";
 import type { Native, NativeCompiler } from "./installed";
 import { MODULE_MARK, Program } from "./program";

@@ -1,7 +1,7 @@
 import type { Config } from "@jest/types";
 import { readdirSync } from "node:fs";
 import path from "node:path";
-import { projectJest } from "../jest/project-jest";
+import { projectJest } from "../host/project-jest";
 
 export const TYPESCRIPT_FILE: RegExp = /\.[cm]?tsx?$/;
 export const DECLARATION_FILE: RegExp = /\.d(\.[^./]+)?\.[cm]?ts$/;

@@ -1,5 +1,5 @@
 import type { SyncTransformer, TransformedSource, TransformOptions } from "@jest/transform";
-import { setUpError } from "../jest/project-jest";
+import { setUpError } from "../host/set-up-error";
 import { unmocked } from "../model/unmocked";
 import type { Compilation, Source } from "./compilation";
 import { forgetFiles, withCompilation } from "./compilations";

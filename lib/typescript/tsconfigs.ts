@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import path from "node:path";
-import { setUpError } from "../jest/project-jest";
+import { setUpError } from "../host/set-up-error";
 import type { Native } from "./installed";
 import { slashed } from "./test-files";
 

@@ -7,9 +7,18 @@ import {
   type Node,
 } from "@babel/types";
 import { takesDone } from "./jest-usage";
-import type { Step } from "./steps";
+import type { Unit } from "./suite";
 import { contains, endOf, isInert, isMockCall, leftmost, memberName, runsAtOnce, startOf } from "./syntax";
 import type { Use, Variable } from "./variables";
+
+/** The callbacks that make up one step, and what they do with variables. */
+export interface StepCode {
+  readonly units: readonly [Unit, ...Unit[]];
+  readonly isFactory: boolean;
+  readonly uses: readonly Use[];
+  /** Statements such as `client = null` in an `afterEach`, which a fresh fixture makes pointless. */
+  readonly clears: NodePath<ExpressionStatement>[];
+}
 
 /** An assignment that will become a declaration. */
 export interface Definition {
@@ -49,7 +58,7 @@ export function clearAt(use: Use): NodePath<ExpressionStatement> | undefined {
   return statement && left.type === "Identifier" && isInert(right) ? statement : undefined;
 }
 
-export function definitionAt(step: Step, variable: Variable): Definition | undefined {
+export function definitionAt(step: StepCode, variable: Variable): Definition | undefined {
   const firstUseOf = (wanted: Variable): Use | undefined =>
     step.uses.find((use) => use.variable === wanted && !use.closure);
   const first = firstUseOf(variable);
@@ -97,7 +106,7 @@ export function canDropUnread({
 }
 
 /** Whether the step assigns a variable on every way through it, before any of these uses can read it. */
-export function isSurelyAssigned(step: Step, uses: readonly Use[]): boolean {
+export function isSurelyAssigned(step: StepCode, uses: readonly Use[]): boolean {
   const first = uses.find((use) => !use.closure);
   const body = first?.unit.fn.node.body;
   if (!first || !body || (!step.isFactory && body.type !== "BlockStatement")) return false;
@@ -136,7 +145,7 @@ function hasReturn(fn: Node): boolean {
 }
 
 /** A closure made before the first assignment is harmless only if nothing can have called it yet. */
-function closureMayHaveRun(step: Step, uses: readonly Use[], first: Use): boolean {
+function closureMayHaveRun(step: StepCode, uses: readonly Use[], first: Use): boolean {
   const early = uses.find((use) => use.order < first.order)?.order;
   return (
     early !== undefined &&

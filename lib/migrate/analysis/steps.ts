@@ -1,15 +1,18 @@
-import type { NodePath } from "@babel/traverse";
-import type { ExpressionStatement, Node } from "@babel/types";
-import { canDropUnread, clearAt, definitionAt, isSurelyAssigned, type Definition } from "./definitions";
+import type { Node } from "@babel/types";
+import {
+  canDropUnread,
+  clearAt,
+  definitionAt,
+  isSurelyAssigned,
+  type Definition,
+  type StepCode,
+} from "./definitions";
 import type { Block, Tree, Unit } from "./suite";
 import { inDeclaredOrder, type Use, type Variable } from "./variables";
 
 /** One callback of the result: a test, a hook, or the factory that a block's first hooks merge into. */
-export interface Step {
-  readonly units: readonly [Unit, ...Unit[]];
+export interface Step extends StepCode {
   readonly block: Block;
-  readonly isFactory: boolean;
-  readonly uses: readonly Use[];
   readonly definitions: Definition[];
   /** What it declares with `let` at its top, because the assignment cannot become a declaration. */
   readonly locals: Variable[];
@@ -17,8 +20,6 @@ export interface Step {
   readonly needs: Variable[];
   /** What a factory puts into the fixture. */
   readonly provides: Set<Variable>;
-  /** Statements such as `client = null` in an `afterEach`, which a fresh fixture makes pointless. */
-  readonly clears: NodePath<ExpressionStatement>[];
 }
 
 /** One tree's steps, and what each takes from and gives to the fixture. */

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { requireIn, tryResolve } from "../../jest/project-jest";
+import { requireIn, tryResolve } from "../../host/project-jest";
 import { TYPESCRIPT_FILE } from "../../typescript/test-files";
 import { findTsconfig } from "../../typescript/tsconfigs";
 import type { JestProcess } from "./jest-process";

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
-import { requireIn, tryResolve } from "../../jest/project-jest";
+import { requireIn, tryResolve } from "../../host/project-jest";
 import { manifestsAbove } from "./source-file";
 
 const ESM_FLAG: string = "--experimental-vm-modules";

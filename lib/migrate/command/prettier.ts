@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
-import { requireIn, tryResolve } from "../../jest/project-jest";
+import { requireIn, tryResolve } from "../../host/project-jest";
 import { manifestsAbove } from "./source-file";
 
 /** What is used of Prettier 2 and 3. */

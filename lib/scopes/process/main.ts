@@ -1,5 +1,5 @@
 // The process that builds one worker's fixtures, or the run's.
-import { useJestAt } from "../../jest/project-jest";
+import { useJestAt } from "../../host/project-jest";
 import { serve } from "../serve";
 import { enableImport } from "./native-import";
 import { ScopeService } from "./service";

@@ -1,8 +1,8 @@
 import type { Config } from "@jest/types";
 import { definitionOf } from "../../builder/definitions";
-import { falseAssumption } from "../../lifecycle/assumption";
-import { LONGEST_DELAY } from "../../lifecycle/clock";
-import { Turn } from "../../lifecycle/turn";
+import { falseAssumption } from "../../lifecycle/steps/assumption";
+import { LONGEST_DELAY } from "../../lifecycle/steps/clock";
+import { Turn } from "../../lifecycle/steps/turn";
 import type { Definition } from "../../model/definition";
 import { HOST, type Host } from "../../types/host";
 import type { EnvironmentFacts, Patience, Project, Request } from "../protocol";

@@ -1,22 +1,10 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { Config } from "@jest/types";
-import { projectJest } from "../../jest/project-jest";
+import { resolverFor, runnerClass, type FileEnd, type Test } from "../../host/internals/runner";
+import type { Runtime } from "../../host/internals/runtime";
+import { projectJest } from "../../host/project-jest";
 import type { Project } from "../protocol";
 import type { Handover } from "./sandbox-test-runner";
-
-/** What is used of jest-runtime. */
-interface Runtime {
-  unstable_shouldLoadAsEsm(file: string): boolean;
-  unstable_importModule(file: string): Promise<unknown>;
-  requireModule(file: string): unknown;
-  requireInternalModule(file: string): unknown;
-  setGlobalsForRuntime(globals: object): void;
-}
-
-interface Runner {
-  on(event: string, listener: (payload: [unknown, unknown]) => void): void;
-  runTests(tests: unknown[], watcher: unknown, options: unknown): Promise<void>;
-}
 
 export interface Sandbox {
   readonly environment: JestEnvironment;
@@ -29,22 +17,10 @@ export function openSandbox(
   { config, moduleMap }: Project,
   globalConfig: Config.GlobalConfig,
 ): Promise<Sandbox> {
-  const { fromConfig, fromRunner } = projectJest(config.rootDir);
-  const runtimeClass = (
-    fromRunner("jest-runtime") as { default: { createResolver(...args: unknown[]): unknown } }
-  ).default;
-  const hasteMap = (
-    fromRunner("jest-haste-map") as {
-      default: { getStatic(config: unknown): { getModuleMapFromJSON(json: unknown): unknown } };
-    }
-  ).default;
-  const resolver = runtimeClass.createResolver(
-    config,
-    hasteMap.getStatic(config).getModuleMapFromJSON(moduleMap),
-  );
-  const RunnerClass = (fromRunner("jest-runner") as { default: new (...args: unknown[]) => Runner }).default;
+  const { fromConfig } = projectJest(config.rootDir);
+  const resolver = resolverFor(config, moduleMap);
   // Verbose, because otherwise the console keeps its output for a result that never comes.
-  const runner = new RunnerClass({ ...globalConfig, collectCoverage: false, verbose: true }, {});
+  const runner = new (runnerClass())({ ...globalConfig, collectCoverage: false, verbose: true }, {});
   return new Promise((resolve, reject) => {
     const handOver: Handover["handOver"] = (environment, given) => {
       const runtime = given as Runtime;
@@ -69,9 +45,11 @@ export function openSandbox(
       verbose: true,
     };
     // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- what Jest threw
-    runner.on("test-file-failure", ([, error]) => reject(error));
+    runner.on("test-file-failure", (payload) => reject((payload as FileEnd)[1]));
     const test = { path: __filename, context: { config: ownConfig, resolver } };
-    runner.runTests([test], { isInterrupted: () => false }, { serial: true }).catch(reject);
+    runner
+      .runTests([test as unknown as Test], { isInterrupted: () => false }, { serial: true })
+      .catch(reject);
   });
 }
 

@@ -3,10 +3,10 @@ import type { format } from "pretty-format";
 import { Presenter } from "../../diagnostics/presenter";
 import { Printer } from "../../diagnostics/printer";
 import { describeThrown } from "../../diagnostics/thrown";
-import { projectJest } from "../../jest/project-jest";
-import { nextTurnOfLoop } from "../../lifecycle/clock";
-import { SkipSignal } from "../../lifecycle/skip";
-import { Turn } from "../../lifecycle/turn";
+import { projectJest } from "../../host/project-jest";
+import { nextTurnOfLoop } from "../../lifecycle/steps/clock";
+import { SkipSignal } from "../../lifecycle/steps/skip";
+import { Turn } from "../../lifecycle/steps/turn";
 import type { Step } from "../../model/context";
 import { signalGroup } from "../leftovers";
 import {

@@ -1,5 +1,5 @@
 import { createHook, executionAsyncResource } from "node:async_hooks";
-import type { ChangedVariable } from "../../jest/test-file";
+import type { ChangedVariable } from "../../lifecycle/scopes/remote";
 
 type Values = Record<string, string | undefined>;
 

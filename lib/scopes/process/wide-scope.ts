@@ -1,12 +1,12 @@
 import { definitionOf } from "../../builder/definitions";
-import { remoteStep } from "../../jest/remote-step";
-import type { ChangedVariable } from "../../jest/test-file";
-import type { Build } from "../../lifecycle/build";
-import { drive } from "../../lifecycle/drive";
 import { LastingScope } from "../../lifecycle/lasting-scope";
-import type { Failure, Surroundings } from "../../lifecycle/plan";
-import { Run } from "../../lifecycle/run";
-import { Turn } from "../../lifecycle/turn";
+import { remoteStep } from "../../lifecycle/remote-step";
+import type { ChangedVariable } from "../../lifecycle/scopes/remote";
+import type { Asker, Awaited } from "../../lifecycle/steps/asker";
+import { drive } from "../../lifecycle/steps/drive";
+import type { Failure, Surroundings } from "../../lifecycle/steps/plan";
+import { Run } from "../../lifecycle/steps/run";
+import { Turn } from "../../lifecycle/steps/turn";
 import type { Step } from "../../model/context";
 import type { Definition } from "../../model/definition";
 import { openReply, serializeData } from "../data";
@@ -37,7 +37,7 @@ export class WideScope {
   readonly #bytes: Map<string, Uint8Array> = new Map();
   /** For each fixture, what it and those that it asked for left changed. */
   readonly #variables: Map<string, readonly ChangedVariable[]> = new Map();
-  readonly #inherited: WeakMap<Build, ChangedVariable[]> = new WeakMap();
+  readonly #inherited: WeakMap<Awaited, ChangedVariable[]> = new WeakMap();
   /** The projects that have each fixture's variables. They get them once, so as not to undo later changes. */
   readonly #informed: Map<string, Set<ProjectModules | undefined>> = new Map();
 
@@ -90,7 +90,7 @@ export class WideScope {
     for (const cleanUp of this.#lateCleanUps) await cleanUp;
   }
 
-  #ask(definition: Definition, turn: Turn | undefined): Promise<unknown> {
+  #ask(definition: Definition, turn: Asker | undefined): Promise<unknown> {
     const key = keyOf(definition);
     const asked =
       definition.scope === this.#scope.kind
@@ -108,7 +108,7 @@ export class WideScope {
     const { step, name } = definition;
     const key = keyOf(definition);
     const callback = async (t: unknown): Promise<unknown> => {
-      const [build, project] = [Turn.current?.build as Build, this.host.projectOf(step)];
+      const [build, project] = [Turn.current?.build as Awaited, this.host.projectOf(step)];
       this.host.onBuildStart(step);
       const ownChanges = project?.variables.watch(build, name);
       const value = await step.callback.call(undefined, t);
@@ -139,7 +139,7 @@ export class WideScope {
     );
   }
 
-  #handOnVariables(key: string, turn: Turn | undefined): void {
+  #handOnVariables(key: string, turn: Asker | undefined): void {
     const [variables = [], project] = [this.#variables.get(key), this.host.projectOf(turn?.step)];
     if (turn?.build)
       this.#inherited.set(turn.build, [...(this.#inherited.get(turn.build) ?? []), ...variables]);

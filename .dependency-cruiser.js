@@ -1,0 +1,60 @@
+// The layers of lib/, from the top. A folder imports only from the rows below its own, and its own.
+const LAYERS = [
+  ["migrate", "eslint"],
+  ["setup"],
+  ["typescript", "scopes"],
+  ["jest"],
+  ["builder"],
+  ["cases"],
+  ["diagnostics"],
+  ["lifecycle"],
+  ["host", "types"],
+  ["model"],
+];
+
+// Likewise inside a folder. "." stands for the files at its top.
+const ROOMS = {
+  migrate: [["cli.ts"], ["command"], ["convert.ts"], ["rewrite"], ["analysis"]],
+  scopes: [["supervisor", "process"], ["."]],
+  jest: [["events"], ["."], ["snapshots"], ["errors", "libraries"], ["test-file.ts"]],
+  lifecycle: [["."], ["scopes", "resources"], ["steps"]],
+};
+
+function rulesFor(parent, rows) {
+  const files = rows.flat().filter((name) => name.endsWith(".ts"));
+  const patternOf = (name) =>
+    name === "." ? `^${parent}/(?!(${files.join("|")})$)[^/]+$` : `^${parent}/${name}(/|$)`;
+  const layered = rows.flatMap((row, depth) =>
+    row.map((name) => ({
+      name: `${parent}/${name} imports only from below`,
+      from: { path: patternOf(name) },
+      to: {
+        path: rows
+          .slice(0, depth + 1)
+          .flat()
+          .filter((other) => other !== name)
+          .map(patternOf),
+      },
+    })),
+  );
+  const unplaced = {
+    name: `each folder of ${parent} has a layer`,
+    from: { path: "^lib/" },
+    to: { path: `^${parent}/[^/]+/`, pathNot: rows.flat().map(patternOf) },
+  };
+  return [...layered.filter(({ to }) => to.path.length > 0), unplaced];
+}
+
+module.exports = {
+  forbidden: [
+    { name: "no circle", from: {}, to: { circular: true } },
+    {
+      name: "only the entry points import each other",
+      from: { path: "^lib/[^/]+/", pathNot: "^lib/__mocks__/" },
+      to: { path: "^lib/[^/]+$" },
+    },
+    ...rulesFor("lib", LAYERS),
+    ...Object.entries(ROOMS).flatMap(([folder, rows]) => rulesFor(`lib/${folder}`, rows)),
+  ].map((rule) => ({ ...rule, severity: "error" })),
+  options: { includeOnly: "^lib/", tsPreCompilationDeps: true },
+};

@@ -1,0 +1,130 @@
+const { RuleTester } = require("eslint");
+const { rules } = require("../../dist/eslint");
+
+const tester = new RuleTester({ languageOptions: { parser: require("typescript-eslint").parser } });
+const IMPORT = 'import { rootContext, type TestBuilder } from "minutest-jest";\n';
+const tree = (verbs, body) => `${IMPORT}rootContext("c", (${verbs}) => { ${body} });`;
+const error = (code, messageId, suggested) => ({
+  code,
+  errors: [{ messageId, suggestions: suggested && [{ messageId: suggested[0], output: suggested[1] }] }],
+});
+
+const focused = (code) => error(code, "found", ["remove", code.replace(".only", "")]);
+tester.run("no-focused-tests", rules["no-focused-tests"], {
+  valid: [
+    tree("{ test }", 'test("t", (f) => f.only("x"));'),
+    `${IMPORT}rootContext("c", (t) => t.test.only(), () => {});`,
+    'import { rootContext } from "other"; rootContext("c", ({ test }) => test.only("t"));',
+    'interface TestBuilder {}\nfunction contract({ test }: TestBuilder) { test.only("t"); }',
+    'it.only("is for eslint-plugin-jest", () => {});',
+  ],
+  invalid: [
+    tree("{ test }", 'test.only("t", () => {});'),
+    tree("{ it: check }", 'check.concurrent.only.each([1])("t", () => {});'),
+    tree("builder", 'builder.property.only("t", {}, () => {});'),
+    tree(
+      "builder",
+      'const { theory, ...rest } = builder; const alias = rest.test; alias.only("t", () => {});',
+    ),
+    tree(
+      "{ derivedContext }",
+      'derivedContext("d", () => 1, (inner) => inner.context.only("c", () => {}), 100);',
+    ),
+    tree("{ context }", 'context.each`n`("c", ({ test }) => test.only("t", () => {}));'),
+    `${IMPORT}export function contract(name: string, { test }: TestBuilder<number>) { test.only(name, () => {}); }`,
+    'import type * as m from "minutest-jest";\nconst contract = (b: m.ContextBuilder<1>) => b.it.only("t", () => {});',
+    `${IMPORT}function block({ test }) { test.only("t", () => {}); }\nrootContext("c", block);`,
+    `${IMPORT}const contract = (b) => b.test.only("t", () => {});\nrootContext((b) => contract(b));`,
+    'const { describe: root } = require("minutest-jest");\nroot.only("c", () => {});',
+    'require("minutest-jest").rootContext<number>("c", () => 1, ({ it }) => it.only("t", () => {}));',
+  ].map(focused),
+});
+
+const skipped = tree("{ scenario }", 'scenario.skip("s", () => {});');
+tester.run("no-disabled-tests", rules["no-disabled-tests"], {
+  valid: [tree("{ test }", 'test("t", (_, t) => t.skip()); test.todo("later");')],
+  invalid: [error(skipped, "found", ["remove", skipped.replace(".skip", "")])],
+});
+
+tester.run("no-identical-title", rules["no-identical-title"], {
+  valid: [
+    tree("{ context, test }", 'test("t", f); context("t", () => { test("t", f); });'),
+    tree("{ test }", 'test.each([1])("%i", f); test.each([2])("%i", f); test(`${n}`, f); test(`${n}`, f);'),
+    'it("t", f); it("t", f);',
+  ],
+  invalid: [
+    tree("{ it, theory }", 'it("t", f); theory(`t`, {}, f);'),
+    tree("b", 'b.context("c", () => {}); b.derivedContext("c", f, () => {});'),
+    `${IMPORT}describe("c", () => {}); rootContext("c", () => {});`,
+  ].map((code) => error(code, "twin")),
+});
+
+const taken = (verbs, body, newVerbs, newBody = body) =>
+  error(tree(verbs, body), "jests", ["take", tree(newVerbs, newBody)]);
+tester.run("no-jest-test-in-tree", rules["no-jest-test-in-tree"], {
+  valid: [
+    tree("{ it }", 'describe("d", () => { it("t", f); /x/.test("x"); });'),
+    tree("", 'it("t", f);'),
+    `${IMPORT}it("outside", f);`,
+  ],
+  invalid: [
+    taken("{ before }", 'describe("d", () => { it.each([1])("t", f); });', "{ it, before }"),
+    taken("{}", 'test("t", f);', "{ test }"),
+    taken("b", 'xit("t", f);', "b", 'b.it.skip("t", f);'),
+    taken("{ it: check }", 'it("t", f);', "{ it: check }", 'check("t", f);'),
+    taken(
+      "b",
+      'b.derivedContext("d", f, () => it("t", f));',
+      "b",
+      'b.derivedContext("d", f, ({ it }) => it("t", f));',
+    ),
+  ],
+});
+
+const copies = (hook) =>
+  error(tree("{ before }", `before(${hook});`), "ignored", [
+    "update",
+    tree("{ updateFixture, before }", `updateFixture(${hook});`),
+  ]);
+tester.run("no-ignored-copy", rules["no-ignored-copy"], {
+  valid: [
+    "(f) => f.items.push(1)",
+    "(f) => Object.assign(f, { n: 1 })",
+    "(f) => f",
+    "(f) => { f.items.map(() => ({ n: 1 })); }",
+  ].map((hook) => tree("{ before, updateFixture }", `before(${hook}); updateFixture((f) => ({ ...f }));`)),
+  invalid: [
+    "(f) => ({ ...f, n: 1 })",
+    "(list) => [...list, 1]",
+    "(list) => list.concat(1)",
+    "async function (f) { const copy = Object.assign({}, f); copy.n = 1; return copy; }",
+  ].map(copies),
+});
+
+tester.run("no-standalone-expect", rules["no-standalone-expect"], {
+  valid: [
+    tree(
+      "b",
+      "b.fixture(() => expect(1)); b.around(async () => { [1].forEach(() => expect(1)); }); b.shared(() => expect(1));",
+    ),
+    `${IMPORT}rootContext("c", () => { expect(1); }, () => {}); expect.extend({}); const any = expect.any(Number);`,
+    'describe("old", () => { it("t", () => { expect(1); }); function helper() { expect(1); } });',
+  ],
+  invalid: [
+    tree("", "expect(1).toBe(1);"),
+    tree("{ context }", 'context("c", () => { [1].forEach((n) => expect(n).toBe(1)); });'),
+    `${IMPORT}function contract(b: TestBuilder<1>) { expect.assertions(1); }`,
+    'describe("old", () => { expect(1).toBe(1); });',
+    'import { expect } from "@jest/globals"; expect(1).toBe(1);',
+  ].map((code) => error(code, "standalone")),
+});
+
+tester.run("expect-expect", rules["expect-expect"], {
+  valid: [
+    "() => { expect(1).toBe(1); }",
+    "(f) => f.ok",
+    "(f) => { return f.ok; }",
+    "() => { assert.ok(1); }",
+  ].map((body) => tree("{ test }", `test("t", ${body});`)),
+  invalid: [error(tree("{ test }", 'test("t", (f) => { f.push(1); });'), "nothing")],
+});

@@ -1,0 +1,101 @@
+const { convert } = require("../../dist/migrate/convert");
+const { DECLARATIONS, PRELUDE, hookSuite } = require("../support/hook-suites");
+const { Project, TSCONFIG, installed } = require("../support/project");
+
+const seeds = (count) =>
+  Array.from({ length: count }, (_, index) => index + 1 + Number(process.env.FIRST_SEED ?? 0));
+const SELF_CHECK = /would (not parse|no longer be declared|never be read)/;
+
+/** Converts each file, none of which the check of the output may have to refuse. */
+function convertAll(files) {
+  const conversions = Object.entries(files).map(([name, source]) => [name, convert(source, name)]);
+  const refused = conversions.flatMap(([name, { leftAlone }]) =>
+    leftAlone.filter(({ reason }) => SELF_CHECK.test(reason)).map(({ reason }) => `${name}: ${reason}`),
+  );
+  expect(refused.slice(0, 3)).toEqual([]);
+  return Object.fromEntries(conversions.map(([name, { output }]) => [name, output]));
+}
+
+function expectSameEffects(files, converted) {
+  const config = { transformIgnorePatterns: [".*"], verbose: false };
+  const [before, after] = [files, converted].map((texts) =>
+    new Project(texts, config).jest(["--ci", "--noStackTrace"]),
+  );
+  expect(before.log.length).toBeGreaterThan(500);
+  // Files may run in any order, and each line starts with its test's name.
+  const effects = ({ log }) => (Object.keys(files).length > 1 ? log.toSorted() : log);
+  const results = ({ tests }) => tests.map(({ fullName, status }) => `${fullName} ${status}`).sort();
+  for (const [was, is] of [effects, results].map((pick) => [pick(before), pick(after)])) {
+    const at = was.findIndex((line, index) => line !== is[index]);
+    expect([is[at], is.length]).toEqual([was[at], was.length]);
+  }
+}
+
+test("generated suites have the same effects, titles and results after conversion", () => {
+  const files = {
+    "a.test.js":
+      PRELUDE +
+      seeds(1000)
+        .map((seed) => hookSuite(seed))
+        .join("\n\n"),
+  };
+  const { leftAlone, stayed, roots } = convert(files["a.test.js"], "a.test.js");
+  // Each outcome must be common, or the comparison would show little.
+  expect([leftAlone.length > 20, stayed.length > 250, roots.length > 500]).toEqual([true, true, true]);
+  expectSameEffects(files, convertAll(files));
+});
+
+test("so do generated files whose own beforeEach assigns variables", () => {
+  const files = Object.fromEntries(
+    seeds(60).map((seed) => [`${seed}.test.js`, PRELUDE + hookSuite(seed, { isFile: true })]),
+  );
+  const converted = convertAll(files);
+  expect(Object.values(converted).filter((text) => text.includes("rootContext(({")).length).toBeGreaterThan(
+    15,
+  );
+  expectSameEffects(files, converted);
+});
+
+test("a second conversion changes nothing", () => {
+  const files = Object.fromEntries(
+    seeds(300).map((seed) => [`${seed}.test.js`, PRELUDE + hookSuite(seed, { isFile: seed % 3 === 0 })]),
+  );
+  const converted = convertAll(files);
+  expect(
+    Object.entries(convertAll(converted))
+      .filter(([name, text]) => text !== converted[name])
+      .slice(0, 1),
+  ).toEqual([]);
+});
+
+test("generated TypeScript compiles as strictly as it did", () => {
+  const hooks =
+    "export const useClock = () => beforeEach(() => {}), useTidying = () => afterEach(() => {});\n";
+  const files = Object.fromEntries(
+    seeds(400).map((seed) => [
+      `${seed}.test.ts`,
+      hooks + hookSuite(seed, { isFile: seed % 4 === 0, isTyped: true }),
+    ]),
+  );
+  const compilerOptions = { ...TSCONFIG.compilerOptions, noUnusedLocals: true, noUnusedParameters: true };
+  const errorsIn = (texts) => {
+    const project = new Project({
+      ...texts,
+      "globals.d.ts": DECLARATIONS,
+      "tsconfig.json": { compilerOptions },
+    });
+    return (
+      project
+        .node([installed("typescript7", "lib", "tsc.js"), "--noEmit", "--pretty", "false"])
+        .stdout.match(/^\S+\(.*/gm) ?? []
+    );
+  };
+  const fileOf = (error) => error.split("(")[0];
+  const unsound = new Set(errorsIn(files).map(fileOf));
+  expect(unsound.size).toBeLessThan(300);
+  expect(
+    errorsIn(convertAll(files))
+      .filter((error) => !unsound.has(fileOf(error)))
+      .slice(0, 5),
+  ).toEqual([]);
+});

@@ -1,0 +1,72 @@
+const fs = require("node:fs");
+const { convert } = require("../../dist/migrate/convert");
+const { isolatedProject } = require("../support/isolated");
+const { blocks, files } = require("../support/manual");
+const { Project } = require("../support/project");
+
+const PACKAGES = [
+  ...[
+    "@types/jest",
+    "@types/node",
+    "@types/react",
+    "fast-check",
+    "@babel/parser",
+    "@jridgewell/sourcemap-codec",
+  ],
+  ...["react", "react-dom", "@testing-library/react", "jest-environment-jsdom"],
+];
+
+let project;
+let run;
+beforeAll(() => {
+  // What the README installs, and no ts-jest.
+  const links = Object.fromEntries(PACKAGES.map((name) => [`node_modules/${name}`, name]));
+  project = isolatedProject(files, {}, { ...links, "node_modules/typescript": "typescript7" });
+  // The README's own config is the one in use.
+  fs.rmSync(project.path("jest.config.json"));
+  run = project.jest(["--ci", "--seed=1", "--cacheDirectory=.cache"]);
+});
+
+test("the manual's examples give no warning", () => {
+  expect(run.output).toContain("Tests:");
+  expect(run.output).not.toContain("minutest-jest warning");
+});
+
+test.each([
+  ["slow", { "adds up #fast": "pending", "sorts a million #slow": "passed" }],
+  ["", { "adds up #fast": "passed", "sorts a million #slow": "passed" }],
+])("the recipe for tags, with TAGS=%s", (TAGS, statuses) => {
+  expect(project.jest(["--ci", "--cacheDirectory=.cache", "tags.test"], { TAGS }).statuses).toEqual(statuses);
+});
+
+test("the manual's configuration for TypeScript works", () => {
+  const own = new Project({ ...files, "tsconfig.test.json": {} });
+  expect(own.jest(["--ci", "--config=jest.typescript.config.js", "stack.test"]).status).toBe(0);
+});
+
+test.each(blocks.filter(({ name }) => name.includes(".test.")))(
+  "$name does what the manual shows",
+  ({ name, output }) => {
+    const tidy = (text) => text.replace(/^ +| +$/gm, "").trim();
+    expect(tidy(run.fileMessages[name])).toBe(tidy(output ?? ""));
+  },
+);
+
+test("the manual's environment runs fixtures", () => {
+  const { "jsdom-with-fixtures.js": environment } = files;
+  const source = `
+      require("minutest-jest").rootContext(
+        "c",
+        () => document,
+        (b) => b.test("t", (f) => f.body.tagName === "BODY"),
+      );`;
+  const own = new Project(
+    { "env.js": environment, "a.test.js": source },
+    { preset: undefined, testEnvironment: "./env.js" },
+  );
+  expect(own.jest().statuses).toEqual({ t: "passed" });
+});
+
+test("the manual's before and after are what the codemod reads and writes", () => {
+  expect(convert(files["before.test.ts"], "a.test.ts").output).toBe(files["after.test.ts"]);
+});

@@ -1,0 +1,75 @@
+const { spawn } = require("node:child_process");
+const { once } = require("node:events");
+const { expectAllToPass, installed, node } = require("../support/project");
+const { until } = require("../support/scopes");
+const { nativeProject } = require("../support/typescript");
+
+const FILES = {
+  "tsconfig.json": { compilerOptions: { strict: false } },
+  "far.ts": "export type Id = number;\nexport const enum Level { High = 1 }",
+  "near.ts": 'export * from "./far";',
+  "ambient.d.ts": "interface Settings { port: number }",
+  "node_modules/dep/package.json": { types: "one.d.ts" },
+  "node_modules/dep/one.d.ts": 'import "./two";\nexport type Count = number;',
+  "node_modules/dep/two.d.ts": 'import "./one";\nexport type Count = string;',
+  "a.test.ts": `
+    import type { Count } from "dep";
+    import { Level, type Id } from "./near";
+    const values: [Id, Count, Settings, string] = [1, 1, { port: 1 }, null];
+    test("t", () => expect(Level.High).toBe(1));`,
+};
+
+test.each([
+  ["a type", { "far.ts": FILES["far.ts"].replace("number", "string") }, /TS2322/],
+  ["a const enum", { "far.ts": FILES["far.ts"].replace("1", "2") }, /Received: 2/],
+  ["an ambient declaration", { "ambient.d.ts": "interface Settings { port: string }" }, /TS2322/],
+  ["a new ambient file", { "new.d.ts": "interface Settings { host: string }" }, /TS2741/],
+  ["the tsconfig", { "tsconfig.json": { compilerOptions: { strict: true } } }, /TS2322/],
+  ["a package's types", { "node_modules/dep/one.d.ts": "export type Count = string;" }, /TS2322/],
+  ["a package's manifest", { "node_modules/dep/package.json": { types: "two.d.ts" } }, /TS2322/],
+])("a change to %s shows through the cache, every time, until it is undone", (_, change, message) => {
+  const project = nativeProject(FILES);
+  expectAllToPass(project.jest(), 1);
+  project.write(change);
+  for (const { fileMessages } of [project.jest(), project.jest()])
+    expect(fileMessages["a.test.ts"]).toMatch(message);
+  expectAllToPass(project.write({ ...FILES, "new.d.ts": "" }).jest(), 1);
+});
+
+test("in watch mode, one process sees each change", async () => {
+  const project = nativeProject(FILES);
+  const jest = spawn(
+    node,
+    [installed("jest", "bin", "jest.js"), "--watchAll", "--runInBand"],
+    project.spawnOptions(),
+  );
+  let output = "";
+  for (const stream of [jest.stdout, jest.stderr]) stream.on("data", (text) => (output += text));
+  const nextRun = async (change) => {
+    output = "";
+    project.write(change);
+    await until(() => output.includes("Ran all test suites"));
+    return output;
+  };
+  try {
+    expect(await nextRun({})).toContain("1 passed");
+    expect(await nextRun({ "far.ts": FILES["far.ts"].replace("number", "string") })).toContain("TS2322");
+    expect(await nextRun({ "far.ts": FILES["far.ts"].replace("1", "2") })).toContain("Received: 2");
+  } finally {
+    jest.kill();
+    await once(jest, "exit");
+  }
+});
+
+test("code that a globalSetup generates is seen", () => {
+  const project = nativeProject(
+    {
+      "generate.ts": `
+        import { writeFileSync } from "node:fs";
+        export default () => writeFileSync("generated.ts", "export const made: number = 1;");`,
+      "a.test.ts": 'import { made } from "./generated";\ntest("t", () => expect(made).toBe(1));',
+    },
+    { globalSetup: "./generate.ts" },
+  );
+  expectAllToPass(project.jest(), 1);
+});

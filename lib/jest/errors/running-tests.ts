@@ -1,0 +1,25 @@
+import type { Run } from "../../lifecycle/steps/run";
+import { Turn } from "../../lifecycle/steps/turn";
+import type { Step } from "../../model/context";
+
+export interface Culprit {
+  readonly run: Run;
+  readonly step: Step;
+}
+
+/** Says whose code is running, for errors that Jest records by itself. */
+export class RunningTests {
+  /** The test or case in progress, unless it is concurrent. */
+  alone: Run | undefined;
+
+  /** The test or case that started this code, which may have ended since. */
+  get byContext(): Culprit | undefined {
+    const turn = Turn.current;
+    return turn?.run.plan.body.kind === "test" ? turn : undefined;
+  }
+
+  /** For code that no running test started, such as a shared server's handler. */
+  get byTime(): Culprit | undefined {
+    return this.alone && { run: this.alone, step: this.alone.step };
+  }
+}

@@ -1,0 +1,25 @@
+import { takeLatestHook } from "../../host/internals/entries";
+import type { Surroundings } from "../../lifecycle/steps/plan";
+import type { Sandbox } from "../test-file";
+
+interface Zone {
+  run(step: () => unknown): unknown;
+}
+
+interface Patched {
+  Zone?: { current: Zone; ProxyZoneSpec?: unknown };
+  beforeAll?: (hook: () => void) => void;
+}
+
+/**
+ * zone.js's fakeAsync needs the zone in which its patched globals run each test and hook.
+ * That zone is private, so this declares a hook, takes it back and sees where it runs.
+ */
+export function proxyZoneOf({ environment, globals, state }: Sandbox): Surroundings["enter"] {
+  const { Zone, beforeAll } = environment.global as Patched;
+  if (!Zone?.ProxyZoneSpec || !beforeAll || beforeAll === globals.beforeAll) return undefined;
+  let zone = Zone.current;
+  beforeAll(() => void (zone = Zone.current));
+  takeLatestHook(state)();
+  return (step) => zone.run(step);
+}

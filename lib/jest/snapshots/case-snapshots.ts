@@ -1,0 +1,119 @@
+import type { Circus } from "@jest/types";
+import type { CaseRequest } from "../../cases/trial";
+import { fullNameOfEntry } from "../../host/internals/entries";
+import type { ExpectState } from "../../host/internals/expect-state";
+import { SnapshotStore, type Match, type MatchResult } from "../../host/internals/snapshot-store";
+
+const UNCHECKED: MatchResult = { actual: "", expected: "", count: 0, key: "", pass: true };
+
+/** The snapshots of one go at a theory or property. */
+interface Attempt {
+  readonly entry: Circus.TestEntry;
+  readonly name: string;
+  where: CaseRequest["snapshots"];
+  /** How many file snapshots have differed in this case. */
+  mismatches: number;
+  /** A case has stopped early, so the test's one counter no longer says whose a snapshot is. */
+  isOutOfStep: boolean;
+}
+
+/**
+ * Gives each case of a theory its own snapshot keys: `<test>: <case>[: <hint>] <count>`, which is format 2.
+ * Format 1 has Jest's keys, `<test>[: <hint>] <count>`, counted across the cases. They match until `-u` moves them.
+ */
+export class CaseSnapshots {
+  #store: SnapshotStore | undefined;
+  #attempt: Attempt | undefined;
+  #failedKey: string | undefined;
+  /** What `-u` has written in place of format 1's keys. It stands only if the test passes. */
+  readonly #moved: Map<Circus.TestEntry, Set<string>> = new Map();
+
+  constructor(private readonly expectState: ExpectState) {}
+
+  begin(entry: Circus.TestEntry): void {
+    this.#open();
+    this.#attempt = {
+      entry,
+      name: fullNameOfEntry(entry),
+      where: "counted",
+      mismatches: 0,
+      isOutOfStep: false,
+    };
+  }
+
+  startCase(where: CaseRequest["snapshots"]): void {
+    if (!this.#attempt) return;
+    this.#attempt.where = where;
+    this.#attempt.mismatches = 0;
+  }
+
+  /** Returns whether a file snapshot differed. */
+  endCase(failures: number): boolean {
+    if (!this.#attempt) return false;
+    this.#attempt.isOutOfStep ||= failures > this.#attempt.mismatches;
+    return this.#attempt.mismatches > 0;
+  }
+
+  end(): void {
+    this.#attempt = undefined;
+  }
+
+  /** For a test that failed or was skipped: nothing of its is obsolete, and nothing moves. */
+  keepStored(entry: Circus.TestEntry): void {
+    const store = this.#open();
+    for (const key of this.#moved.get(entry) ?? []) store?.withdraw(key);
+    store?.markChecked(`${fullNameOfEntry(entry)}: `);
+  }
+
+  /** Jest's message names the key that it would have used. */
+  withTrueKey(error: unknown): unknown {
+    const key = this.#failedKey;
+    this.#failedKey = undefined;
+    if (key === undefined) return error;
+    const rename = (text: string | undefined): string | undefined =>
+      text?.replace(/^Snapshot name: `.*`$/m, () => `Snapshot name: \`${key}\``);
+    const { message, stack } = error as Error;
+    return Object.assign(error as Error, { message: rename(message), stack: rename(stack) });
+  }
+
+  #open(): SnapshotStore | undefined {
+    return (this.#store ??= SnapshotStore.intercept(this.expectState.snapshotState, (match, store, compare) =>
+      this.#match(match, store, compare),
+    ));
+  }
+
+  #match(match: Match, store: SnapshotStore, compare: (match: Match) => MatchResult): MatchResult {
+    const attempt = this.#attempt;
+    const isOurs = attempt && `${match.testName}: `.startsWith(`${attempt.name}: `);
+    if (!isOurs || match.isInline) return compare(match);
+    const { where } = attempt;
+    if (where === "ignored" && !match.hasFailed) return UNCHECKED;
+    const result =
+      typeof where === "string" ? compare(match) : this.#matchInCase(attempt, where(), match, store, compare);
+    if (!result.pass && !match.hasFailed) attempt.mismatches++;
+    return result;
+  }
+
+  #matchInCase(
+    { entry, name, isOutOfStep }: Attempt,
+    caseName: string,
+    match: Match,
+    store: SnapshotStore,
+    compare: (match: Match) => MatchResult,
+  ): MatchResult {
+    const own = { ...match, testName: `${name}: ${caseName}${match.testName.slice(name.length)}` };
+    const isInFormat1 = !store.hasNext(own) && store.hasNext(match);
+    const staysInFormat1 = isInFormat1 && (isOutOfStep || !store.isUpdating);
+    // Both counters advance, since a file may hold keys of both formats.
+    store.count(staysInFormat1 ? own : match);
+    if (staysInFormat1 && isOutOfStep && !match.hasFailed) {
+      store.count(match);
+      return UNCHECKED;
+    }
+    const result = compare(staysInFormat1 ? match : own);
+    if (isInFormat1 && !staysInFormat1)
+      this.#moved.set(entry, (this.#moved.get(entry) ?? new Set<string>()).add(result.key));
+    this.#failedKey = result.pass ? undefined : result.key;
+    return result;
+  }
+}

@@ -1,0 +1,20 @@
+import type { Skip } from "../steps/skip";
+
+/** How a build in another process failed. `chain` has the fixtures that it asked for in turn, if one of those threw. */
+export interface RemoteFailure {
+  readonly message: string;
+  readonly stack: string;
+  readonly chain: readonly { readonly name: string; readonly stack: string }[];
+}
+
+/** An environment variable that a fixture's build left changed. Without a value, it was deleted. */
+export interface ChangedVariable {
+  readonly name: string;
+  readonly value: string | undefined;
+  readonly fixture: string;
+}
+
+export type RemoteOutcome<Value = unknown> =
+  | { readonly value: Value; readonly variables: readonly ChangedVariable[] }
+  | { readonly skip: Skip }
+  | { readonly failure: RemoteFailure };

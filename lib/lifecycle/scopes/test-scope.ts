@@ -1,0 +1,70 @@
+import type { Step } from "../../model/context";
+import { SCOPES, type Definition } from "../../model/definition";
+import { subjectOf } from "../../model/step";
+import type { Steps } from "../steps/drive";
+import type { Run } from "../steps/run";
+import { Turn } from "../steps/turn";
+import type { Build } from "./build";
+import { refuse, Scope } from "./scope";
+
+type InfoFor = (build: Build) => unknown;
+
+/** The named fixtures of one test, retry or case. */
+export class TestScope extends Scope {
+  constructor(
+    private readonly run: Run,
+    private readonly infoFor: InfoFor,
+  ) {
+    super("test");
+    this.closed = run.ended;
+  }
+
+  close(): Steps<void> {
+    return this.tearDown();
+  }
+
+  protected runFor(): Run {
+    return this.run;
+  }
+
+  protected start(build: Build): void {
+    build.start(this.infoFor(build));
+  }
+}
+
+/** The value of a named fixture, asked for with the `t` of `run`, or of `asker` within it. */
+export function askNamed(
+  definition: Definition,
+  run: Run,
+  asker: Build | undefined,
+  testScope: () => TestScope,
+): Promise<unknown> {
+  const { realm, askWider } = run.surroundings;
+  // Code that an earlier test started, such as a server's handler, can ask with this test's t.
+  const { current } = Turn;
+  const turn = current && (current.run === run || !current.finished || current.expiry) ? current : run.turn;
+  if (asker && SCOPES.indexOf(definition.scope) < SCOPES.indexOf(asker.owner.kind)) {
+    return refuse(turn, realm, tooNarrow(definition, asker));
+  }
+  if (definition.scope !== "test") return askWider(definition, turn);
+  return testScope().ask(stepFor(definition, run, asker), turn, realm);
+}
+
+/** The innermost override or, for an override that asks, the next definition outward. */
+function stepFor(definition: Definition, { plan }: Run, asker: Build | undefined): Step {
+  let found = definition.step;
+  for (const { overrides } of plan.levels) {
+    const override = overrides?.get(definition);
+    if (override && override === asker?.step) break;
+    found = override ?? found;
+  }
+  return found;
+}
+
+function tooNarrow({ name, scope }: Definition, { step, owner }: Build): string {
+  const wide = owner.kind === "context" ? "file" : owner.kind;
+  return (
+    `The fixture "${name}" lasts for one ${scope}, so ${subjectOf(step)}, which lasts for a ${owner.kind}, cannot ask for it. ` +
+    `Give "${name}" { scope: "${wide}" }, or ask for it from a fixture of the ${scope} scope.`
+  );
+}

@@ -1,0 +1,31 @@
+import type { Step } from "../../model/context";
+
+/** A value that is being built, as the steps that wait for it see it. */
+export interface Awaited {
+  readonly step: Step;
+  readonly outcome: object | undefined;
+  fail(error: unknown): void;
+  /** From `shield` until `unshield`, the clocks of those who wait for it stand still. */
+  shield(): void;
+  unshield(): void;
+  /** The builds by which this one waits for `target`, both included. */
+  pathTo(target: Awaited, seen?: Set<Awaited>): Awaited[] | undefined;
+}
+
+export interface Wait {
+  readonly build: Awaited;
+  cancel(error: Error): void;
+}
+
+/** One call of a step, as a scope that it asks for a value sees it. */
+export interface Asker {
+  readonly step: Step;
+  readonly run: { blame(error: unknown, chain: readonly Step[], awaited?: Step): void };
+  /** The value that this step makes, if others wait for it. */
+  readonly build?: Awaited | undefined;
+  readonly finished: boolean;
+  readonly expiry: Error | undefined;
+  waits: Set<Wait> | undefined;
+  hold(): void;
+  release(): void;
+}

@@ -1,0 +1,85 @@
+import type { Context, Step } from "../../model/context";
+import type { Definition } from "../../model/definition";
+import type { Warning } from "../../model/warning";
+import type { Declaration } from "../../types/host";
+import type { Asker } from "./asker";
+import type { Skip } from "./skip";
+
+/** One go at one test. */
+export interface Plan {
+  readonly name: string;
+  readonly levels: readonly Context[];
+  readonly body: Step;
+  readonly timeout: number;
+  readonly attempt: number;
+  /** Other libraries' hooks that go round each case, outermost first. */
+  readonly wrappers?: readonly Wrapper[] | undefined;
+}
+
+export interface Wrapper {
+  readonly befores: readonly Step[];
+  readonly afters: readonly Step[];
+}
+
+export interface Failure {
+  readonly error: unknown;
+  readonly step: Step;
+  /** True if this is the body's own failure: the only kind that `test.failing` expects. */
+  readonly inBody: boolean;
+  /** The values that were asked for in turn, if the error came from the last one's factory. */
+  readonly chain?: readonly Step[] | undefined;
+  /** Shown above the error, such as the values of a theory's case. */
+  readonly heading?: string | undefined;
+  /** Shown below the error, such as how far a scenario got. */
+  readonly note?: string | undefined;
+  /** The fixture as it was at that moment, printed. */
+  readonly fixture?: string | undefined;
+}
+
+/** The built-ins of the user's code, so that what we hand it passes `instanceof` and `toStrictEqual`. */
+export type Realm = Pick<
+  typeof globalThis,
+  "AbortController" | "Array" | "Error" | "Object" | "Promise" | "Symbol"
+>;
+
+/** What the lifecycle needs from whatever runs it. */
+export interface Surroundings {
+  readonly realm: Realm;
+  readonly seed: number;
+  /** Takes a clean-up that arrived after its test had ended. */
+  readonly adopt: (cleanUp: Promise<readonly Failure[]>) => void;
+  readonly definitionOf: (declaration: Declaration) => Definition;
+  /** The value of a file, worker or run fixture. */
+  readonly askWider: (definition: Definition, turn: Asker | undefined) => Promise<unknown>;
+  /** Reports a warning, or returns the error that it is in strict mode. */
+  readonly warn?: ((warning: Warning) => Error | undefined) | undefined;
+  /** Calls a step where the project's libraries expect test code to run. */
+  readonly enter?: ((step: () => unknown) => unknown) | undefined;
+  /** The errors that will fail the test although none of its steps threw them. */
+  readonly errorsElsewhere?: ((run: Standing) => readonly unknown[]) | undefined;
+  /** Is told of each value that several tests share on purpose. */
+  readonly onShared?: ((value: unknown) => void) | undefined;
+  readonly printFixture?: ((fixture: unknown) => string) | undefined;
+  /** Says what is wrong with a fixture, if anything. One run always passes the same `visit`. */
+  readonly auditFixture?: ((fixture: unknown, visit: Visit) => string | undefined) | undefined;
+}
+
+/** How a test stands. */
+export interface Standing {
+  readonly failures: readonly Failure[];
+  readonly skip: Skip | undefined;
+  readonly bodyEnded: boolean;
+}
+
+export interface Visit {
+  readonly testName: string;
+}
+
+export function pathOf(plan: Plan): string[] {
+  return plan.body.kind === "shared" ? [...plan.body.context.path] : [...plan.body.context.path, plan.name];
+}
+
+/** The name that Jest matches `-t` against. */
+export function fullNameOf(plan: Plan): string {
+  return pathOf(plan).join(" ");
+}

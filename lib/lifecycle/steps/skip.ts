@@ -1,0 +1,40 @@
+import { withFrames } from "../../model/site";
+
+export interface Skip {
+  /** A false assumption drops one case of a theory or property, where `t.skip()` skips the test. */
+  readonly assumption: boolean;
+  readonly reason: string | undefined;
+}
+
+const FAST_CHECK_PRECONDITION = Symbol.for("fast-check/PreconditionFailure");
+
+/** Unwinds the step that skips. Its message is read only if no fixture test is there to catch it. */
+export class SkipSignal extends Error {
+  readonly #skip: Skip;
+
+  private constructor(skip: Skip) {
+    super(
+      `${skip.assumption ? "assume()" : "t.skip()"} tried to skip a test` +
+        `${skip.reason === undefined ? "" : ` (${skip.reason})`} from outside the steps of a fixture test. ` +
+        "Call it in a test or hook declared by rootContext's verbs, and await any promise that it runs in.",
+    );
+    this.#skip = skip;
+  }
+
+  static of(skip: Skip): SkipSignal {
+    // A theory may drop thousands of cases, and the user's line is within these few frames.
+    return withFrames(Error, 7, () => new SkipSignal(skip));
+  }
+
+  /** The skip that `thrown` stands for, if any. `fc.pre` counts as an assumption. */
+  static read(thrown: unknown): Skip | undefined {
+    if (typeof thrown !== "object" || thrown === null) return undefined;
+    if (#skip in thrown) return thrown.#skip;
+    try {
+      const { footprint } = thrown as { footprint?: unknown };
+      return footprint === FAST_CHECK_PRECONDITION ? { assumption: true, reason: undefined } : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+}
