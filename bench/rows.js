@@ -237,9 +237,18 @@ module.exports = [
   againstTsJest("one file, no cache", 0.45, (compiler) =>
     jest(COMPILERS[compiler], typeScriptProject(1), 5, COLD),
   ),
-  againstTsJest("200 modules, no cache", 0.45, (compiler) => compiled(compiler, 200, "--no-cache")),
-  againstTsJest("200 modules, one edited", 0.6, (compiler) => edited(compiled(compiler, 200))),
+  againstTsJest("200 modules, no cache", 0.4, (compiler) => compiled(compiler, 200, "--no-cache")),
+  againstTsJest("200 modules, one edited", 0.55, (compiler) => edited(compiled(compiler, 200))),
   againstTsJest("200 modules, unchanged", 0.75, (compiler) => compiled(compiler, 200)),
+  againstTsJest("--coverage with 500 untested files, no cache", 0.5, (compiler) => {
+    const files = Object.entries(typeScriptProject(520)).filter(
+      ([name]) => !/^m(\d{3}|[2-9]\d)\.test/.test(name),
+    );
+    const config = { ...COMPILERS[compiler], collectCoverageFrom: ["m*.ts"], coverageReporters: ["json"] };
+    return jest(config, Object.fromEntries(files), 100, {
+      flags: [...WORKERS.flags, "--coverage", "--no-cache"],
+    });
+  }),
   {
     work: "TypeScript 7: 2,000 modules, no cache",
     peer: "200 of the same",

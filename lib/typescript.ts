@@ -1,6 +1,6 @@
+import type { GivenOptions } from "./typescript/options";
 import { typeScriptTransformer } from "./typescript/transformer";
 
-const createTransformer: (options?: { tsconfig?: string; typeCheck?: boolean; compiler?: string }) => object =
-  typeScriptTransformer;
+const createTransformer: (options?: GivenOptions) => object = typeScriptTransformer;
 
 export = { createTransformer };

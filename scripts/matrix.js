@@ -30,6 +30,7 @@ const TOOLS = [
   "@babel/preset-typescript",
   "jest-junit",
   "expect-type",
+  "typescript5",
   "typescript7",
   "fast-check",
   "prettier",
@@ -118,8 +119,24 @@ try {
     );
   }
   for (const { page, packages, files } of heavyRecipes) {
-    check(`Manual: ${page}`, () => followsManual(page, [...packages, tarball], files, 22));
+    check(`Manual: ${page}`, () =>
+      followsManual(page, [...packages, tarball], files, page.includes("angular") ? 22 : 20),
+    );
   }
+  check("Manual: TypeScript 7 beside 5 leaves tsc alone", () => {
+    const project = folder("beside");
+    const manualPage = fs.readFileSync(path.join(root, "docs", "typescript.md"), "utf8");
+    const commands = [
+      "install typescript@5",
+      /^npm (install .*typescript7.*)/m.exec(manualPage)[1],
+      "install",
+      "ci",
+    ];
+    return commands.every((command) => {
+      run(project, "npm", command.split(" "));
+      return run(project, "npx", ["tsc", "--version"]).startsWith("Version 5");
+    });
+  });
   for (const [index, row] of ROWS.entries()) {
     const label = `Jest ${row.jest}, Node ${row.node}, TypeScript ${row.typescript}, ${row.installer}, ${row.from}`;
     check(label, () => {

@@ -40,6 +40,6 @@ test("running tests loads none of the plug-in, nor the codemod", () => {
     "a.test.js": 'require("minutest-jest").rootContext("c", ({ test }) => test("t", () => {}));',
   });
   const { output } = project.jest(["--ci"], { NODE_OPTIONS: "--require ./probe.js" });
-  expect(output).toMatch(/minutest-jest.dist.jest.engine/);
+  expect(output).toMatch(/minutest-jest.dist.jest.events.engine/);
   expect(output).not.toMatch(/minutest-jest.dist.(eslint|migrate|typescript)/);
 });

@@ -24,7 +24,12 @@ const allBlocks = pages.flatMap((page) => {
 const filesOf = (some) => Object.fromEntries(some.map(({ name, code }) => [name, code]));
 
 // What they need is too heavy to install here, so scripts/matrix.js runs them.
-const HEAVY = ["docs/recipes/angular.md", "docs/recipes/nestjs.md", "docs/recipes/postgresql.md"];
+const HEAVY = [
+  "docs/recipes/angular.md",
+  "docs/recipes/nestjs.md",
+  "docs/recipes/postgresql.md",
+  "docs/recipes/typescript-config.md",
+];
 const blocks = allBlocks.filter(({ page }) => !HEAVY.includes(page));
 const heavyRecipes = HEAVY.map((page) => ({
   page,

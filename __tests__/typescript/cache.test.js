@@ -1,5 +1,6 @@
 const { spawn } = require("node:child_process");
 const { once } = require("node:events");
+const fs = require("node:fs");
 const { expectAllToPass, installed, node } = require("../support/project");
 const { until } = require("../support/scopes");
 const { nativeProject } = require("../support/typescript");
@@ -34,6 +35,62 @@ test.each([
   for (const { fileMessages } of [project.jest(), project.jest()])
     expect(fileMessages["a.test.ts"]).toMatch(message);
   expectAllToPass(project.write({ ...FILES, "new.d.ts": "" }).jest(), 1);
+});
+
+test.each([
+  [
+    "a link",
+    (project, version) => {
+      fs.rmSync(project.path("node_modules/current"), { force: true });
+      fs.symlinkSync(project.path(version), project.path("node_modules/current"), "junction");
+    },
+  ],
+  [
+    "a manifest that is above neither",
+    (project, version) =>
+      project.write({ "node_modules/current/package.json": { types: `../../${version}/index.ts` } }),
+  ],
+  [
+    "a referenced project's paths",
+    (project, version) =>
+      project.write({
+        "tsconfig.json": { files: [], references: [{ path: "lib" }, { path: "test" }] },
+        "lib/tsconfig.json": {
+          compilerOptions: { composite: true, baseUrl: "..", paths: { chosen: [version] } },
+          include: [".", "../v1", "../v2"],
+        },
+        "lib/index.ts": 'export type { T } from "chosen";',
+        "test/tsconfig.json": {
+          compilerOptions: { paths: { current: ["../lib"] } },
+          references: [{ path: "../lib" }],
+        },
+      }),
+  ],
+])("an import that %s turns to another file of the program shows through the cache", (_, choose) => {
+  const project = nativeProject({
+    "v1/index.ts": "export type T = number;",
+    "v2/index.ts": "export type T = string;",
+    "node_modules/.keep": "",
+    "test/a.test.ts": 'import type { T } from "current";\ntest("t", () => void (1 satisfies T));',
+  });
+  choose(project, "v1");
+  expectAllToPass(project.jest(), 1);
+  choose(project, "v2");
+  expect(project.jest().fileMessages["a.test.ts"]).toContain("TS1360");
+});
+
+test("a thread's compiler is not left defunct", () => {
+  const project = nativeProject(
+    {
+      "a.test.ts": 'test("a", () => {});',
+      "b.test.ts": 'test("b", () => {});',
+      "children.js": `
+        const listed = () => String(require("child_process").execSync("ps -A -o ppid=,stat="));
+        module.exports = () => console.log("defunct:", new RegExp("^ *" + process.pid + " +Z", "m").test(listed()));`,
+    },
+    { workerThreads: true, globalTeardown: "./children.js" },
+  );
+  expect(project.jest(["--ci", "--maxWorkers=2", "--no-cache"]).output).toContain("defunct: false");
 });
 
 test("in watch mode, one process sees each change", async () => {

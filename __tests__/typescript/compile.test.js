@@ -48,6 +48,8 @@ test("what ts-jest's users rely on works", () => {
     experimentalDecorators: true,
     emitDecoratorMetadata: true,
     jsx: "preserve",
+    module: "commonjs",
+    types: ["node", "react"],
   };
   const run = nativeProject(
     {

@@ -98,18 +98,6 @@ test.each([
     /cannot use[^]*'strickt'/,
   ],
   ["a missing base", { "tsconfig.json": { extends: "./gone.json" } }, {}, /cannot use[^]*gone\.json/],
-  [
-    "a removed option",
-    { "tsconfig.json": { compilerOptions: { baseUrl: "." } } },
-    {},
-    /cannot use[^]*'baseUrl' has been removed/,
-  ],
-  [
-    "a removed value",
-    { "tsconfig.json": { compilerOptions: { moduleResolution: "node" } } },
-    {},
-    /cannot use[^]*node10' has been removed/,
-  ],
   ["a tsconfig that is not there", {}, { tsconfig: "<rootDir>/no.json" }, /no\.json, which does not exist/],
   [
     "TypeScript 7.0",
@@ -125,7 +113,20 @@ test.each([
     {},
     /is in UTF-16. Save it as UTF-8/,
   ],
-  ["an inline tsconfig", {}, { tsconfig: {} }, /tsconfig .* Make it the path/],
+  ["a whole tsconfig inline", {}, { tsconfig: { compilerOptions: {} } }, /tsconfig .* Make it the path/],
+  [
+    "a misspelt inline option",
+    {},
+    { tsconfig: { strickt: true } },
+    /option tsconfig\. Correct it[^]*'strickt'/,
+  ],
+  ["a code that is none", {}, { ignoreCodes: ["all"] }, /ignoreCodes .* Make it a list of error codes/],
+  [
+    "a mistake in a base",
+    { "tsconfig.json": { extends: "./base.json" }, "base.json": { compilerOptions: { strickt: true } } },
+    {},
+    /cannot use \S+base\.json/,
+  ],
 ])("%s gets one short error", (_, files, options, message) => {
   const { status, output } = nativeProject({ ...TRIVIAL, ...files }, {}, options).jest();
   expect([status, output]).toEqual([1, expect.stringMatching(message)]);
@@ -170,4 +171,14 @@ describe("the preset compiles TypeScript", () => {
     );
     expectAllToPass(isolatedProject(TRIVIAL, {}, {}).jest(), 1);
   });
+});
+
+test("inline options go on top of the tsconfig's, and ignoreCodes hides only its own", () => {
+  const files = {
+    "a.test.ts":
+      'const same = (x) => x;\nconst n: number = "one";\ntest("t", () => expect(same(n)).toBe("one"));',
+  };
+  const messageWith = (options) => nativeProject(files, {}, options).jest().fileMessages["a.test.ts"];
+  expect(messageWith({ ignoreCodes: ["TS2322"] }).match(/TS\d+/g)).toEqual(["TS7006"]);
+  expect(messageWith({ ignoreCodes: [2322], tsconfig: { noImplicitAny: false } })).toBe("");
 });

@@ -1,14 +1,21 @@
 import type { Config } from "@jest/types";
 import path from "node:path";
-import { setUpError, stackWithoutFrames } from "../host/set-up-error";
-import type { Format } from "./compiler-options";
+import { setUpError } from "../host/set-up-error";
+import { CompileError, withSourceLine } from "./compile-error";
+import type { Format, Output } from "./compiler-options";
+import { CompilerProcess } from "./compiler-process";
 import { digestOf } from "./fingerprint";
 import { loadCompiler, type Native, type NativeCompiler } from "./installed";
 import { KeyStore } from "./key-store";
+import { isForNode } from "./older-options";
 import type { TransformerOptions } from "./options";
-import type { Emitted } from "./program";
+import type { Emitted, Program } from "./program";
 import { Programs } from "./programs";
 import { TYPESCRIPT_FILE } from "./test-files";
+
+export interface Compiled extends Emitted {
+  readonly lacksInterop: boolean;
+}
 
 export interface Source {
   readonly file: string;
@@ -16,29 +23,25 @@ export interface Source {
   readonly format: Format;
 }
 
-/** An error in the user's code, as opposed to one of the compiler's process. */
-export class CompileError extends Error {
-  constructor(message: string) {
-    super(message);
-    this.stack = stackWithoutFrames(message);
-  }
-}
+// Syntax that the format which Jest loads has no place for: `export =` and `import =`, or a top-level await.
+const LOST_IN_OUTPUT: readonly number[] = [1202, 1203, 1378, 1432];
+const MAY_BE_LOST: RegExp = /^export\s*=|^import\s+[\w$]+\s*=\s*require|^(\S.*)?\bawait\b/m;
 
 /** One Jest project's compiler, for one run. */
 export class Compilation {
   readonly #compiler: NativeCompiler;
-  readonly #api: Native.API;
+  readonly #process: CompilerProcess;
   readonly #keys: KeyStore | undefined;
   #programs: Programs | undefined;
   /** Jest asks for a key, and then perhaps for the code. */
-  #latest: { source: Source; emitted: Emitted } | undefined;
+  #latest: { source: Source; compiled: Compiled } | undefined;
 
   constructor(
     readonly config: Config.ProjectConfig,
     private readonly options: TransformerOptions,
   ) {
     this.#compiler = loadCompiler(options.compiler, config.rootDir);
-    this.#api = new this.#compiler.ts.API({ cwd: config.cwd });
+    this.#process = new CompilerProcess(this.#compiler, config.cwd);
     this.#keys = config.cache
       ? new KeyStore(path.join(config.cacheDirectory, "minutest-jest", `typescript-${config.id}`))
       : undefined;
@@ -46,60 +49,107 @@ export class Compilation {
 
   /** A digest of the output. Throws if the file has errors, so that no cache can hide them. */
   digest(source: Source): string {
-    const { file, text, format } = source;
-    const programs = this.#opened();
-    const fingerprint = this.#needsProgram(source)
-      ? programs.programFor(file, text, format).fingerprint
-      : digestOf(this.#compiler.version, JSON.stringify(programs.optionsFor(file, format)), text);
-    const id = JSON.stringify([file, format, this.options]);
+    const fingerprint = this.#keys && this.#fingerprintFor(source);
+    const id = JSON.stringify([source.file, source.format, this.options]);
     const known = fingerprint && this.#keys?.recall(id, fingerprint);
     if (known) return known;
-    const { code, map } = this.compile(source);
-    const digest = digestOf(code, map);
+    const { code, map, lacksInterop } = this.compile(source);
+    const digest = digestOf(code, map, String(lacksInterop));
     if (fingerprint) this.#keys?.keep(id, fingerprint, digest);
     return digest;
   }
 
-  compile(source: Source): Emitted {
+  compile(source: Source): Compiled {
     const { file, text, format } = source;
     const latest = this.#latest;
     if (latest?.source.file === file && latest.source.text === text && latest.source.format === format)
-      return latest.emitted;
+      return latest.compiled;
     const emitted = this.#needsProgram(source) ? this.#compileInProgram(source) : this.#transpile(source);
-    this.#latest = { source, emitted };
-    return emitted;
+    // Packages were written for Node's rules, whatever the project's are.
+    const lacksInterop = this.#opened().configFor(file).lacksInterop && !file.includes("/node_modules/");
+    this.#latest = { source, compiled: { ...emitted, lacksInterop } };
+    return this.#latest.compiled;
   }
 
   close(): void {
-    try {
-      this.#api.close();
-    } catch {
-      // Its process has gone already.
-    }
+    this.#process.close();
   }
 
   #opened(): Programs {
-    return (this.#programs ??= new Programs(this.#compiler, this.#api, this.config, this.options.tsconfig));
+    return (this.#programs ??= new Programs(
+      this.#compiler,
+      this.#process,
+      this.config,
+      this.options.tsconfig,
+    ));
   }
 
-  #needsProgram({ file, format }: Source): boolean {
+  #needsProgram({ file }: Source): boolean {
     if (file.includes("/node_modules/")) return false;
-    return TYPESCRIPT_FILE.test(file) || this.#opened().optionsFor(file, format).checkJs === true;
+    return TYPESCRIPT_FILE.test(file) || this.#opened().configFor(file).options.checkJs === true;
+  }
+
+  #fingerprintFor(source: Source): string | undefined {
+    const { file, text, format } = source;
+    const programs = this.#opened();
+    const { lacksInterop, suppressedCodes } = programs.configFor(file);
+    const parts = this.#needsProgram(source)
+      ? [
+          this.#checker(source).fingerprint,
+          programs.programFor(file, text, this.#outputOf(source)).fingerprint,
+        ]
+      : [this.#compiler.version, JSON.stringify(programs.optionsFor(file, format))];
+    return parts.includes(undefined)
+      ? undefined
+      : digestOf(JSON.stringify([parts, lacksInterop, suppressedCodes]), text);
+  }
+
+  #checker(source: Source): Program {
+    const purpose = this.options.typeCheck ? "check" : this.#outputOf(source);
+    return this.#opened().programFor(source.file, source.text, purpose);
+  }
+
+  #outputOf({ file, text, format }: Source): Output {
+    const programs = this.#opened();
+    if (format === "commonjs" || !isForNode(this.#compiler, programs.configFor(file).options)) return format;
+    const metadata = programs.programFor(file, text, "check").native.getSourceFileMetadata(file);
+    return metadata?.impliedNodeFormat === this.#compiler.ts.ModuleKind.ESNext ? "node module" : format;
   }
 
   #compileInProgram(source: Source): Emitted {
     const { file, text, format } = source;
-    const programs = this.#opened();
-    const program = programs.programFor(file, text, format);
-    this.#refuse(program.errorsIn(file, this.options.typeCheck));
+    const [programs, output] = [this.#opened(), this.#outputOf(source)];
+    const emitter = programs.programFor(file, text, output);
+    this.#refuse(this.#errorsIn(source, emitter));
     // In a program, .mts always stays an ES module.
     if (!TYPESCRIPT_FILE.test(file) || (format === "commonjs" && file.endsWith(".mts")))
       return this.#transpile(source);
-    const emitted = program.emit(file) ?? programs.singleFor(file, text, format).emit(file);
+    const emitted = emitter.emit(file) ?? programs.singleFor(file, text, output).emit(file);
     if (emitted) return emitted;
     throw setUpError(
       `${file} has only declarations, so there is no code to run. Import it with "import type".`,
     );
+  }
+
+  #errorsIn(source: Source, emitter: Program): readonly Native.Diagnostic[] {
+    const { file, text } = source;
+    const { typeCheck, ignoreCodes } = this.options;
+    const { suppressedCodes, lacksInterop } = this.#opened().configFor(file);
+    const errorsOf = (program: Program): Native.Diagnostic[] =>
+      program
+        .errorsIn(file, typeCheck)
+        .filter(({ code }) => !ignoreCodes.includes(code) && !suppressedCodes.includes(code));
+    const checker = this.#checker(source);
+    if (checker === emitter) return errorsOf(checker);
+    // An `import =` that is not in the file itself is one of our overlays.
+    const isOfOverlay = ({ code, pos }: Native.Diagnostic): boolean =>
+      lacksInterop && [1202, 1294].includes(code) && /import \* as /.test(text.slice(pos, pos + 14));
+    const errors = errorsOf(checker).filter((error) => !isOfOverlay(error));
+    // A file that tsc never sees owes nothing to its `module` setting.
+    if (errors.length > 0) return this.#opened().isSeenByTsc(file) ? errors : errorsOf(emitter);
+    return MAY_BE_LOST.test(text)
+      ? errorsOf(emitter).filter(({ code }) => LOST_IN_OUTPUT.includes(code))
+      : [];
   }
 
   /** Compiles a file by itself, without its types. */
@@ -115,7 +165,7 @@ export class Compilation {
       outputText,
       sourceMapText = "",
       diagnostics = [],
-    } = this.#api.transpileModule(text, { fileName, compilerOptions, reportDiagnostics: true });
+    } = this.#process.api.transpileModule(text, { fileName, compilerOptions, reportDiagnostics: true });
     this.#refuse(diagnostics.filter((diagnostic) => diagnostic.fileName));
     return { code: outputText, map: sourceMapText };
   }
@@ -126,19 +176,11 @@ export class Compilation {
     );
     if (errors.length > 0)
       throw new CompileError(
-        errors.map((error) => withSourceLine(this.#opened().describe([error]), error)).join("\n\n"),
+        errors
+          .map((error) =>
+            withSourceLine(this.#compiler.ts.formatDiagnostics([error], this.#process.api).trimEnd(), error),
+          )
+          .join("\n\n"),
       );
   }
-}
-
-function withSourceLine(
-  text: string,
-  { sourceLines, startPosition, endPosition }: Native.Diagnostic,
-): string {
-  const line = sourceLines?.find((each) => each.line === startPosition?.line)?.text.trimEnd();
-  if (line === undefined || !startPosition || line.length > 300) return text;
-  const end = endPosition?.line === startPosition.line ? endPosition.character : line.length;
-  const number = String(startPosition.line + 1);
-  const indent = line.slice(0, startPosition.character).replace(/[^\t]/g, " ");
-  return `${text}\n\n${number} ${line}\n${" ".repeat(number.length)} ${indent}${"~".repeat(Math.max(1, end - startPosition.character))}`;
 }

@@ -1,7 +1,9 @@
 import type { Config } from "@jest/types";
+import { isMainThread } from "node:worker_threads";
 import { forgetTransforms, onNewRun } from "../host/internals/runs";
 import { setUpError } from "../host/set-up-error";
-import { Compilation, CompileError } from "./compilation";
+import { Compilation } from "./compilation";
+import { CompileError } from "./compile-error";
 import type { TransformerOptions } from "./options";
 
 // Jest makes a transformer for each test file, and these outlast them.
@@ -45,6 +47,7 @@ export function forgetFiles(): void {
 function watchRuns(): void {
   if (isWatchingRuns) return;
   isWatchingRuns = true;
+  if (!isMainThread) process.on("beforeExit", forgetFiles);
   onNewRun(() => {
     forgetFiles();
     // Jest would not even ask about a file whose own text is as it was.

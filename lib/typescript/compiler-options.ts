@@ -1,9 +1,15 @@
-import { existsSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 import type { Native, NativeCompiler } from "./installed";
+import { fullLibraries, isForNode } from "./older-options";
+import { slashed } from "./test-files";
 import { foldersAbove, type Tsconfig } from "./tsconfigs";
 
+/** How Jest loads a file. */
 export type Format = "commonjs" | "module";
+
+/** A "node module" is an ES module to the project's own `module` setting too, which is one of Node's. */
+export type Output = Format | "node module";
 
 /** Settings for a build's output, which would only get in the way of one file and its map. */
 const BUILD_OPTIONS: readonly string[] = [
@@ -34,60 +40,85 @@ const BUILD_OPTIONS: readonly string[] = [
   ],
 ];
 
-/** The project's options, changed only so far that Jest can run the result. */
-export function optionsForJest(
-  { ts }: NativeCompiler,
-  config: Tsconfig,
-  format: Format,
-): Native.CompilerOptions {
-  const { ModuleKind, ModuleResolutionKind, JsxEmit, ScriptTarget } = ts;
-  const given = config.options;
+/** The project's own options, so that the errors are those of its `tsc`. */
+export function optionsForChecking({ ts }: NativeCompiler, config: Tsconfig): Native.CompilerOptions {
+  const { options: given, file } = config;
   const kept = Object.fromEntries(Object.entries(given).filter(([name]) => !BUILD_OPTIONS.includes(name)));
-  const isForNode =
-    given.module !== undefined && given.module >= ModuleKind.Node16 && given.module <= ModuleKind.NodeNext;
-  const leavesJsx = !given.jsx || given.jsx === JsxEmit.Preserve || given.jsx === JsxEmit.ReactNative;
-  const condition = isForNode ? ["node"] : given.module === ModuleKind.CommonJS ? [] : ["import"];
   return {
     ...kept,
     noEmit: true,
     sourceMap: true,
-    module: format === "module" ? ModuleKind.ESNext : ModuleKind.CommonJS,
-    moduleResolution: ModuleResolutionKind.Bundler,
-    // So that packages' types resolve as they do for tsc.
-    customConditions: [...(given.customConditions ?? []), ...condition],
     allowImportingTsExtensions:
-      given.allowImportingTsExtensions || given.rewriteRelativeImportExtensions || !config.file,
+      given.allowImportingTsExtensions || given.rewriteRelativeImportExtensions || !file,
     // A file that is compiled by itself may import one.
     preserveConstEnums: true,
-    types: typesFor(config),
-    ...(leavesJsx && { jsx: JsxEmit.ReactJSX }),
-    ...(isForNode &&
-      given.moduleDetection === undefined && { moduleDetection: ts.ModuleDetectionKind.Force }),
+    types: [...(given.types ?? []), ...globalTypesFor(config)],
+    jsx: given.jsx || ts.JsxEmit.ReactJSX,
+  };
+}
+
+/** Those options, changed only so far that Jest can run the output. Often nothing has to change. */
+export function optionsForEmitting(
+  compiler: NativeCompiler,
+  config: Tsconfig,
+  output: Output,
+): Native.CompilerOptions {
+  const { ModuleDetectionKind, JsxEmit, ScriptTarget } = compiler.ts;
+  const given = optionsForChecking(compiler, config);
+  const isNode = isForNode(compiler, given);
+  const hasFactory = given.jsxFactory !== undefined || given.reactNamespace !== undefined;
+  return {
+    ...given,
+    ...moduleOptions(compiler, given, output),
+    ...((given.jsx === JsxEmit.Preserve || given.jsx === JsxEmit.ReactNative) && {
+      jsx: hasFactory ? JsxEmit.React : JsxEmit.ReactJSX,
+    }),
+    ...(isNode &&
+      output !== "node module" && { moduleDetection: given.moduleDetection ?? ModuleDetectionKind.Force }),
     // It forbids turning imports into requires.
     ...(given.verbatimModuleSyntax &&
-      format === "commonjs" && { verbatimModuleSyntax: false, isolatedModules: true }),
+      output === "commonjs" && { verbatimModuleSyntax: false, isolatedModules: true }),
     // ESNext leaves decorators and `using` as they are, and Node may know neither.
-    ...((given.target === ScriptTarget.ESNext || (isForNode && given.target === undefined)) && {
+    ...((given.target === ScriptTarget.ESNext || (isNode && given.target === undefined)) && {
       target: ScriptTarget.ES2025,
-      lib: given.lib ?? (given.noLib ? undefined : ESNEXT_LIBRARIES),
+      lib:
+        given.lib ?? (given.noLib ? undefined : fullLibraries("esnext", "dom.iterable", "dom.asynciterable")),
     }),
   };
 }
 
-const ESNEXT_LIBRARIES: string[] = [
-  "esnext",
-  "dom",
-  "dom.iterable",
-  "dom.asynciterable",
-  "scripthost",
-  "webworker.importscripts",
-].map((name) => `lib.${name}.d.ts`);
+function moduleOptions(
+  compiler: NativeCompiler,
+  given: Native.CompilerOptions,
+  output: Output,
+): Native.CompilerOptions {
+  const { ModuleKind, ModuleResolutionKind } = compiler.ts;
+  const fitting =
+    output === "commonjs"
+      ? [ModuleKind.CommonJS]
+      : [undefined, ModuleKind.ES2015, ModuleKind.ES2020, ModuleKind.ES2022, ModuleKind.ESNext];
+  if (output === "node module" || fitting.includes(given.module)) return {};
+  const condition = isForNode(compiler, given)
+    ? "node"
+    : given.module === ModuleKind.CommonJS
+      ? "require"
+      : "import";
+  return {
+    module: output === "commonjs" ? ModuleKind.CommonJS : ModuleKind.ESNext,
+    moduleResolution: ModuleResolutionKind.Bundler,
+    // So that packages' types resolve as they do for tsc.
+    customConditions: [...(given.customConditions ?? []), condition],
+  };
+}
 
-/** TypeScript 7 loads no global types unless told to, and a tsconfig that is meant for a build would not name Jest's. */
-function typesFor({ options: { types }, directory }: Tsconfig): string[] {
-  const isInstalled = (name: string): boolean =>
-    [...foldersAbove(path.join(directory, "file"))].some((folder) =>
-      existsSync(path.join(folder, "node_modules/@types", name)),
-    );
-  return [...new Set([...(types ?? []), ...(types ? ["jest"] : ["jest", "node"]).filter(isInstalled)])];
+/** Jest's globals, and Node's if `types` is unset. A tsconfig that is meant for a build would not name them.
+ * They go by path, whatever `typeRoots` says. */
+function globalTypesFor({ options: { types }, directory }: Tsconfig): string[] {
+  const folders = [...foldersAbove(path.join(directory, "file"))];
+  return (types && !types.includes("*") ? ["jest"] : ["jest", "node"])
+    .flatMap(
+      (name) =>
+        folders.map((folder) => `${folder}/node_modules/@types/${name}/package.json`).find(existsSync) ?? [],
+    )
+    .map((manifest) => slashed(path.dirname(realpathSync(manifest))));
 }

@@ -39,11 +39,24 @@ export function hoistMocks(mapped: Mapped): Mapped {
     return PROLOGUE.test(text) ? 0 : JEST_GLOBALS.test(text) ? 1 : isHoisted(statement) ? 2 : 3;
   };
 
+  /** The compiler puts what follows a `using` inside a `try` of its own. */
+  const unwrapped = (statement: Statement): Statement[] =>
+    statement.type === "TryStatement" &&
+    statement.finalizer &&
+    /__disposeResources\(/.test(textOf(statement.finalizer)) &&
+    !isHoistedFirst(statement.block.body)
+      ? statement.block.body
+      : [statement];
+  // The first would take the `try {` along.
+  const isHoistedFirst = ([first]: readonly Statement[]): boolean => first !== undefined && rankOf(first) < 3;
+
   /** The ranges that make up `node`, in their new order. */
   const rangesOf = (node: Node, [start, end]: Range = [node.start ?? 0, node.end ?? 0]): Range[] => {
     const parts = childrenOf(node);
-    const isBlock = (node.type === "Program" || node.type === "BlockStatement") && node.body.some(isHoisted);
-    const places = isBlock ? node.body : parts;
+    const statements =
+      node.type === "Program" || node.type === "BlockStatement" ? node.body.flatMap(unwrapped) : [];
+    const isBlock = (node.type === "Program" || node.type === "BlockStatement") && statements.some(isHoisted);
+    const places = isBlock ? statements : parts;
     const ranges: Range[] = [];
     let at = start;
     if (isBlock) {

@@ -15,6 +15,8 @@ export interface Installed {
 
 export interface NativeCompiler {
   readonly version: string;
+  /** Whether the project's own `typescript` is 5 or older, whose defaults its tsconfig counts on. */
+  readonly hasOldDefaults: boolean;
   readonly ts: typeof Native;
   readonly files: typeof Files;
 }
@@ -31,14 +33,14 @@ export function findTypeScript(name: string, directories: readonly string[]): In
 
 export function loadCompiler(name: string, rootDir: string): NativeCompiler {
   const installed = findTypeScript(name, [rootDir, process.cwd(), __dirname]);
-  const spec = name === "typescript" ? "typescript@7" : `${name}@npm:typescript@7`;
+  const spec = name === "typescript" ? "typescript@7" : `--no-bin-links ${name}@npm:typescript@7`;
   if (!installed)
     throw setUpError(`The package "${name}" was not found. Install it: npm install --save-dev ${spec}`);
   const { version, manifest, isNative } = installed;
   if (!isNative) {
     const remedy = version.startsWith("7.")
       ? `Update it: npm install --save-dev ${spec}`
-      : 'To keep it, run npm install --save-dev typescript7@npm:typescript@7, and set the option compiler: "typescript7".';
+      : 'To keep it, run npm install --save-dev --no-bin-links typescript7@npm:typescript@7, and set the option compiler: "typescript7".';
     throw setUpError(
       `minutest-jest/typescript needs TypeScript 7.1 or later, and "${name}" is ${version}. ${remedy}`,
     );
@@ -52,6 +54,7 @@ export function loadCompiler(name: string, rootDir: string): NativeCompiler {
   const load = createRequire(manifest);
   return {
     version,
+    hasOldDefaults: parseInt(findTypeScript("typescript", [rootDir, process.cwd()])?.version ?? "") < 6,
     ts: load("typescript/sync") as NativeCompiler["ts"],
     files: load("typescript/fs") as NativeCompiler["files"],
   };

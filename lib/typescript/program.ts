@@ -1,5 +1,7 @@
-import { fingerprintOf, digestOf, type Fingerprint } from "./fingerprint";
+import type { CompilerProcess } from "./compiler-process";
+import { fingerprintOf, textDigestOf, type Fingerprint } from "./fingerprint";
 import type { Native, NativeCompiler } from "./installed";
+import type { Overlay } from "./overlays";
 import type { Tsconfig } from "./tsconfigs";
 
 export interface Emitted {
@@ -11,57 +13,46 @@ export interface ProgramInputs {
   readonly roots: readonly string[];
   readonly options: Native.CompilerOptions;
   readonly references: Tsconfig["references"];
-  /** Text to compile in place of what is on disk. */
-  readonly overlays: readonly [file: string, text: string][];
+  /** What the referenced projects' tsconfigs say. */
+  readonly referenced: unknown;
+  readonly overlays: readonly Overlay[];
 }
-
-/** Appended to a script, it makes its top-level names its own. */
-export const MODULE_MARK: string = "\nexport {};";
 
 /** Some files and all that they import, as the compiler read them at one time. */
 export class Program {
   readonly native: Native.Program;
+  /** All but the compiler's own libraries, which change only with its version. */
+  readonly files: readonly string[];
   readonly #snapshot: Native.Snapshot;
   readonly #fingerprint: Fingerprint;
-  readonly #overlays: ReadonlyMap<string, string>;
 
-  constructor(
-    { version, files }: NativeCompiler,
-    api: Native.API,
-    { roots, options, references, overlays }: ProgramInputs,
-  ) {
+  constructor({ version, files }: NativeCompiler, process: CompilerProcess, inputs: ProgramInputs) {
+    const { roots, options, references, overlays } = inputs;
     const readSince = Date.now();
-    const snapshot = api.createSnapshot({
-      createPrograms: [
-        { rootFiles: [...roots], compilerOptions: options, options: { projectReferences: references } },
-      ],
-      fileSystem: overlays.length > 0 ? files.createFileSystemLayer(overlays) : undefined,
-      fileNotifications: { invalidateAll: true },
-    });
+    const [snapshot, lookups] = process.watchLookups(() =>
+      process.api.createSnapshot({
+        createPrograms: [
+          { rootFiles: [...roots], compilerOptions: options, options: { projectReferences: references } },
+        ],
+        fileSystem: overlays.length > 0 ? files.createFileSystemLayer(overlays) : undefined,
+        fileNotifications: { invalidateAll: true },
+      }),
+    );
     this.#snapshot = snapshot;
     this.native = snapshot.operation.createdPrograms[0];
-    this.#overlays = new Map(overlays);
-    // The compiler's own libraries change only with its version.
-    const read = this.native
+    this.files = this.native
       .getSourceFileNames()
       .filter((file) => !/^bundled:|\/@typescript\/[^/]+\/lib\/lib\./.test(file));
-    const referenced = references?.length ? this.native.getConfigFileNames() : [];
-    this.#fingerprint = fingerprintOf(
-      [...read, ...referenced],
-      JSON.stringify([version, options, references, overlays]),
-      readSince,
-    );
+    this.#fingerprint = fingerprintOf(this.files, lookups, JSON.stringify([version, inputs]), readSince);
   }
 
   get fingerprint(): string | undefined {
     return this.#fingerprint.whole;
   }
 
-  /** Whether it has `file`, with the text that Jest has. */
-  holds(file: string, source: string): boolean {
-    const overlay = this.#overlays.get(file);
-    if (overlay === undefined) return this.#fingerprint.byFile.get(file) === digestOf(source);
-    return overlay === source || overlay === source + MODULE_MARK;
+  /** Whether it has `file`, and that has on disk the text that Jest has. */
+  holds(file: string, text: string): boolean {
+    return this.#fingerprint.byFile.get(file) === textDigestOf(text);
   }
 
   errorsIn(file: string, typeCheck: boolean): readonly Native.Diagnostic[] {

@@ -1,124 +1,160 @@
 import type { Config } from "@jest/types";
 import { readFileSync } from "node:fs";
-import { setUpError } from "../host/set-up-error";
-import { optionsForJest, type Format } from "./compiler-options";
+import { optionsForChecking, optionsForEmitting, type Output } from "./compiler-options";
+import type { CompilerProcess } from "./compiler-process";
 import type { Native, NativeCompiler } from "./installed";
-import { MODULE_MARK, Program } from "./program";
+import type { TransformerOptions } from "./options";
+import { isScript, mayDeclareGlobals, MODULE_MARK, withCallableImports, type Overlay } from "./overlays";
+import { Program } from "./program";
 import { DECLARATION_FILE, slashed, testMatcher, TYPESCRIPT_FILE, typeScriptFilesOf } from "./test-files";
-import { findTsconfig, ownerOf, readTsconfigs, tsconfigOf, type Tsconfig } from "./tsconfigs";
+import { ownerOf, readTsconfigs, referencedBy, type Tsconfig } from "./tsconfigs";
 
-// "Option '…' has been removed", and the same for one of its values.
-const REMOVED_OPTION: readonly number[] = [5102, 5108];
+/** What a program is for: finding errors, or making code. */
+export type Purpose = "check" | Output;
 
-/** One Jest project's programs: one for each tsconfig and module format, and a small one for a file outside those. */
+/** The programs of one tsconfig and one set of options. */
+interface Family {
+  readonly config: Tsconfig;
+  readonly options: Native.CompilerOptions;
+  /** Whether namespace imports are made callable. */
+  readonly rewritesImports: boolean;
+  whole?: Program;
+  globals?: readonly string[];
+  single?: { readonly file: string; readonly text: string; readonly program: Program };
+}
+
+/** One Jest project's programs: for each tsconfig, one or two whole ones, and a small one for a file outside those. */
 export class Programs {
   readonly #configs: readonly Tsconfig[];
   readonly #setUpFiles: readonly string[];
   readonly #tests: readonly string[];
-  readonly #wholes: Map<string, Program> = new Map();
-  readonly #options: Map<string, Native.CompilerOptions> = new Map();
-  #single: { id: string; program: Program } | undefined;
+  readonly #families: Map<string, Family> = new Map();
+  readonly #ownFiles: Map<Tsconfig, ReadonlySet<string>> = new Map();
 
   constructor(
     private readonly compiler: NativeCompiler,
-    private readonly api: Native.API,
+    private readonly process: CompilerProcess,
     jestConfig: Config.ProjectConfig,
-    tsconfig: string | undefined,
+    tsconfig: TransformerOptions["tsconfig"],
   ) {
     const { rootDir, setupFiles, setupFilesAfterEnv } = jestConfig;
-    const file = findTsconfig(rootDir, tsconfig);
     const found = typeScriptFilesOf(jestConfig);
-    this.#configs = file
-      ? readTsconfigs(api, file, (errors, faulty) => this.#refuse(errors, faulty))
-      : [
-          tsconfigOf(
-            undefined,
-            rootDir,
-            {},
-            found.filter((each) => DECLARATION_FILE.test(each)).map(slashed),
-          ),
-        ];
+    const declarations = found.filter((each) => DECLARATION_FILE.test(each)).map(slashed);
+    this.#configs = readTsconfigs(compiler, process.api, rootDir, tsconfig, declarations);
     this.#setUpFiles = [...setupFiles, ...setupFilesAfterEnv]
       .filter((each) => TYPESCRIPT_FILE.test(each))
       .map(slashed);
     this.#tests = found.filter(testMatcher(jestConfig)).map(slashed);
   }
 
-  optionsFor(file: string, format: Format): Native.CompilerOptions {
-    const config = ownerOf(this.#configs, file);
-    const id = `${format} ${config.file}`;
-    const options = this.#options.get(id) ?? optionsForJest(this.compiler, config, format);
-    this.#options.set(id, options);
-    return options;
+  configFor(file: string): Tsconfig {
+    return ownerOf(this.#configs, file);
   }
 
-  programFor(file: string, source: string, format: Format): Program {
-    const whole = this.#wholeFor(file, format);
-    return whole.holds(file, source) ? whole : this.singleFor(file, source, format);
+  optionsFor(file: string, purpose: Purpose): Native.CompilerOptions {
+    return this.#familyFor(file, purpose).options;
   }
 
-  /** A program of `file`, its imports and the project's ambient declarations. */
-  singleFor(file: string, source: string, format: Format): Program {
-    const config = ownerOf(this.#configs, file);
-    const id = `${format} ${file}`;
-    if (this.#single?.id === id && this.#single.program.holds(file, source)) return this.#single.program;
-    const roots = [
-      ...[...config.included].filter((each) => DECLARATION_FILE.test(each)),
-      ...this.#setUpFiles,
-      file,
-    ];
-    const inputs = { roots, options: this.optionsFor(file, format), references: undefined };
-    const program = new Program(this.compiler, this.api, { ...inputs, overlays: [[file, source]] });
+  programFor(file: string, text: string, purpose: Purpose): Program {
+    const whole = this.#wholeOf(this.#familyFor(file, purpose));
+    return whole.holds(file, text) ? whole : this.singleFor(file, text, purpose);
+  }
+
+  /** A program of `file`, its imports and whatever the project declares globally. */
+  singleFor(file: string, text: string, purpose: Purpose): Program {
+    const family = this.#familyFor(file, purpose);
+    const { single } = family;
+    if (single?.file === file && single.text === text) return single.program;
+    family.globals ??= this.#wholeOf(family).files.filter(
+      (each) => TYPESCRIPT_FILE.test(each) && !this.#tests.includes(each) && mayDeclareGlobals(each),
+    );
+    const overlay: Overlay = [file, family.rewritesImports ? withCallableImports(text) : text];
+    const program = this.#create(
+      family,
+      [...new Set([...family.globals, ...this.#setUpFiles, file])],
+      [overlay],
+    );
     // Only now, so that the new one shares the files that the old one has parsed.
-    this.#single?.program.dispose();
-    this.#single = { id, program };
+    single?.program.dispose();
+    family.single = { file, text, program };
     return program;
   }
 
-  describe(errors: readonly Native.Diagnostic[]): string {
-    return this.compiler.ts.formatDiagnostics(errors, this.api).trimEnd();
-  }
-
-  #wholeFor(file: string, format: Format): Program {
-    const config = ownerOf(this.#configs, file);
-    const id = `${format} ${config.file}`;
-    const known = this.#wholes.get(id);
-    if (known) return known;
-    const tests = this.#tests.filter(
-      (test) => !config.included.has(test) && ownerOf(this.#configs, test) === config,
-    );
-    const program = new Program(this.compiler, this.api, {
-      roots: [...new Set([...config.included, ...this.#setUpFiles, ...tests])],
-      options: this.optionsFor(file, format),
-      references: config.references,
-      overlays: tests.flatMap(asModule),
-    });
-    const removed = this.#removedOptionsOf(config);
-    if (removed.length > 0) this.#refuse(removed, config.file ?? "");
-    this.#wholes.set(id, program);
-    return program;
-  }
-
-  /** Asked of the options as they were given, since some have been replaced in ours. */
-  #removedOptionsOf({ options }: Tsconfig): Native.Diagnostic[] {
-    const empty = this.api.createProgram([], options);
-    try {
-      return empty.getProgramDiagnostics().filter(({ code }) => REMOVED_OPTION.includes(code));
-    } finally {
-      empty.dispose();
+  /** Whether the project's own `tsc` would look at `file`. */
+  isSeenByTsc(file: string): boolean {
+    const family = this.#familyFor(file, "check");
+    const { config } = family;
+    if (config.included.has(file)) return true;
+    if (!this.#ownFiles.has(config)) {
+      const program = this.#create(family, [...config.included], []);
+      this.#ownFiles.set(config, new Set(program.files));
+      program.dispose();
     }
+    return this.#ownFiles.get(config)?.has(file) === true;
   }
 
-  #refuse(errors: readonly Native.Diagnostic[], file: string): never {
-    throw setUpError(
-      `TypeScript ${this.compiler.version} cannot use ${file}. Correct it, or name another with the option tsconfig.\n\n` +
-        this.describe(errors.slice(0, 3)),
+  #familyFor(file: string, purpose: Purpose): Family {
+    const config = this.configFor(file);
+    const id = `${purpose} ${config.file}`;
+    const family = this.#families.get(id) ?? this.#newFamily(file, config, purpose);
+    this.#families.set(id, family);
+    return family;
+  }
+
+  #newFamily(file: string, config: Tsconfig, purpose: Purpose): Family {
+    if (purpose === "check")
+      return {
+        config,
+        options: optionsForChecking(this.compiler, config),
+        rewritesImports: config.lacksInterop,
+      };
+    const [checking, options] = [
+      this.#familyFor(file, "check"),
+      optionsForEmitting(this.compiler, config, purpose),
+    ];
+    const isSame = !checking.rewritesImports && JSON.stringify(options) === JSON.stringify(checking.options);
+    return isSame ? checking : { config, options, rewritesImports: false };
+  }
+
+  #wholeOf(family: Family): Program {
+    if (family.whole) return family.whole;
+    const { config, rewritesImports } = family;
+    const outsiders = new Set(
+      this.#tests.filter((test) => !config.included.has(test) && this.configFor(test) === config),
     );
+    const roots = [...new Set([...config.included, ...this.#setUpFiles, ...outsiders])];
+    const overlaysFor = (files: readonly string[]): Overlay[] =>
+      files.flatMap((file): Overlay[] => {
+        const text = readFileSync(file, "utf8");
+        // Jest runs each test by itself, so one with no imports must not share its top-level names with the next.
+        const mark = outsiders.has(file) && isScript(text) ? MODULE_MARK : "";
+        const overlay = (rewritesImports ? withCallableImports(text) : text) + mark;
+        return overlay === text ? [] : [[file, overlay]];
+      });
+    const overlays = overlaysFor(rewritesImports ? roots : [...outsiders]);
+    family.whole = this.#create(family, roots, overlays);
+    // Only the program can tell which other sources its roots import.
+    const known = new Set(roots);
+    const isImported = (file: string): boolean => !known.has(file) && !DECLARATION_FILE.test(file);
+    const more = rewritesImports ? overlaysFor(family.whole.files.filter(isImported)) : [];
+    if (more.length === 0) return family.whole;
+    const first = family.whole;
+    family.whole = this.#create(family, roots, [...overlays, ...more]);
+    first.dispose();
+    return family.whole;
   }
-}
 
-/** Jest runs each test by itself, so one with no imports must not share its top-level names with the next. */
-function asModule(file: string): [string, string][] {
-  const source = readFileSync(file, "utf8");
-  return /^(import|export)\b/m.test(source) ? [] : [[file, source + MODULE_MARK]];
+  #create({ config, options }: Family, roots: readonly string[], overlays: readonly Overlay[]): Program {
+    const referenced = referencedBy(this.#configs, config);
+    const standIns = referenced.flatMap(({ file, textFor7 }): Overlay[] =>
+      file && textFor7 ? [[slashed(file), textFor7]] : [],
+    );
+    return new Program(this.compiler, this.process, {
+      roots,
+      options,
+      references: config.references,
+      referenced: referenced.map((each) => [each.options, each.references, [...each.included]]),
+      overlays: [...overlays, ...standIns],
+    });
+  }
 }

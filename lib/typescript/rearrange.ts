@@ -7,11 +7,10 @@ export interface Mapped {
 
 export type Range = readonly [start: number, end: number];
 
+export const LINE_BREAK: RegExp = /\r\n|[\n\r\u2028\u2029]/g;
+
 function lineStartsOf(code: string): number[] {
-  return [
-    0,
-    ...Array.from(code.matchAll(/\r\n|[\n\r\u2028\u2029]/g), (match) => match.index + match[0].length),
-  ];
+  return [0, ...Array.from(code.matchAll(LINE_BREAK), (match) => match.index + match[0].length)];
 }
 
 /** Puts the code's ranges in the order given, and moves each mapping with its text. Together they must cover it once. */

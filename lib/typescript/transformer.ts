@@ -1,20 +1,18 @@
-import type { SyncTransformer, TransformedSource, TransformOptions } from "@jest/transform";
+import type { SyncTransformer, TransformOptions } from "@jest/transform";
 import { setUpError } from "../host/set-up-error";
 import { unmocked } from "../model/unmocked";
 import type { Compilation, Source } from "./compilation";
 import { forgetFiles, withCompilation } from "./compilations";
 import { digestOf } from "./fingerprint";
 import { readTransformerOptions } from "./options";
-import type { Emitted } from "./program";
-import { slashed, testMatcher } from "./test-files";
+import { DECLARATION_FILE, slashed, testMatcher } from "./test-files";
 
 type Transformer = Required<
   Pick<SyncTransformer, "getCacheKey" | "getCacheKeyAsync" | "process" | "processAsync">
 >;
 
 /** Changes whenever this folder would make other code from the same compiler output. */
-const OUTPUT_VERSION: string = "1";
-const MAY_HOIST: RegExp = /\.\s*(mock|unmock|deepUnmock|enableAutomock|disableAutomock)\s*\(/;
+const OUTPUT_VERSION: string = "2";
 
 let wasUsedOutsideTests: boolean = false;
 
@@ -36,7 +34,8 @@ export function typeScriptTransformer(given?: unknown): Transformer {
         // A globalSetup may have generated code since the compiler read the project for its sake.
         if (wasUsedOutsideTests) forgetFiles();
         const [firstFile = file] = jest.cacheFS.keys();
-        wasUsedOutsideTests = firstFile === file && !testMatcher(jest.config)(file);
+        // The coverage reporter makes a transformer for each file that no test loaded, and runs none.
+        wasUsedOutsideTests = !jest.instrument && firstFile === file && !testMatcher(jest.config)(file);
       }
       const source: Source = {
         file: slashed(file),
@@ -48,19 +47,29 @@ export function typeScriptTransformer(given?: unknown): Transformer {
   }
 
   const getCacheKey: Transformer["getCacheKey"] = (text, file, jest) =>
-    run(text, file, jest, (compilation, source) =>
-      digestOf(
-        OUTPUT_VERSION,
-        compilation.digest(source),
+    isOnlyCounted(file, jest)
+      ? digestOf(OUTPUT_VERSION, file)
+      : run(text, file, jest, (compilation, source) =>
+          digestOf(
+            OUTPUT_VERSION,
+            compilation.digest(source),
+            file,
+            text,
+            jest.configString,
+            String(jest.instrument),
+          ),
+        );
+  const process: Transformer["process"] = (text, file, jest) => {
+    if (isOnlyCounted(file, jest)) return { code: "" };
+    const compiled = run(text, file, jest, (compilation, source) => compilation.compile(source));
+    return unmocked(() =>
+      (require("./finish") as typeof import("./finish")).finish(
+        compiled,
         file,
         text,
-        jest.configString,
-        String(jest.instrument),
+        !jest.supportsStaticESM,
       ),
     );
-  const process: Transformer["process"] = (text, file, jest) => {
-    const emitted = run(text, file, jest, (compilation, source) => compilation.compile(source));
-    return unmocked(() => finish(emitted, file, text));
   };
   return {
     getCacheKey,
@@ -70,16 +79,7 @@ export function typeScriptTransformer(given?: unknown): Transformer {
   };
 }
 
-function finish(emitted: Emitted, file: string, text: string): TransformedSource {
-  const { mappings, names } = JSON.parse(emitted.map) as { mappings: string; names: string[] };
-  let output = { code: emitted.code.replace(/\/\/# sourceMappingURL=.*\s*$/, ""), mappings };
-  if (MAY_HOIST.test(output.code))
-    output = (require("./hoist") as typeof import("./hoist")).hoistMocks(output);
-  // With any but an absolute path, Jest would write inline snapshots to the wrong file.
-  const map = { version: 3, file, sources: [file], sourcesContent: [text], names, mappings: output.mappings };
-  // Debuggers read the map from the code.
-  return {
-    code: `${output.code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString("base64")}`,
-    map,
-  };
+/** `collectCoverageFrom` often takes in declaration files, which have no code. */
+function isOnlyCounted(file: string, { instrument }: TransformOptions): boolean {
+  return instrument && DECLARATION_FILE.test(file);
 }

@@ -1,14 +1,19 @@
 import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import { setUpError } from "../host/set-up-error";
-import type { Native } from "./installed";
+import type { Native, NativeCompiler } from "./installed";
+import { codesSuppressedBy, isAboutRemovedOption, translate, type Translated } from "./older-options";
+import type { TransformerOptions } from "./options";
 import { slashed } from "./test-files";
 
-export interface Tsconfig {
+export interface Tsconfig extends Translated {
   /** Undefined in a project that has none. */
   readonly file: string | undefined;
   readonly directory: string;
-  readonly options: Native.CompilerOptions;
+  /** The errors that its removed options turned off. */
+  readonly suppressedCodes: readonly number[];
+  /** If 7 would misread it as a reference, a text to read in its place. */
+  readonly textFor7: string | undefined;
   readonly included: ReadonlySet<string>;
   /** Each folder that holds an included file, at any depth, with their number. */
   readonly folders: ReadonlyMap<string, number>;
@@ -46,44 +51,90 @@ function asFile(fileOrFolder: string): string {
     : fileOrFolder;
 }
 
-/** The tsconfig in `file`, then all that it references. */
+/** The project's tsconfig, then all that it references. Without one, it stands for `declarations`. */
 export function readTsconfigs(
+  compiler: NativeCompiler,
   api: Native.API,
-  file: string,
-  refuse: (errors: readonly Native.Diagnostic[], file: string) => never,
+  rootDir: string,
+  chosen: TransformerOptions["tsconfig"],
+  declarations: readonly string[],
 ): Tsconfig[] {
-  const files = new Set([path.resolve(file)]);
+  const refuseMistakes = (errors: readonly Native.Diagnostic[], subject: string): void => {
+    const mistakes = errors.filter(
+      (error) => !NO_INPUTS.includes(error.code) && !isAboutRemovedOption(error),
+    );
+    if (mistakes.length === 0) return;
+    throw setUpError(
+      `TypeScript ${compiler.version} cannot use ${mistakes[0]?.fileName ?? subject}. Correct it, or name another with the option tsconfig.\n\n` +
+        compiler.ts.formatDiagnostics(mistakes.slice(0, 3), api).trimEnd(),
+    );
+  };
+  const inline =
+    typeof chosen === "object"
+      ? api.parseJsonConfigFileContent({ compilerOptions: chosen, files: [] }, { configDirectory: rootDir })
+      : undefined;
+  refuseMistakes(inline?.errors ?? [], "the compiler options in the transformer's option tsconfig");
+  const top = findTsconfig(rootDir, typeof chosen === "string" ? chosen : undefined);
+  if (!top) {
+    const translated = translate(compiler, { ...inline?.options }, false);
+    const rest = { file: undefined, references: undefined, suppressedCodes: [], textFor7: undefined };
+    return [{ ...translated, ...rest, ...contentsOf(rootDir, declarations) }];
+  }
+  const files = new Set([path.resolve(top)]);
   const configs: Tsconfig[] = [];
-  for (const each of files) {
-    if (!existsSync(each))
-      throw setUpError(`A tsconfig references ${each}, which does not exist. Correct its "references".`);
-    const { errors, options, fileNames, projectReferences } = api.parseConfigFile(each);
+  for (const file of files) {
+    if (!existsSync(file))
+      throw setUpError(`A tsconfig references ${file}, which does not exist. Correct its "references".`);
+    const { errors, options, fileNames, projectReferences: references } = api.parseConfigFile(file);
     // Read as a config, a file that is cut short gives no error.
-    const syntaxError = api.readConfigFile(each).error;
-    const mistakes = syntaxError ? [syntaxError] : errors.filter(({ code }) => !NO_INPUTS.includes(code));
-    if (mistakes.length > 0) refuse(mistakes, each);
-    configs.push(tsconfigOf(each, path.dirname(each), options, fileNames, projectReferences));
-    for (const reference of projectReferences ?? []) files.add(path.resolve(asFile(reference.path)));
+    const { error: syntaxError, config: json } = api.readConfigFile(file);
+    refuseMistakes(syntaxError ? [syntaxError] : errors, file);
+    const translated = translate(compiler, { ...options, ...inline?.options }, true);
+    const raw = json as { compilerOptions?: object };
+    const withPaths = {
+      ...raw,
+      compilerOptions: { ...raw.compilerOptions, paths: translated.options.paths },
+    };
+    configs.push({
+      ...translated,
+      ...contentsOf(path.dirname(file), fileNames),
+      file,
+      references,
+      suppressedCodes: codesSuppressedBy(errors),
+      textFor7: "baseUrl" in options ? JSON.stringify(withPaths) : undefined,
+    });
+    for (const reference of references ?? []) files.add(path.resolve(asFile(reference.path)));
   }
   return configs;
 }
 
-export function tsconfigOf(
-  file: string | undefined,
+function contentsOf(
   directory: string,
-  options: Native.CompilerOptions,
-  fileNames: readonly string[],
-  references?: Tsconfig["references"],
-): Tsconfig {
+  files: readonly string[],
+): Pick<Tsconfig, "directory" | "included" | "folders"> {
   const folders = new Map<string, number>();
-  for (const name of fileNames)
+  for (const name of files)
     for (const folder of foldersAbove(name)) folders.set(folder, (folders.get(folder) ?? 0) + 1);
-  return { file, directory: slashed(directory), options, included: new Set(fileNames), folders, references };
+  return { directory: slashed(directory), included: new Set(files), folders };
+}
+
+/** The configs that `config` references, at any depth. */
+export function referencedBy(configs: readonly Tsconfig[], config: Tsconfig): Tsconfig[] {
+  const reached = new Set([config]);
+  for (const { references = [] } of reached) {
+    const files = references.map((reference) => path.resolve(asFile(reference.path)));
+    for (const other of configs) if (files.includes(other.file ?? "")) reached.add(other);
+  }
+  return [...reached].slice(1);
 }
 
 /** The tsconfig that includes `file` or, failing that, the most files nearest to it. */
 export function ownerOf(configs: readonly Tsconfig[], file: string): Tsconfig {
-  const includer = configs.find(({ included }) => included.has(file));
+  const includers = configs.filter(({ included }) => included.has(file));
+  // The compiler neither checks a referenced project's source nor emits it with the options of those above.
+  const isLowest = (config: Tsconfig): boolean =>
+    !referencedBy(configs, config).some((other) => includers.includes(other));
+  const includer = (includers.length > 1 && includers.find(isLowest)) || includers[0];
   if (includer) return includer;
   for (const folder of configs.length > 1 ? foldersAbove(file) : []) {
     const count = ({ folders }: Tsconfig): number => folders.get(folder) ?? 0;
