@@ -1,8 +1,9 @@
 // The layers of lib/, from the top. A folder imports only from the rows below its own, and its own.
 const LAYERS = [
+  ["cli"],
   ["migrate", "eslint"],
   ["setup"],
-  ["typescript", "scopes"],
+  ["loader", "typescript", "scopes"],
   ["jest"],
   ["builder"],
   ["cases"],
@@ -20,6 +21,9 @@ const ROOMS = {
   lifecycle: [["."], ["scopes", "resources"], ["steps"]],
 };
 
+// An entry point, though it lies in a folder.
+const EXECUTABLE = "^lib/migrate/cli.ts$";
+
 function rulesFor(parent, rows) {
   const files = rows.flat().filter((name) => name.endsWith(".ts"));
   const patternOf = (name) =>
@@ -27,7 +31,7 @@ function rulesFor(parent, rows) {
   const layered = rows.flatMap((row, depth) =>
     row.map((name) => ({
       name: `${parent}/${name} imports only from below`,
-      from: { path: patternOf(name) },
+      from: { path: patternOf(name), pathNot: EXECUTABLE },
       to: {
         path: rows
           .slice(0, depth + 1)

@@ -1,5 +1,6 @@
 const fs = require("node:fs");
 const path = require("node:path");
+const old = require("./old-suites");
 const { typeScriptProject } = require("./typescript-project");
 const suites = require("./suites");
 
@@ -102,8 +103,69 @@ const againstTsJest = (work, time, sideFor) => ({
   sides: () => [sideFor("ours"), sideFor("ts-jest")],
 });
 
+const JSDOM = { testEnvironment: "jsdom" };
+const OLD_SUITES = [
+  { work: "20 files of React", files: 20, text: old.react, config: JSDOM, time: 0.5, memory: 0.85 },
+  { work: "20 files of NestJS", files: 20, text: old.nest, time: 0.5, memory: 0.85 },
+  { work: "20 files of MUI", files: 20, text: old.mui, tests: 1, config: JSDOM, time: 0.46, memory: 0.75 },
+  { work: "100 trivial files", files: 100, text: old.trivial, time: 0.36, memory: 1 },
+  { work: "one trivial file", files: 1, text: old.trivial, time: 1.03, memory: 1.05 },
+];
+const oldSuite = ({ files, text, tests = 5, config }, preset, options) =>
+  jest({ ...config, preset }, many(files, text), files * tests, options);
+const oldSuiteRows = (suite) => [
+  { ...suite, peer: "plain Jest", sides: () => [oldSuite(suite, "minutest-jest"), oldSuite(suite)] },
+  {
+    work: `${suite.work}, on two workers`,
+    peer: "plain Jest",
+    sides: () => ["minutest-jest", undefined].map((preset) => oldSuite(suite, preset, WORKERS)),
+  },
+];
+const oldSuiteInVitest = (suite) => ({
+  work: `${suite.work}, on two workers`,
+  peer: "Vitest",
+  sides: () => [
+    oldSuite(suite, "minutest-jest", WORKERS),
+    {
+      files: many(suite.files, (n) => old.asModule(suite.text(n))),
+      args: [
+        ...["../node_modules/vitest/vitest.mjs", "run", "--globals", "--maxWorkers=2"],
+        `--environment=${suite.config?.testEnvironment ?? "node"}`,
+      ],
+      proof: "100 passed (100)",
+    },
+  ],
+});
+const BABEL_FOR_PACKAGES = {
+  transform: {
+    "\\.m?js$": ["babel-jest", { presets: [["@babel/preset-env", { targets: { node: "current" } }]] }],
+  },
+  transformIgnorePatterns: [
+    `node_modules/(?!(${[...old.ES_PACKAGES, ...old.THEIR_DEPENDENCIES].join("|")})/)`,
+  ],
+};
+
 /** `time` and `memory` are the highest ratios that meet the target. */
 module.exports = [
+  ...OLD_SUITES.flatMap(oldSuiteRows).slice(0, -1),
+  ...OLD_SUITES.slice(0, 2).map(oldSuiteInVitest),
+  {
+    work: "200 files of React",
+    peer: "20 of the same",
+    time: 10,
+    memory: 1.5,
+    sides: () => [200, 20].map((files) => oldSuite({ ...OLD_SUITES[0], files }, "minutest-jest")),
+  },
+  {
+    work: "ten ES-module packages, no cache",
+    peer: "babel-jest",
+    time: 0.5,
+    memory: 1,
+    sides: () =>
+      [{ preset: "minutest-jest" }, BABEL_FOR_PACKAGES].map((config) =>
+        jest(config, old.esPackages, 10, { flags: COLD.flags }),
+      ),
+  },
   {
     work: "10,000 nested tests",
     peer: "Jest with hooks",

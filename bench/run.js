@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [--pairs 5] [part of a row's name…]
+// Usage: npm run bench -- [--pairs 5] [a pattern for "<work> against <peer>"…]
 const fs = require("node:fs");
 const os = require("node:os");
 const path = require("node:path");
@@ -58,7 +58,7 @@ async function main() {
   try {
     for (const row of rows) {
       const name = `${row.work} against ${row.peer}`;
-      if (positionals.length > 0 && !positionals.some((part) => name.includes(part))) continue;
+      if (positionals.length > 0 && !positionals.some((part) => new RegExp(part).test(name))) continue;
       console.log(`| ${(await compare(workspace, row, Number(values.pairs))).join(" | ")} |`);
     }
   } finally {

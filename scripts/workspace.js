@@ -17,7 +17,7 @@ function createWorkspace(...extraPackages) {
   for (const name of ["package.json", ...require("../package.json").files]) {
     fs.cpSync(path.join(root, name), path.join(modules, "minutest-jest", name), { recursive: true });
   }
-  for (const from of [root, ...extraPackages].map((folder) => path.join(folder, "node_modules"))) {
+  for (const from of [...extraPackages, root].map((folder) => path.join(folder, "node_modules"))) {
     for (const name of packagesIn(from).filter((each) => !fs.existsSync(path.join(modules, each)))) {
       fs.mkdirSync(path.dirname(path.join(modules, name)), { recursive: true });
       fs.symlinkSync(path.join(from, name), path.join(modules, name), "junction");

@@ -12,7 +12,8 @@ function isTopLevel(frame: Frame): boolean {
   if (!file || file.startsWith("node:") || frame.isAsync()) return false;
   // Jest 29 wraps a CommonJS module in a function of this name. Any other module's code starts where its file does.
   if (frame.getFunctionName() === "Object.<anonymous>") return true;
-  return (
-    !frame.getFunctionName() && frame.getEnclosingLineNumber() === 1 && frame.getEnclosingColumnNumber() === 1
-  );
+  if (frame.getFunctionName()) return false;
+  // The loader's wrapper is on the line above the first.
+  const line = frame.getEnclosingLineNumber();
+  return !line || (line === 1 && frame.getEnclosingColumnNumber() === 1);
 }

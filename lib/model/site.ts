@@ -27,3 +27,17 @@ export function errorAt(site: Site, message: string, ErrorType: ErrorConstructor
   error.stack = [`Error: ${message}`, ...frames].join("\n");
   return error;
 }
+
+/** V8's own frames above `verb`, the nearest first. */
+export function callersOf(verb: Verb, frames: number): NodeJS.CallSite[] {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- only put back
+  const { prepareStackTrace } = Error;
+  const holder: { stack?: unknown } = {};
+  Error.prepareStackTrace = (_, sites): NodeJS.CallSite[] => sites;
+  try {
+    withFrames(Error, frames, () => Error.captureStackTrace(holder, verb));
+    return holder.stack as NodeJS.CallSite[];
+  } finally {
+    Error.prepareStackTrace = prepareStackTrace;
+  }
+}

@@ -1,5 +1,6 @@
 import type { Config } from "@jest/types";
 import { projectJest } from "../host/project-jest";
+import { extendResolversOf } from "../loader/resolution";
 import { resolveToTypeScript, TYPESCRIPT_EXTENSIONS_MARK } from "./typescript-extensions";
 
 function findBabelJest(): string {
@@ -12,7 +13,9 @@ function findBabelJest(): string {
 }
 
 function preset(useESM: boolean): Config.InitialOptions {
+  extendResolversOf(require.resolve("../runtime"));
   return {
+    runtime: require.resolve("../runtime"),
     testEnvironment: require.resolve("../environment"),
     testRunner: require.resolve("../runner"),
     runner: require.resolve("../scopes"),

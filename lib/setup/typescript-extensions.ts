@@ -1,27 +1,24 @@
+import path from "node:path";
 import { resolverClass, type Resolver } from "../host/internals/resolver";
+import { sourceNamesOf } from "../loader/source-names";
 
 /** A pattern in `moduleNameMapper` that marks the projects which use the ES module preset. */
 export const TYPESCRIPT_EXTENSIONS_MARK: string = "^minutest-jest:typescript-extensions$";
 
 const PATCHED: unique symbol = Symbol.for("minutest-jest.typescript-extensions");
-const SOURCES: Readonly<Record<string, readonly string[]>> = {
-  ".js": [".ts", ".tsx", ".jsx"],
-  ".jsx": [".tsx"],
-  ".mjs": [".mts"],
-  ".cjs": [".cts"],
-};
 
 /** The files that `name` may mean, in the order to try them. */
 function candidatesFor({ _options }: Resolver, name: string): readonly string[] {
-  const [, stem, written = ""] = /^(\.\.?\/.*)(\.[cm]?js|\.jsx)$/.exec(name) ?? [];
-  if (!stem || !_options.moduleNameMapper?.some(({ regex }) => regex.source === TYPESCRIPT_EXTENSIONS_MARK)) {
-    return [name];
-  }
+  const isMarked = _options.moduleNameMapper?.some(
+    ({ regex }) => regex.source === TYPESCRIPT_EXTENSIONS_MARK,
+  );
+  if (!isMarked || !/^\.\.?\//.test(name)) return [name];
   const { extensions } = _options;
-  const rank = (extension: string): number =>
-    extensions.includes(extension) ? extensions.indexOf(extension) : extensions.length;
-  const sources = SOURCES[written] ?? [];
-  return [written, ...sources].sort((a, b) => rank(a) - rank(b)).map((extension) => stem + extension);
+  const rank = (file: string): number => {
+    const index = extensions.indexOf(path.extname(file));
+    return index < 0 ? extensions.length : index;
+  };
+  return [name, ...sourceNamesOf(name)].sort((a, b) => rank(a) - rank(b));
 }
 
 /** In an ES module, TypeScript has "./file.js" stand for file.ts. This teaches Jest that, whatever its resolver. */

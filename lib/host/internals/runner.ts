@@ -1,5 +1,6 @@
 import type { Config } from "@jest/types";
 import { projectJest } from "../project-jest";
+import { runtimeClass } from "./runtime";
 
 export interface ProjectContext {
   readonly config: Config.ProjectConfig;
@@ -47,11 +48,10 @@ export function emitInMainProcess(event: string): void {
 /** A project's resolver, made as a worker makes it. */
 export function resolverFor(config: Config.ProjectConfig, moduleMap: unknown): unknown {
   const { fromRunner } = projectJest(config.rootDir);
-  const runtime = fromRunner("jest-runtime") as { default: { createResolver(...args: unknown[]): unknown } };
   const hasteMap = fromRunner("jest-haste-map") as {
     default: { getStatic(config: unknown): { getModuleMapFromJSON(json: unknown): unknown } };
   };
-  return runtime.default.createResolver(
+  return runtimeClass().createResolver(
     config,
     hasteMap.default.getStatic(config).getModuleMapFromJSON(moduleMap),
   );

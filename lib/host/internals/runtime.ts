@@ -1,8 +1,184 @@
-/** What is used of jest-runtime. */
-export interface Runtime {
+import type { JestEnvironment } from "@jest/environment";
+import type { ScriptTransformer } from "@jest/transform";
+import type { Config } from "@jest/types";
+import vm from "node:vm";
+import { callersOf } from "../../model/site";
+import { projectJest } from "../project-jest";
+import type { Resolver } from "./resolver";
+
+export type RuntimeArguments = [
+  config: Config.ProjectConfig,
+  environment: JestEnvironment,
+  resolver: Resolver,
+  transformer: ScriptTransformer,
+  cacheFS: Map<string, string>,
+  coverage: { readonly collectCoverage: boolean; readonly coverageProvider: string },
+  ...rest: unknown[],
+];
+
+/** The public face of jest-runtime. A class, so that it can be extended. */
+export declare class Runtime {
+  constructor(...args: RuntimeArguments);
+  static createResolver(config: Config.ProjectConfig, moduleMap: unknown): Resolver;
   unstable_shouldLoadAsEsm(file: string): boolean;
   unstable_importModule(file: string): Promise<unknown>;
   requireModule(file: string): unknown;
+  requireModuleOrMock(from: string, name: string): unknown;
   requireInternalModule(file: string): unknown;
+  getSourceMaps(): Map<string, string>;
   setGlobalsForRuntime(globals: object): void;
+}
+
+export function runtimeClass(): typeof Runtime {
+  return (projectJest().fromRunner("jest-runtime") as { default: typeof Runtime }).default;
+}
+
+export type Compile = (code: string, file: string) => unknown;
+
+/** The places where the loader steps in, alike for each way that Jest has laid them out. */
+export interface Seams {
+  /** Jest's own. Its result is whatever Jest expects of `replaceCompile`'s function. */
+  readonly compile: Compile;
+  replaceCompile(compile: Compile): void;
+  /** Scripts can be shared between runtimes with the same signature. */
+  readonly signature: string;
+  scriptOf(code: string, file: string): vm.Script;
+  compiledFrom(script: vm.Script): unknown;
+  isMocked(from: string, name: string): boolean;
+  /** Has `require` compile the ES modules that `canConvert`, where it would refuse them unread. */
+  letRequire(canConvert: (file: string) => boolean): void;
+  /** Whether Jest has its own way to load the ES module that is being compiled. */
+  loadsNatively(): boolean;
+}
+
+/** Up to Jest 30.3, the runtime is one class. */
+interface Whole {
+  createScriptFromCode?: Compile;
+  constructInjectedModuleParameters(): string[];
+  /** Only in Jest 29, where `createScriptFromCode` returns a script and not a function. */
+  wrapCodeInModuleWrapper?(code: string): string;
+  _fileTransforms: Map<string, { wrapperLength?: number }>;
+  _explicitShouldMock: unknown;
+  _shouldMockCjs?(from: string, name: string, explicit: unknown): boolean;
+  unstable_shouldLoadAsEsm(file: string): boolean;
+}
+
+/** From 30.4 it has parts, and from 30.5 the executor keeps its parameters in a field. */
+interface InParts {
+  executor?: {
+    compile?: Compile;
+    injectedModuleParameters?: string[];
+    constructInjectedModuleParameters?(): string[];
+  };
+  mockState?: { shouldMockCjs?(from: string, name: string): { shouldMock: boolean } };
+  _resolution?: { shouldLoadAsEsm?(file: string): boolean };
+}
+
+export const HAS_VM_MODULES: boolean = Object.hasOwn(vm, "SyntheticModule");
+const CAN_REQUIRE_VM_MODULES: boolean = HAS_VM_MODULES && "hasAsyncGraph" in vm.SourceTextModule.prototype;
+
+/** Undefined if the runtime is not laid out in any known way. */
+export function seamsOf(runtime: Runtime, environment: JestEnvironment): Seams | undefined {
+  const { executor, mockState, _resolution: resolution } = runtime as InParts;
+  const parameters = executor?.injectedModuleParameters ?? executor?.constructInjectedModuleParameters?.();
+  if (executor?.compile && parameters && mockState?.shouldMockCjs && resolution?.shouldLoadAsEsm) {
+    return {
+      ...functionScripts(parameters, environment),
+      compile: executor.compile.bind(executor),
+      replaceCompile: (compile) => void (executor.compile = compile),
+      isMocked: (from, name) => mockState.shouldMockCjs?.(from, name).shouldMock === true,
+      letRequire: (canConvert): void => {
+        if (!CAN_REQUIRE_VM_MODULES)
+          resolution.shouldLoadAsEsm = exceptInRequire(
+            resolution.shouldLoadAsEsm!.bind(resolution),
+            canConvert,
+          );
+      },
+      loadsNatively: () => CAN_REQUIRE_VM_MODULES || (HAS_VM_MODULES && isBeingImported()),
+    };
+  }
+  const whole = runtime as unknown as Whole;
+  if (
+    !whole.createScriptFromCode ||
+    !whole._shouldMockCjs ||
+    !("constructInjectedModuleParameters" in runtime)
+  )
+    return undefined;
+  const isWrapped = whole.wrapCodeInModuleWrapper !== undefined;
+  return {
+    ...(isWrapped
+      ? wrappedScripts(whole)
+      : functionScripts(whole.constructInjectedModuleParameters(), environment)),
+    compile: whole.createScriptFromCode.bind(whole),
+    replaceCompile: (compile) => void (whole.createScriptFromCode = compile),
+    isMocked: (from, name) => whole._shouldMockCjs?.(from, name, whole._explicitShouldMock) === true,
+    letRequire: (canConvert): void => {
+      whole.unstable_shouldLoadAsEsm = exceptInRequire(
+        whole.unstable_shouldLoadAsEsm.bind(whole),
+        canConvert,
+      );
+    },
+    loadsNatively: () => false,
+  };
+}
+
+type Scripts = Pick<Seams, "signature" | "scriptOf" | "compiledFrom">;
+
+// Jest's callback would hold the first sandbox. Code that can call import() with Node's flag is never shared.
+function importModuleDynamically(): never {
+  throw new Error('This import() was made from text. To run it under Jest, set runtime: "jest-runtime".');
+}
+
+function functionScripts(parameters: readonly string[], environment: JestEnvironment): Scripts {
+  const signature = parameters.join();
+  return {
+    signature,
+    // On a line of its own, the wrapper moves no column.
+    scriptOf: (code, filename) =>
+      new vm.Script(`(function (${signature}) {\n${code}\n})`, {
+        filename,
+        lineOffset: -1,
+        importModuleDynamically,
+      }),
+    compiledFrom: (script): unknown => {
+      const context = environment.getVmContext();
+      return context ? script.runInContext(context) : null;
+    },
+  };
+}
+
+function wrappedScripts(runtime: Whole): Scripts {
+  return {
+    signature: runtime.constructInjectedModuleParameters().join(),
+    scriptOf: (code, filename): vm.Script => {
+      const columnOffset = runtime._fileTransforms.get(filename)?.wrapperLength;
+      return new vm.Script(runtime.wrapCodeInModuleWrapper?.(code) ?? "", {
+        filename,
+        columnOffset,
+        importModuleDynamically,
+      });
+    },
+    compiledFrom: (script) => script,
+  };
+}
+
+// Wrapping Jest's own methods would put frames of ours into users' stacks, so these two read the stack instead.
+function exceptInRequire(
+  isEsm: (file: string) => boolean,
+  canConvert: (file: string) => boolean,
+): typeof isEsm {
+  return function asked(file): boolean {
+    if (!isEsm(file)) return false;
+    const callers = callersOf(asked, 4).map((frame) => frame.getFunctionName() ?? "");
+    const asker = callers.find((name) => name !== "" && !/shouldLoadAsEsm$/.test(name));
+    return !(asker === "requireModule" && canConvert(file));
+  };
+}
+
+function isBeingImported(): boolean {
+  const nearest = callersOf(isBeingImported, 16).map((frame) => frame.getFunctionName() ?? "");
+  // The nearer of Jest's ES module loader and a module's own `require`.
+  return /CjsAsEsm/.test(
+    nearest.find((name) => /CjsAsEsm|^(moduleRequire|requireDispatch)$/.test(name)) ?? "",
+  );
 }

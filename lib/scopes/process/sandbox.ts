@@ -37,6 +37,7 @@ export function openSandbox(
     const ownConfig = {
       ...config,
       handOver,
+      importsNatively: true,
       testEnvironment: fromConfig.resolve("jest-environment-node"),
       testRunner: require.resolve("./sandbox-test-runner"),
       setupFiles: [],

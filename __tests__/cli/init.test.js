@@ -1,0 +1,153 @@
+const fs = require("node:fs");
+const { isolatedProject } = require("../support/isolated");
+const { Project, expectAllToPass, installed } = require("../support/project");
+
+const CLI = installed("minutest-jest", "dist", "migrate", "cli.js");
+const FIXTURE_TEST =
+  'require("minutest-jest").rootContext("c", () => 1, ({ test }) => test("t", (n) => n === 1));';
+const JEST = ["--ci", "--cacheDirectory=.cache", "--no-watchman"];
+
+function withoutConfig(project) {
+  fs.rmSync(project.path("jest.config.json"));
+  return project;
+}
+const projectWith = (files) => withoutConfig(new Project({})).write(files);
+const init = (project, ...args) => project.node([CLI, "init", ...args]);
+
+const SETTINGS = [
+  '"testRunner": "minutest-jest/runner"',
+  '"runner": "minutest-jest/scopes"',
+  '"runtime": "minutest-jest/runtime"',
+];
+const REQUIRE = 'const { withMinutest } = require("minutest-jest/config");';
+
+test.each([
+  [
+    "jest.config.json",
+    '{\r\n\t// why\r\n\t"verbose": true\r\n}',
+    `{\r\n\t${SETTINGS.join(",\r\n\t")},\r\n\t// why\r\n\t"verbose": true\r\n}`,
+  ],
+  [
+    "package.json",
+    '{\n    "jest": { "projects": [{}] }\n}\n',
+    `{\n    "jest": { ${SETTINGS.join(", ")}, "projects": [{${SETTINGS.join(", ")}}] }\n}\n`,
+  ],
+  [
+    "jest.config.js",
+    "\uFEFF/** @type {import('jest').Config} */\r\nmodule.exports = {\r\n\tverbose: true, // why\r\n};\r\n",
+    `\uFEFF${REQUIRE}\r\n\r\n/** @type {import('jest').Config} */\r\nmodule.exports = withMinutest({\r\n\tverbose: true, // why\r\n});\r\n`,
+  ],
+  [
+    "jest.config.cjs",
+    "'use strict'\nconst config = module.exports = {}\nconfig.verbose = true\n",
+    "'use strict'\nconst { withMinutest } = require(\"minutest-jest/config\")\nconst config = module.exports = {}\nconfig.verbose = true\n\nmodule.exports = withMinutest(module.exports)\n".replaceAll(
+      '"',
+      "'",
+    ),
+  ],
+  [
+    "jest.config.mjs",
+    'import os from "node:os"; // why\n\nexport default async function make() {\n  return { verbose: !os };\n}\n',
+    'import os from "node:os"; // why\nimport { withMinutest } from "minutest-jest/config";\n\nasync function make() {\n  return { verbose: !os };\n}\n\nexport default withMinutest(make);\n',
+  ],
+])("%s keeps its layout, and a second run changes nothing", (name, before, after) => {
+  const project = projectWith({ [name]: before, "a.test.js": FIXTURE_TEST });
+  expect(init(project, "--dry-run")).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining(`+++ b/${name}`),
+  });
+  expect(project.read(name)).toBe(before);
+  expect(init(project)).toMatchObject({ status: 0, stdout: expect.stringContaining("npx jest --ci") });
+  expect(project.read(name)).toBe(after);
+  expect(init(project)).toMatchObject({ status: 0, output: `${name} is set up already.\n` });
+  expect(project.read(name)).toBe(after);
+  expectAllToPass(project.jest(JEST), 1);
+});
+
+test("a TypeScript config keeps its loader's comment first", () => {
+  const { wrapExport } = require("../../dist/cli/init/script-config");
+  const pragma = "/** @jest-config-loader esbuild-register */";
+  expect(wrapExport(`${pragma}\nexport default {} satisfies object;\n`, "jest.config.ts")).toBe(
+    `${pragma}\nimport { withMinutest } from "minutest-jest/config";\nexport default withMinutest({} satisfies object);\n`,
+  );
+});
+
+test.each([
+  [
+    "fails",
+    'module.exports = require("fs").readFileSync(__filename, "utf8").includes("with" + "Minutest") ? boom : {};',
+    "boom is not defined",
+  ],
+  [
+    "differs",
+    'module.exports = Object.create({ then: undefined }, { globals: { enumerable: true, get: () => ({ size: require("fs").statSync(__filename).size }) } });',
+    "It would also change globals",
+  ],
+])("a config that then %s is restored", (_, text, reason) => {
+  const project = projectWith({ "jest.config.js": text });
+  const { status, output } = init(project);
+  expect([status, project.read("jest.config.js")]).toEqual([1, text]);
+  expect(output).toContain(reason);
+  expect(output).toContain(SETTINGS[0]);
+});
+
+test("it follows the test script's --config, and says where else to run and what a team's own runner costs", () => {
+  const project = projectWith({
+    "package.json": { scripts: { test: "tsc && jest --ci --config config/jest.json" } },
+    "config/jest.json": {
+      rootDir: "..",
+      projects: ["<rootDir>/packages/a", { rootDir: "<rootDir>/..", runner: "./runner.js" }],
+    },
+    "runner.js": "",
+    "packages/a/jest.config.json": {},
+  });
+  const { status, output } = init(project);
+  expect(status).toBe(0);
+  expect(output).toMatch(
+    /The project in packages.a has a config of its own\. Run npx minutest-jest init there/,
+  );
+  expect(output).toContain('runner stays "runner.js", so there are no worker or run fixtures.');
+});
+
+test.each([
+  [{ "jest.config.js": "module.exports = {" }, [], 1, "Correct this first"],
+  [{ "jest.config.js": "", "jest.config.mjs": "" }, [], 1, "Choose one with --config"],
+  [{ "package.json": "{" }, [], 1, "package.json is not valid JSON"],
+  [{ "node_modules/jest/package.json": { version: "28.1.0" } }, [], 1, "npm install --save-dev jest@30"],
+  [{}, ["--config=none.js"], 1, "does not exist"],
+  [{}, ["folder"], 2, "init takes no path"],
+])("%j with %j is refused", (files, args, status, remedy) => {
+  expect(init(projectWith(files), ...args)).toMatchObject({
+    status,
+    output: expect.stringContaining(remedy),
+  });
+});
+
+describe.each(["commonjs", "module"])("in an empty package of type %s", (type) => {
+  const { dependencies } = require("../../package.json");
+  const linksTo = (names) => Object.fromEntries(names.map((name) => [`node_modules/${name}`, name]));
+  const emptyPackage = (links) =>
+    withoutConfig(
+      isolatedProject(
+        { "package.json": { type } },
+        {},
+        { ...linksTo(["jest", ...Object.keys(dependencies)]), ...links },
+      ),
+    );
+
+  test("without TypeScript, the first test passes", () => {
+    const project = emptyPackage({});
+    expect(init(project).status).toBe(0);
+    expectAllToPass(project.jest(JEST), 2);
+  });
+
+  test.each(["no tsconfig", "tsc --init"])("with TypeScript 7 and %s, Jest and tsc pass", (start) => {
+    const project = emptyPackage({ ...linksTo(["@types/jest"]), "node_modules/typescript": "typescript7" });
+    const tsc = (flag) => project.node([installed("typescript7", "bin", "tsc"), flag]);
+    if (start === "tsc --init") tsc("--init");
+    expect(init(project).status).toBe(0);
+    expect(project.read("stack.test.ts")).toContain("<string[]>");
+    expectAllToPass(project.jest(JEST), 2);
+    expect(tsc("--noEmit")).toMatchObject({ status: 0, output: "" });
+  });
+});

@@ -1,0 +1,102 @@
+const { Project, TSCONFIG, expectAllToPass } = require("../support/project");
+
+const FIXTURE_TEST = `
+  const { rootContext } = require("minutest-jest");
+  rootContext("c", require("./support").url, ({ test }) => test("t", (url) => expect(url).toBe("db://")));`;
+const SUPPORT =
+  'exports.url = require("minutest-jest").defineFixture("url", () => "db://", { scope: "run" });';
+
+function runWith(expression, files) {
+  const config = `
+    const { withMinutest } = require("minutest-jest/config");
+    module.exports = ${expression};`;
+  return new Project({ "own.config.js": config, ...files }).jest([
+    "--ci",
+    "--config=own.config.js",
+    "--cacheDirectory=.cache",
+    "--no-watchman",
+  ]);
+}
+
+test.each([
+  "{}",
+  "Promise.resolve({})",
+  "async () => ({})",
+  "{ projects: [{ displayName: 'inline' }] }",
+  "{ runner: 'jest-runner', testRunner: 'jest-circus/runner' }",
+])("it sets up %s", (config) => {
+  const run = runWith(`withMinutest(${config})`, { "a.test.js": FIXTURE_TEST, "support.js": SUPPORT });
+  expectAllToPass(run, 1);
+  expect(run.output).not.toContain("minutest-jest:");
+});
+
+test("it changes nothing else, and not its argument", () => {
+  const script = `
+    const given = Object.freeze({ preset: "ts-jest", transform: { x: "y" }, projects: ["<rootDir>/a"] });
+    console.log(JSON.stringify(require("minutest-jest/config").withMinutest(given)));`;
+  expect(JSON.parse(new Project({}).node(["-e", script]).stdout)).toEqual({
+    preset: "ts-jest",
+    transform: { x: "y" },
+    projects: ["<rootDir>/a"],
+    testRunner: expect.stringMatching(/runner\.js$/),
+    runner: expect.stringMatching(/scopes\.js$/),
+    runtime: expect.stringMatching(/runtime\.js$/),
+  });
+});
+
+test.each(["{ runner: './runner.js' }", "{ preset: './preset.js' }"])(
+  "it leaves the runner of %s, and says the cost",
+  (config) => {
+    const run = runWith(`withMinutest(${config})`, {
+      "preset.js": "module.exports = { runner: './runner.js' };",
+      "runner.js": "console.error('own runner'); module.exports = require('minutest-jest/scopes');",
+      "a.test.js": 'test("t", () => {});',
+    });
+    expectAllToPass(run, 1);
+    expect(run.output).toContain("own runner");
+    expect(run.output).toContain('runner stays "./runner.js", so there are no worker or run fixtures.');
+  },
+);
+
+test.each([
+  ["withMinutest()", "Pass it your Jest config"],
+  ["withMinutest({}, { typeScript: true })", "Make it { typescript: true }"],
+  ["withMinutest({}, true)", "Make it { typescript: true }"],
+  ["withMinutest({}, { typescript: { check: false } })", 'has no option "check"'],
+])("%s is refused", (expression, remedy) => {
+  expect(runWith(expression, {})).toMatchObject({ status: 1, output: expect.stringContaining(remedy) });
+});
+
+describe("with typescript", () => {
+  const files = {
+    "tsconfig.json": TSCONFIG,
+    "loose.json": { compilerOptions: { ...TSCONFIG.compilerOptions, strict: false } },
+    "any.test.ts": 'test("any", () => expect(((n) => n)(1)).toBe(1));\nfunction id(n) { return n; }',
+    "wrong.test.ts": 'const n: number = "1";\ntest("wrong", () => expect(n).toBe("1"));\nexport {};',
+    "real.js": 'module.exports = "real";',
+    "hoist.test.js": `
+      const value = require("./real");
+      jest.mock("./real", () => "mock");
+      test("hoist", () => expect(value).toBe("mock"));`,
+  };
+
+  test("it finds TypeScript 7 beside another, checks types, and leaves JavaScript to Babel", () => {
+    const run = runWith("withMinutest({}, { typescript: true })", files);
+    expect(run.statuses).toEqual({ hoist: "passed" });
+    expect(run.fileMessages["wrong.test.ts"]).toContain("TS2322");
+  });
+
+  test("it takes ts-jest's place and its options, and does not load it", () => {
+    const config = `{
+      preset: "ts-jest",
+      globals: { "ts-jest": { tsconfig: "loose.json", diagnostics: { ignoreCodes: ["TS2322"] } } },
+      testRegex: "test.ts$",
+      globalTeardown: "./loaded.js",
+    }`;
+    const loaded =
+      'module.exports = () => console.error("ts-jest loaded:", Object.keys(require.cache).some((file) => file.includes("ts-jest-transformer")));';
+    const run = runWith(`withMinutest(${config}, { typescript: true })`, { ...files, "loaded.js": loaded });
+    expectAllToPass(run, 2);
+    expect(run.output).toContain("ts-jest loaded: false");
+  });
+});

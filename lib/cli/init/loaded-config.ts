@@ -1,0 +1,43 @@
+import path from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import type { JestProcess } from "../../migrate/command/jest-process";
+import { costOf, isOurs, isTeamsOwn, SETTINGS, type JestConfig } from "../../setup/config/settings";
+
+/** The config of each project, as the project's own Jest has loaded it. */
+export type Projects = readonly JestConfig[];
+
+export async function loadProjects(jest: JestProcess): Promise<Projects> {
+  const { succeeded, stdout, stderr } = await jest.run(["--showConfig"]);
+  // A config may print something of its own first.
+  const json = /^{\r?\n\s+"configs"[^]*^}/m.exec(stdout)?.[0];
+  if (succeeded && json) return (JSON.parse(json) as { configs: Projects }).configs;
+  throw new Error(stderr.replace(/^\s+at .*\n/gm, "").trim());
+}
+
+export function hasOurSettings(project: JestConfig): boolean {
+  return SETTINGS.every((setting) => isOurs(setting, project[setting.name]));
+}
+
+/** The names of the settings, other than ours, that differ. */
+export function otherChanges(before: Projects, after: Projects): string[] {
+  if (before.length !== after.length) return ["projects"];
+  const expected = ["id", ...SETTINGS.map(({ name }) => name)];
+  return before.flatMap((project, index) =>
+    Object.keys({ ...project, ...after[index] }).filter(
+      (key) => !expected.includes(key) && !isDeepStrictEqual(project[key], after[index]?.[key]),
+    ),
+  );
+}
+
+/** What is still missing from each project, and why. */
+export function notesOn(projects: Projects): string[] {
+  const notes = projects.flatMap((project) =>
+    SETTINGS.filter((setting) => !isOurs(setting, project[setting.name])).map((setting) => {
+      const value = project[setting.name];
+      if (isTeamsOwn(setting, value)) return costOf(setting, path.relative(".", value as string));
+      const folder = path.relative(".", project.rootDir as string) || ".";
+      return `The project in ${folder} has a config of its own. Run npx minutest-jest init there, or name that file with --config.`;
+    }),
+  );
+  return [...new Set(notes)];
+}

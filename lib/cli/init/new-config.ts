@@ -1,0 +1,99 @@
+import { parseTsconfig } from "get-tsconfig";
+import { existsSync } from "node:fs";
+import { JsonText } from "./json-text";
+import type { Edit, Plan } from "./plan";
+import { installedVersion, read, type Manifest } from "./project";
+
+const TSCONFIG: string = `{
+  "compilerOptions": {
+    "target": "es2022",
+    "module": "preserve",
+    "rootDir": ".",
+    "strict": true,
+    "skipLibCheck": true,
+    "types": ["jest"]
+  }
+}
+`;
+
+const IMPORT: string = 'import { rootContext } from "minutest-jest";';
+
+const firstTest = (imports: string, type: string): string => `${imports}
+
+rootContext${type}("a stack", ({ fixture, test }) => {
+  fixture(() => ["apple"]);
+
+  test("pops its item", (stack) => expect(stack.pop()).toBe("apple"));
+  test("is new for each test", (stack) => expect(stack).toEqual(["apple"]));
+});
+`;
+
+const created = (file: string, after: string): Edit => ({ file, before: undefined, after });
+
+/** What a project with no Jest config needs. */
+export function planNewConfig({ type, scripts }: Manifest, hasTests: boolean): Plan {
+  const isModule = type === "module";
+  const preset = JSON.stringify(scripts ?? "").includes("--experimental-vm-modules")
+    ? "minutest-jest/esm"
+    : "minutest-jest";
+  const config = (more: string = ""): Edit =>
+    created(
+      "jest.config.js",
+      `${isModule ? "export default" : "module.exports ="} { preset: "${preset}"${more} };\n`,
+    );
+  if (hasTests) return { edits: [config()], notes: [] };
+  const folder = existsSync("src") ? "src/" : "";
+  const missing = missingForTypeScript();
+  if (missing?.length === 0) return { edits: [config(), ...inTypeScript(folder, isModule)], notes: [] };
+  const test = firstTest('const { rootContext } = require("minutest-jest");', "");
+  const notes = missing ? [`To write tests in TypeScript: npm install --save-dev ${missing.join(" ")}`] : [];
+  if (!isModule) return { edits: [config(), created(`${folder}stack.test.js`, test)], notes };
+  const findsCjs = !installedVersion("jest")?.startsWith("29.");
+  return {
+    edits: [
+      config(findsCjs ? "" : ', testMatch: ["**/*.test.?([cm])[jt]s?(x)"]'),
+      created(`${folder}stack.test.cjs`, test),
+    ],
+    notes: [
+      ...notes,
+      'JavaScript tests that use import need preset: "minutest-jest/esm", and Node\'s --experimental-vm-modules.',
+    ],
+  };
+}
+
+/** Undefined in a project without TypeScript. */
+function missingForTypeScript(): string[] | undefined {
+  const version = installedVersion("typescript");
+  if (!version) return undefined;
+  const compiler = parseInt(version) < 7 ? ["ts-jest"] : [];
+  const missing = ["@types/jest", ...compiler].filter((name) => !installedVersion(name));
+  return version.startsWith("7.0.") ? [...missing, "typescript@7"] : missing;
+}
+
+function inTypeScript(folder: string, isModule: boolean): Edit[] {
+  const test = (imports: string): Edit => created(`${folder}stack.test.ts`, firstTest(imports, "<string[]>"));
+  if (!existsSync("tsconfig.json")) return [test(IMPORT), created("tsconfig.json", TSCONFIG)];
+  const { types, module = "", verbatimModuleSyntax } = parseTsconfig("tsconfig.json").compilerOptions ?? {};
+  // As `tsc --init` sets it up, a CommonJS file may not say `import … from`.
+  const mustRequire = verbatimModuleSyntax && !isModule && /^(node|commonjs)/i.test(module);
+  const first = test(
+    mustRequire ? 'import minutest = require("minutest-jest");\n\nconst { rootContext } = minutest;' : IMPORT,
+  );
+  const seesJest = types?.includes("jest") ?? parseInt(installedVersion("typescript") ?? "") < 6;
+  return seesJest ? [first] : [first, withJestTypes(types ?? [])];
+}
+
+function withJestTypes(inherited: readonly string[]): Edit {
+  const before = read("tsconfig.json");
+  const json = new JsonText(before);
+  const [options, types] = [
+    json.at(json.root, "compilerOptions"),
+    json.at(json.root, "compilerOptions", "types"),
+  ];
+  const member = `"types": ${JSON.stringify(["jest", ...inherited])}`;
+  if (types?.type === "ArrayExpression") json.prepend(types, ['"jest"']);
+  else if (options?.type === "ObjectExpression") json.prepend(options, [member]);
+  else if (json.root.type === "ObjectExpression")
+    json.prepend(json.root, [`"compilerOptions": { ${member} }`]);
+  return { file: "tsconfig.json", before, after: json.toString() };
+}

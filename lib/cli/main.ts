@@ -1,0 +1,79 @@
+import { parseArgs } from "node:util";
+
+const HELP: string = `Usage: minutest-jest init [--dry-run] [--config <file>]
+       minutest-jest migrate [options] [paths…]
+
+init adds minutest-jest to the project's Jest config, or writes one, and prints the change.
+
+  --dry-run        Only print it
+
+migrate turns let and beforeEach into fixtures, wherever that cannot change what the tests do.
+With no path, it takes the project's test files as Jest lists them.
+Without --write, it prints a unified diff and writes nothing.
+
+  --write          Apply the changes
+  --verify         With --write: run, compile and lint each file before and after,
+                   and restore any describe whose results differ
+
+Both take:
+
+  --config <file>  The Jest configuration to use
+  -h, --help       Show this help
+
+The exit code is 1 if something failed, and 2 if the command line is wrong.
+`;
+
+type Command = () => Promise<number>;
+
+function commandFor(args: string[]): Command {
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: {
+      write: { type: "boolean" },
+      verify: { type: "boolean" },
+      "dry-run": { type: "boolean" },
+      config: { type: "string" },
+      help: { type: "boolean", short: "h" },
+    },
+  });
+  const [name, ...paths] = positionals;
+  const { write = false, verify = false, "dry-run": dryRun = false, config } = values;
+  if (values.help) return () => (process.stdout.write(HELP), Promise.resolve(0));
+  if (name === "init") {
+    if (write || verify)
+      throw new Error("--write and --verify belong to migrate. init writes unless it gets --dry-run.");
+    if (paths.length > 0)
+      throw new Error("init takes no path. Run it in the project's folder, or use --config.");
+    return async () => (await import("./init/init.js")).init({ dryRun, config });
+  }
+  if (name !== "migrate")
+    throw new Error(
+      `${name === undefined ? "No command was given" : `Unknown command "${name}"`}. Use init or migrate.`,
+    );
+  if (dryRun) throw new Error("--dry-run belongs to init. migrate writes nothing unless it gets --write.");
+  if (verify && !write) throw new Error("--verify runs the converted files, so it needs --write.");
+  return async () =>
+    (await import("../migrate/command/migrate.js")).migrate({ paths, write, verify, config });
+}
+
+function fail(error: unknown, exitCode: number, advice: string = ""): number {
+  process.stderr.write(`minutest-jest: ${(error as Error).message}\n${advice}`);
+  return exitCode;
+}
+
+async function main(args: string[]): Promise<number> {
+  let command: Command;
+  try {
+    command = commandFor(args);
+  } catch (error) {
+    return fail(error, 2, "See minutest-jest --help.\n");
+  }
+  return command().catch((error: unknown) => fail(error, 1));
+}
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+void main(process.argv.slice(2)).then((exitCode) => (process.exitCode = exitCode));

@@ -1,0 +1,1 @@
+export { withMinutest } from "./setup/config/with-minutest";

@@ -1,0 +1,41 @@
+import type { ScriptTransformer } from "@jest/transform";
+import { isKnownResolver } from "../host/internals/resolver";
+import { HAS_VM_MODULES, runtimeClass, seamsOf, type RuntimeArguments } from "../host/internals/runtime";
+import { ModuleCompiler } from "./compiler";
+import { InstalledFiles, isInstalled } from "./installed-files";
+import { withoutOwnFrames } from "./own-frames";
+import { extendResolver } from "./resolution";
+
+// Stack traces show the name of the class, so it has the same as Jest's.
+/** The project's own jest-runtime, which compiles each module once and takes ES modules and path aliases. */
+export class Runtime extends runtimeClass() {
+  /** False if Jest's private parts are not as expected. This is then Jest's loader unchanged. */
+  readonly isActive: boolean;
+
+  constructor(...args: RuntimeArguments) {
+    super(...args);
+    const [config, environment, resolver, transformer, cacheFS, coverage] = args;
+    const seams = seamsOf(this, environment);
+    this.isActive =
+      seams !== undefined && isKnownResolver(resolver) && typeof transformer.transform === "function";
+    if (!seams || !this.isActive) return;
+    extendResolver(resolver, config);
+    const installed = InstalledFiles.of(resolver);
+    installed.serve(cacheFS);
+    const countsInV8 = coverage.collectCoverage && coverage.coverageProvider === "v8";
+    const compiler = new ModuleCompiler({ runtime: this, seams, config, environment, resolver }, countsInV8);
+    seams.replaceCompile((code, file) => compiler.compile(code, file));
+    if (HAS_VM_MODULES) seams.letRequire(isInstalled);
+    const transform = transformer.transform.bind(transformer);
+    transformer.transform = (file, options, source): ReturnType<ScriptTransformer["transform"]> => {
+      try {
+        const work = (): ReturnType<typeof transform> => transform(file, options, source);
+        const result = coverage.collectCoverage ? work() : installed.transform(file, source, work);
+        compiler.noteTransformed(file, result.code !== result.originalCode);
+        return result;
+      } catch (error) {
+        throw withoutOwnFrames(error);
+      }
+    };
+  }
+}

@@ -1,0 +1,61 @@
+import { findTypeScript } from "../../typescript/installed";
+import type { GivenOptions } from "../../typescript/options";
+import type { JestConfig } from "./settings";
+
+type Transforms = Readonly<Record<string, string | readonly [string, unknown?]>>;
+
+interface TsJestOptions {
+  readonly tsconfig?: GivenOptions["tsconfig"] | boolean;
+  readonly isolatedModules?: boolean;
+  readonly diagnostics?: boolean | { readonly warnOnly?: boolean; readonly ignoreCodes?: unknown };
+  readonly astTransformers?: unknown;
+  readonly babelConfig?: unknown;
+}
+
+const TYPESCRIPT_FILES: string = "\\.(?:[cm]?ts|tsx)$";
+const TS_JEST: RegExp = /(^|[/\\])ts-jest($|[/\\])/;
+
+/** The config's `transform`, with TypeScript sent to our transformer and all else where it went before. */
+export function sendTypeScript(
+  config: JestConfig,
+  preset: JestConfig,
+  rootDir: string,
+  given: GivenOptions,
+  warn: (message: string) => void,
+): Transforms {
+  const own = config.transform as Transforms | undefined;
+  const inherited = preset.transform as Transforms | undefined;
+  const tsJest = Object.entries({ ...own, ...inherited, ...own })
+    .map(([pattern, entry]) => ({ pattern, entry: [entry].flat() as [string, TsJestOptions?] }))
+    .filter(({ pattern, entry }) => TS_JEST.test(entry[0]) && matchesAny(pattern, "ts", "tsx"));
+  const globals = config.globals as { "ts-jest"?: TsJestOptions } | undefined;
+  const before = tsJest.length > 0 ? { ...globals?.["ts-jest"], ...tsJest[0]?.entry[1] } : {};
+  for (const name of ["astTransformers", "babelConfig"] as const)
+    if (before[name])
+      warn(
+        `ts-jest's ${name} no longer applies to TypeScript. If you need it, remove the option typescript.`,
+      );
+  const compiler = ["typescript", "typescript7"].find((name) => findTypeScript(name, [rootDir])?.isNative);
+  const ours = [require.resolve("../../typescript"), { ...carriedOver(before), compiler, ...given }] as const;
+  // Jest loads every transformer that is named, and ts-jest is slow to load.
+  const replaced = tsJest.filter(({ pattern }) => !matchesAny(pattern, "js", "jsx", "mjs", "html"));
+  // The first match wins, and any transform at all removes Jest's default.
+  return Object.assign(
+    { [TYPESCRIPT_FILES]: ours },
+    own ?? (inherited ? {} : { "\\.[jt]sx?$": "babel-jest" }),
+    ...replaced.map(({ pattern }) => ({ [pattern]: ours })),
+  ) as Transforms;
+}
+
+function matchesAny(pattern: string, ...extensions: string[]): boolean {
+  return extensions.some((extension) => new RegExp(pattern).test(`/file.${extension}`));
+}
+
+function carriedOver({ tsconfig, isolatedModules, diagnostics = true }: TsJestOptions): GivenOptions {
+  const { warnOnly, ignoreCodes } = typeof diagnostics === "object" ? diagnostics : {};
+  return {
+    ...(tsconfig && tsconfig !== true && { tsconfig }),
+    ...((isolatedModules || !diagnostics || warnOnly) && { typeCheck: false }),
+    ...(ignoreCodes !== undefined && { ignoreCodes: JSON.stringify(ignoreCodes).match(/\d+/g) ?? [] }),
+  };
+}
