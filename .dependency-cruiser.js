@@ -1,7 +1,7 @@
 // The layers of lib/, from the top. A folder imports only from the rows below its own, and its own.
 const LAYERS = [
   ["cli"],
-  ["migrate", "eslint"],
+  ["migrate", "eslint", "timings"],
   ["setup"],
   ["loader", "typescript", "scopes"],
   ["jest"],
@@ -17,8 +17,15 @@ const LAYERS = [
 const ROOMS = {
   migrate: [["cli.ts"], ["command"], ["convert.ts"], ["rewrite"], ["analysis"]],
   scopes: [["supervisor", "process"], ["."]],
-  jest: [["events"], ["."], ["snapshots"], ["errors", "libraries"], ["test-file.ts"]],
-  lifecycle: [["."], ["scopes", "resources"], ["steps"]],
+  jest: [
+    ["events"],
+    ["old-tests"],
+    ["."],
+    ["snapshots", "watchers"],
+    ["errors", "libraries"],
+    ["test-file.ts"],
+  ],
+  lifecycle: [["."], ["scopes", "resources", "checks"], ["steps"]],
 };
 
 // An entry point, though it lies in a folder.

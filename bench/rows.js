@@ -52,10 +52,8 @@ const WORKERS = { flags: ["--maxWorkers=2", "--workerIdleMemoryLimit=4GB"] };
 const MEGABYTE = { first: "new Array(131072).fill(1.5)" };
 const ASYNC = { async: "async" };
 const LOOPED = { looped: true };
-const PER_CASE = {
-  preset: "minutest-jest",
-  testEnvironmentOptions: { minutest: { jestHooksPerCase: true } },
-};
+const withOptions = (minutest) => ({ preset: "minutest-jest", testEnvironmentOptions: { minutest } });
+const PER_CASE = withOptions({ jestHooksPerCase: true });
 
 /** Twenty files that share a slow set-up, and one test that does not need it. */
 function slowSetUp(side, pattern) {
@@ -190,6 +188,31 @@ module.exports = [
     peer: "plain Jest",
     time: 1.05,
     sides: () => [ours(suites.hooks(10_000), 10_000), hooked(10_000)],
+  },
+  {
+    work: "10,000 old tests with one forEachTest",
+    peer: "beforeEach and afterEach",
+    time: 1,
+    sides: () => [
+      ours(suites.oldTests(10_000, "forEachTest"), 10_000),
+      plain(suites.oldTests(10_000, "hooks"), 10_000),
+    ],
+  },
+  {
+    work: '10,000 passing tests that log, with logs: "failed"',
+    peer: "plain Jest",
+    time: 0.7,
+    sides: () =>
+      [withOptions({ logs: "failed" }), {}].map((config) => jest(config, suites.logging(10_000), 10_000)),
+  },
+  {
+    work: "10,000 old tests with detectOpenResources",
+    peer: "the same without",
+    time: 1.3,
+    sides: () =>
+      [true, false].map((detectOpenResources) =>
+        jest(withOptions({ detectOpenResources }), suites.hooks(10_000), 10_000),
+      ),
   },
   {
     work: "100 nested tests (start-up)",

@@ -59,11 +59,16 @@ function hooks(tests, { async = "", typeScript = false } = {}) {
   });
 }
 
+const PLAIN_BLOCKS = {
+  outer: 'describe("outer", () => {',
+  middle: (index) => `describe("middle ${index}", () => {`,
+  inner: (index) => `describe("inner ${index}", () => {`,
+};
+
 function noSetUp(tests) {
   return nest(tests, {
+    ...PLAIN_BLOCKS,
     outer: 'describe("outer", () => { const c = [1, 2, 3];',
-    middle: (index) => `describe("middle ${index}", () => {`,
-    inner: (index) => `describe("inner ${index}", () => {`,
     test: (index) => `test("test ${index}", () => { expect(c.length).toBe(3); });`,
   });
 }
@@ -82,6 +87,26 @@ function vitest(tests, { looped } = {}) {
     test: (index) => `test("test ${index}", ({ c }) => { expect(c.length).toBe(3); });`,
   });
 }
+
+/** Old tests with one set-up, from `forEachTest` or from hooks. */
+function oldTests(tests, setUp) {
+  const heads = {
+    forEachTest: `const { defineFixture, forEachTest } = require("minutest-jest");
+      const list = forEachTest(defineFixture("list", (t) => { const v = [1]; t.defer(() => { v.length = 0; }); return v; }));`,
+    hooks: "let v; const list = () => v; beforeEach(() => { v = [1]; }); afterEach(() => { v.length = 0; });",
+  };
+  return nest(tests, {
+    head: heads[setUp],
+    ...PLAIN_BLOCKS,
+    test: (index) => `test("test ${index}", () => { expect(list().length).toBe(1); });`,
+  });
+}
+
+const logging = (tests) =>
+  nest(tests, {
+    ...PLAIN_BLOCKS,
+    test: (index) => `test("test ${index}", () => { console.log("step", ${index}); expect(1).toBe(1); });`,
+  });
 
 const NUMBERS = "Array.from({ length: 20000 }, (_, n) => n)";
 
@@ -157,7 +182,9 @@ module.exports = {
   hookedTheory,
   hooks,
   legacyFile,
+  logging,
   named,
+  oldTests,
   slowSetUp,
   noSetUp,
   property,

@@ -3,7 +3,7 @@
 import type { Mode } from "./model/test-node";
 import type { RootContext } from "./types/builders";
 import type { Declaration, Frame, Host, SandboxModules } from "./types/host";
-import type { Combine, DefineFixture } from "./types/named";
+import type { Combine, DefineFixture, ForEachTest } from "./types/named";
 
 export type { TestInfo } from "./model/test-info";
 export type { TestNode } from "./model/test-node";
@@ -26,13 +26,13 @@ function hostIfAny(): Host | undefined {
   return (cachedHost ??= (globalThis as Record<symbol, Host | undefined>)[Symbol.for("minutest-jest.host")]);
 }
 
-function host(caller: (...args: never[]) => unknown): Host {
+function host(caller: (...args: never[]) => unknown, hint: string = ""): Host {
   const found = hostIfAny();
   if (found) return found;
   throw errorFrom(
     caller,
     'minutest-jest is not set up for this file. Add preset: "minutest-jest" to your Jest config or, ' +
-      'to keep another preset, testRunner: "minutest-jest/runner".',
+      `to keep another preset, testRunner: "minutest-jest/runner".${hint}`,
   );
 }
 
@@ -86,6 +86,14 @@ export const defineFixture = function define(...args: unknown[]): Verb {
   }
   return Object.assign(fixture, { [Symbol.for("minutest-jest.declaration")]: declaration });
 } as unknown as DefineFixture;
+
+/** Builds a named fixture for each test of the block, Jest's own tests too. The result gives the running test's value. */
+export const forEachTest = function provide(...args: unknown[]): () => unknown {
+  return host(provide, " In a set-up file, forEachTest() works only from setupFilesAfterEnv.").forEachTest(
+    provide,
+    args,
+  );
+} as ForEachTest;
 
 /** One factory from several: `combine({ db, user })` builds `{ db, user }`, in key order. */
 export const combine = function combineParts(parts: unknown): Verb {

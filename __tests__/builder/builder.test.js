@@ -197,3 +197,16 @@ describe("a mistake is refused at definition, with its context and remedy", () =
     expect(run.messages.late).toMatch(/after\(\) in context "c" was called after .* finished.*t\.defer/);
   });
 });
+
+test("describe and context take a function that derives another fixture", () => {
+  const run = runFile(`
+    rootContext("c", () => ({ a: 1 }), ({ context, describe }) => {
+      describe("adds", async (parent, t) => ({ ...parent, b: t.name }), ({ it }) => {
+        it("sees both", (f) => expect(f).toEqual({ a: 1, b: "sees both" }));
+      });
+      context.skip("skipped", () => 1, ({ it }) => it("is skipped", () => false));
+      describe("slow", never, ({ it }) => it("waits", () => {}), 30);
+    });`);
+  expect(run.statuses).toEqual({ "sees both": "passed", "is skipped": "pending", waits: "failed" });
+  expect(run.messages.waits).toContain('30 ms in the fixture of context "c › slow"');
+});

@@ -124,16 +124,9 @@ test.each([
 });
 
 describe.each(["commonjs", "module"])("in an empty package of type %s", (type) => {
-  const { dependencies } = require("../../package.json");
   const linksTo = (names) => Object.fromEntries(names.map((name) => [`node_modules/${name}`, name]));
   const emptyPackage = (links) =>
-    withoutConfig(
-      isolatedProject(
-        { "package.json": { type } },
-        {},
-        { ...linksTo(["jest", ...Object.keys(dependencies)]), ...links },
-      ),
-    );
+    withoutConfig(isolatedProject({ "package.json": { type } }, {}, { ...linksTo(["jest"]), ...links }));
 
   test("without TypeScript, the first test passes", () => {
     const project = emptyPackage({});

@@ -16,6 +16,7 @@ tester.run("no-focused-tests", rules["no-focused-tests"], {
     `${IMPORT}rootContext("c", (t) => t.test.only(), () => {});`,
     'import { rootContext } from "other"; rootContext("c", ({ test }) => test.only("t"));',
     'interface TestBuilder {}\nfunction contract({ test }: TestBuilder) { test.only("t"); }',
+    'import http = require("http");\nimport Alias = http.Server;\nfunction handle(a: http.Server, b: Alias) { a.test.only(); b.test.only(); }',
     'it.only("is for eslint-plugin-jest", () => {});',
   ],
   invalid: [
@@ -35,6 +36,8 @@ tester.run("no-focused-tests", rules["no-focused-tests"], {
     'import type * as m from "minutest-jest";\nconst contract = (b: m.ContextBuilder<1>) => b.it.only("t", () => {});',
     `${IMPORT}function block({ test }) { test.only("t", () => {}); }\nrootContext("c", block);`,
     `${IMPORT}const contract = (b) => b.test.only("t", () => {});\nrootContext((b) => contract(b));`,
+    'import m = require("minutest-jest");\nconst contract = (b: m.TestBuilder<1>) => b.it.only("t", () => {});',
+    tree("{ describe }", 'describe("d", (parent) => parent, (inner) => inner.it.only("t", () => {}));'),
     'const { describe: root } = require("minutest-jest");\nroot.only("c", () => {});',
     'require("minutest-jest").rootContext<number>("c", () => 1, ({ it }) => it.only("t", () => {}));',
   ].map(focused),
@@ -69,6 +72,7 @@ tester.run("no-jest-test-in-tree", rules["no-jest-test-in-tree"], {
   ],
   invalid: [
     taken("{ before }", 'describe("d", () => { it.each([1])("t", f); });', "{ it, before }"),
+    taken("b", 'b.describe("d", f, () => it("t", f));', "b", 'b.describe("d", f, ({ it }) => it("t", f));'),
     taken("{}", 'test("t", f);', "{ test }"),
     taken("b", 'xit("t", f);', "b", 'b.it.skip("t", f);'),
     taken("{ it: check }", 'it("t", f);', "{ it: check }", 'check("t", f);'),
@@ -107,6 +111,7 @@ tester.run("no-standalone-expect", rules["no-standalone-expect"], {
       "b",
       "b.fixture(() => expect(1)); b.around(async () => { [1].forEach(() => expect(1)); }); b.shared(() => expect(1));",
     ),
+    tree("b", 'b.describe("d", (f, t) => { t.soft(() => expect(1)); expect(1); }, () => {});'),
     `${IMPORT}rootContext("c", () => { expect(1); }, () => {}); expect.extend({}); const any = expect.any(Number);`,
     'describe("old", () => { it("t", () => { expect(1); }); function helper() { expect(1); } });',
   ],
@@ -125,6 +130,8 @@ tester.run("expect-expect", rules["expect-expect"], {
     "(f) => f.ok",
     "(f) => { return f.ok; }",
     "() => { assert.ok(1); }",
+    "async (f, t) => { await t.eventually(() => f.ok); }",
+    "(f, { soft }) => { soft(() => f.ok); }",
   ].map((body) => tree("{ test }", `test("t", ${body});`)),
   invalid: [error(tree("{ test }", 'test("t", (f) => { f.push(1); });'), "nothing")],
 });

@@ -96,6 +96,17 @@ test("registries, mocks and require.cache", () => {
   expect(log[0]).toBe("1,2,true");
 });
 
+test("a package that names jest gets its own jest object", () => {
+  const { log } = expectAsBefore({
+    ...commonJsPackage("helper", {
+      "index.js": 'require("./plain"); module.exports = jest.requireActual("./plain");',
+      "plain.js": 'module.exports = "plain";',
+    }),
+    ...thrice('test("t", () => log(require("helper")));'),
+  });
+  expect(log).toEqual(Array(3).fill("plain"));
+});
+
 test("automock, with a mapper and a manual mock", () => {
   const files = {
     ...MODULES,

@@ -5,14 +5,7 @@ const { blocks, files } = require("../support/manual");
 const { Project } = require("../support/project");
 
 const PACKAGES = [
-  ...[
-    "@types/jest",
-    "@types/node",
-    "@types/react",
-    "fast-check",
-    "@babel/parser",
-    "@jridgewell/sourcemap-codec",
-  ],
+  ...["@types/jest", "@types/node", "@types/react"],
   ...["react", "react-dom", "@testing-library/react", "jest-environment-jsdom"],
 ];
 

@@ -9,10 +9,30 @@ const tsc = (files, ...flags) =>
     ...flags,
   ]);
 
-test.each(["builder", "named"])("%s: types are inferred, and misuse does not compile", (name) => {
-  const source = fs.readFileSync(path.join(__dirname, "types", `${name}.types.ts`), "utf8");
-  expect(tsc({ "builder.ts": source })).toMatchObject({ status: 0, output: "" });
-});
+test.each(["typescript5", "typescript", "typescript7"])(
+  "on %s, types are inferred, misuse does not compile, and rules are stated",
+  (compiler) => {
+    const folder = path.join(__dirname, "types");
+    const files = Object.fromEntries(
+      fs.readdirSync(folder).map((name) => [name, fs.readFileSync(path.join(folder, name))]),
+    );
+    const misuse = `import { defineFixture, rootContext } from "minutest-jest";
+    defineFixture("live", () => ({ close() {} }), { scope: "worker" });
+    rootContext("c", ({ override }) => override(defineFixture("url", () => "", { scope: "run" }), () => ""));`;
+    const { output } = new Project({ "tsconfig.json": TSCONFIG, ...files, "misuse.ts": misuse }).node([
+      installed(compiler, "bin", "tsc"),
+      "--noEmit",
+      "--pretty",
+      "false",
+    ]);
+    expect(output.match(/^\S+\(\d+.*/gm)).toEqual([
+      expect.stringMatching(/^misuse.ts\(2,/),
+      expect.stringMatching(/^misuse.ts\(3,/),
+    ]);
+    expect(output).toContain("A worker or run fixture must be plain data");
+    expect(output).toContain("Only a fixture of the test scope can be overridden");
+  },
+);
 
 test("the main entry's declarations have no any, and load none of fast-check's or Jest's", () => {
   const tsconfig = { compilerOptions: { ...TSCONFIG.compilerOptions, types: [], skipLibCheck: false } };
@@ -35,8 +55,10 @@ test("the entry points export what the manual names, and no more", () => {
     "combine",
     "defineFixture",
     "describe",
+    "forEachTest",
     "rootContext",
   ]);
+  expect(Object.keys(require("minutest-jest/config"))).toEqual(["withMinutest"]);
   const script =
     'import("minutest-jest/environment").then((m) => console.log(Object.keys(m).join(), typeof m.default))';
   expect(new Project({}).node(["-e", script]).output).toBe("default,withFixtures function\n");

@@ -1,6 +1,7 @@
 const fs = require("node:fs");
 const os = require("node:os");
 const path = require("node:path");
+const { dependencies } = require("../../package.json");
 const { Project, installed } = require("./project");
 
 const roots = [];
@@ -15,10 +16,16 @@ function isolatedProject(files, config, links) {
     dereference: true,
     filter: (file) => !file.endsWith(path.join("minutest-jest", "node_modules")),
   });
-  for (const [place, name] of Object.entries(links)) {
+  const link = (place, target) => {
     fs.mkdirSync(path.dirname(project.path(place)), { recursive: true });
-    fs.symlinkSync(installed(name), project.path(place), "junction");
-  }
+    fs.symlinkSync(target, project.path(place), "junction");
+  };
+  for (const name of Object.keys(dependencies))
+    link(
+      `node_modules/minutest-jest/node_modules/${name}`,
+      path.join(__dirname, "..", "..", "node_modules", name),
+    );
+  for (const [place, name] of Object.entries(links)) link(place, installed(name));
   return project;
 }
 

@@ -3,7 +3,7 @@ import type { Mode } from "../model/test-node";
 import type { RootCall } from "../types/host";
 import type { Call } from "./call";
 import { caseVerbs } from "./cases";
-import { contextVerb, declareContext, runBlock } from "./contexts";
+import { contextVerb, declareContext, runBlock, type Derive } from "./contexts";
 import { rowsOf } from "./each";
 import { skippable } from "./modes";
 import { overrideVerb } from "./override";
@@ -65,18 +65,21 @@ function declareScope(
 }
 
 function newBuilder(scope: Scope): object {
-  const context = contextVerb(scope);
+  const derive: Derive = (call, mode, [name, fixture, block, options]) => {
+    const title = call.name(name);
+    const step = call.step("derivedContext", call.callback(fixture, "its fixture"), options);
+    const factory = call.verb === "derivedContext" ? step : { ...step, name: call.verb };
+    declareScope(scope.tree, call, title, mode, factory, call.callback(block, "its block"));
+  };
+  const context = contextVerb(scope, derive);
   const test = testVerb(scope);
   return {
     context,
     describe: context,
     derivedContext: skippable(
       (mode) =>
-        function derivedContext(name: unknown, derive: unknown, block: unknown, options: unknown): void {
-          const call = beginCall(scope, "derivedContext", derivedContext);
-          const title = call.name(name);
-          const factory = call.step("derivedContext", call.callback(derive, "its fixture"), options);
-          declareScope(scope.tree, call, title, mode, factory, call.callback(block, "its block"));
+        function derivedContext(...args: unknown[]): void {
+          derive(beginCall(scope, "derivedContext", derivedContext), mode, args);
         },
     ),
     test,

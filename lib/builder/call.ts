@@ -62,6 +62,21 @@ export class Call {
     return { ...value, timeout: this.timeout((value as { timeout?: unknown }).timeout) };
   }
 
+  retries(value: unknown): number | undefined {
+    if (value === undefined || (Number.isSafeInteger(value) && (value as number) >= 0))
+      return value as number | undefined;
+    this.refuseValue("retries", value, "Pass a whole number of at least 0.");
+  }
+
+  /** Reads the last argument of a verb that declares a test, and may take `more` options. */
+  testOptions(
+    value: unknown,
+    more: readonly string[] = [],
+  ): { timeout: number | undefined; retries: number | undefined; [other: string]: unknown } {
+    const options = this.options(value, [...more, "timeout", "retries"]);
+    return { ...options, retries: this.retries(options.retries) };
+  }
+
   timeout(value: unknown): number | undefined {
     if (value === undefined || (typeof value === "number" && value >= 0)) return value;
     this.refuseValue("its timeout", value, "Pass a number of milliseconds, or { timeout }.");

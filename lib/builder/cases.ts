@@ -21,12 +21,13 @@ export function caseVerbs(scope: Scope): Record<string, object> {
         function verb(name: unknown, sources: unknown, body: unknown, options: unknown): void {
           const call = beginCall(scope, verbName, verb);
           const title = call.name(name);
-          const { timeout, ...others } = call.options(options, knownOptions);
+          const { timeout, retries, ...others } = call.testOptions(options, knownOptions);
           const driver = driverFor(call, sources, others);
           const node = {
             name: title,
             mode,
             timeout,
+            retries,
             body: caseBody(call.site, call.callback(body, "its body")),
           };
           declareTest(tree, call.site, node, driver);
@@ -34,8 +35,8 @@ export function caseVerbs(scope: Scope): Record<string, object> {
     );
 
   return {
-    theory: caseVerb("theory", ["timeout"], (call, sources) => theoryDriver(readDataPoints(call, sources))),
-    property: caseVerb("property", ["runs", "examples", "timeout"], (call, sources, { runs, examples }) => {
+    theory: caseVerb("theory", [], (call, sources) => theoryDriver(readDataPoints(call, sources))),
+    property: caseVerb("property", ["runs", "examples"], (call, sources, { runs, examples }) => {
       const arbitraries = readArbitraries(call, sources);
       return tree.emitter.property({
         arbitraries,
@@ -48,12 +49,13 @@ export function caseVerbs(scope: Scope): Record<string, object> {
         function scenario(name: unknown, block: unknown, options: unknown): void {
           const call = beginCall(scope, "scenario", scenario);
           const title = call.name(name);
-          const { timeout } = call.options(options);
+          const { timeout, retries } = call.testOptions(options);
           const steps = readScenarioSteps(call, title, block);
           const node = {
             name: scenarioTitle(steps),
             mode: "run",
             timeout,
+            retries,
             body: scenarioBody(steps),
           } as const;
           declareContext(tree, title, mode, () => declareTest(tree, call.site, node));

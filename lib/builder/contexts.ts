@@ -38,15 +38,19 @@ export function runBlock(call: Call, tree: Tree, block: Callback, ...args: unkno
   );
 }
 
+/** Declares a context with a fixture type of its own, from a name, a factory, a block and options. */
+export type Derive = (call: Call, mode: Mode, args: readonly unknown[]) => void;
+
 /** `context`, with its modifiers. */
-export function contextVerb(scope: Scope, mode: Mode = "run"): object {
+export function contextVerb(scope: Scope, derive: Derive, mode: Mode = "run"): object {
   const { tree } = scope;
   const nest = (call: Call, name: string, block: Callback, cells: readonly unknown[]): void =>
     declareContext(tree, name, mode, () => runBlock(call, tree, block, scope.builder, ...cells));
 
-  function context(name: unknown, block: unknown): void {
+  function context(...args: unknown[]): void {
     const call = beginCall(scope, "context", context);
-    nest(call, call.name(name), call.callback(block, "its block"), []);
+    if (typeof args[2] === "function") derive(call, mode, args);
+    else nest(call, call.name(args[0]), call.callback(args[1], "its block"), []);
   }
 
   const each = (...table: unknown[]): object =>
@@ -59,7 +63,7 @@ export function contextVerb(scope: Scope, mode: Mode = "run"): object {
 
   return Object.defineProperties(context, {
     each: { value: each },
-    skip: { get: (): object => contextVerb(scope, "skip") },
-    only: { get: (): object => contextVerb(scope, mode === "skip" ? mode : "only") },
+    skip: { get: (): object => contextVerb(scope, derive, "skip") },
+    only: { get: (): object => contextVerb(scope, derive, mode === "skip" ? mode : "only") },
   });
 }

@@ -1,4 +1,4 @@
-import { newContext, type Context } from "../model/context";
+import { newContext, type Context, type Step } from "../model/context";
 import type { Definition } from "../model/definition";
 import type { Declaration } from "../types/host";
 import { Call } from "./call";
@@ -49,7 +49,15 @@ function read(declaration: Declaration, testFile: string): Definition {
   return {
     name,
     scope: scope as Definition["scope"],
-    step: { kind: "named", name, context: NOWHERE, site, callback, timeout: limit },
+    step: {
+      kind: "named",
+      name,
+      context: NOWHERE,
+      site,
+      callback,
+      timeout: limit,
+      scope: scope === "test" ? undefined : (scope as Step["scope"]),
+    },
     module: scope === "worker" || scope === "run" ? moduleOf(call, name, declaration, testFile) : undefined,
   };
 }

@@ -10,6 +10,7 @@ export interface DeclaredTest {
   readonly name: string;
   readonly mode: Mode;
   readonly timeout: number | undefined;
+  readonly retries: number | undefined;
   readonly failing: boolean;
   readonly concurrent: boolean;
   readonly levels: readonly Context[];

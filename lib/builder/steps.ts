@@ -1,15 +1,9 @@
-import type { Context, Step, StepKind } from "../model/context";
+import { hasFixture, type Step, type StepKind } from "../model/context";
 import type { Call } from "./call";
 import { refusingDone } from "./leftover-done";
 import { beginCall, type Scope } from "./tree";
 
 type StepVerb = (callback: unknown, options: unknown) => unknown;
-
-function hasFixture(context: Context | undefined): boolean {
-  if (!context) return false;
-  const updates = context.befores.some(({ kind }) => kind === "updateFixture");
-  return context.factory !== undefined || updates || hasFixture(context.parent);
-}
 
 /** The verbs that take one callback and make it a step of the open context. */
 export function stepVerbs(scope: Scope): Record<string, StepVerb> {
@@ -55,6 +49,6 @@ export function stepVerbs(scope: Scope): Record<string, StepVerb> {
     after,
     afterEach: after,
     around: stepVerb("around", (step) => void step.context.arounds.push(step)),
-    shared: stepVerb("shared", (step) => tree.emitter.shared(step)),
+    shared: stepVerb("shared", (step) => tree.emitter.shared({ ...step, scope: "context" })),
   };
 }

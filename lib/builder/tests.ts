@@ -33,9 +33,9 @@ export function declareTest(
   { failing, concurrent }: Modifiers = UNMODIFIED,
 ): void {
   const { open: context, levels } = tree;
-  for (const { name, mode, timeout, body: callback } of applyTransforms(node, context)) {
+  for (const { name, mode, timeout, retries, body: callback } of applyTransforms(node, context)) {
     const body = { kind: "test", name, context, site, callback: callback as Callback } as const;
-    tree.emitter.test({ name, mode, timeout, failing, concurrent, levels, body, cases });
+    tree.emitter.test({ name, mode, timeout, retries, failing, concurrent, levels, body, cases });
   }
 }
 
@@ -43,14 +43,10 @@ export function declareTest(
 export function testVerb(scope: Scope, modifiers: Modifiers = UNMODIFIED): object {
   const { tree } = scope;
   const { mode } = modifiers;
-  const declare = (call: Call, name: string, body: Body, options: unknown): void =>
-    declareTest(
-      tree,
-      call.site,
-      { name, mode, timeout: call.options(options).timeout, body },
-      undefined,
-      modifiers,
-    );
+  const declare = (call: Call, name: string, body: Body, options: unknown): void => {
+    const { timeout, retries } = call.testOptions(options);
+    declareTest(tree, call.site, { name, mode, timeout, retries, body }, undefined, modifiers);
+  };
 
   function test(name: unknown, body: unknown, options: unknown): void {
     const call = beginCall(scope, "test", test);

@@ -44,13 +44,14 @@ function checked(call: Call, result: unknown): Node {
       "Return a node, such as { ...node }, or an array of nodes.",
     );
   }
-  const { name, mode = "run", timeout, body } = result as Partial<Node>;
+  const { name, mode = "run", timeout, retries, body } = result as Partial<Node>;
   if (!MODES.includes(mode)) call.refuseValue("a node's mode", mode, 'Use "run", "skip", "only" or "todo".');
   return {
     ...result,
     name: call.name(name),
     mode,
     timeout: call.timeout(timeout),
+    retries: call.retries(retries),
     body: call.callback(body, "a node's body"),
   };
 }

@@ -40,7 +40,7 @@ export function scenarioBody(steps: readonly ScenarioStep[]): TestNode<unknown>[
       const call = (): unknown => callback.call(fixture, fixture, ...whenResult, t);
       const result: unknown = await (turn ? turn.call(call) : call());
       if (run.timedOut) return;
-      if (run.failures.length > earlierFailures) return;
+      if (run.failures.slice(earlierFailures).some(({ isSoft }) => !isSoft)) return;
       if (keyword !== "And") phase = keyword;
       if (keyword === "When") whenResult = [result];
       if (phase === "Then" && result === false) throw errorAt(site, "The step returned false.");

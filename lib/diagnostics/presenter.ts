@@ -3,7 +3,7 @@ import type { StepKind } from "../model/context";
 import { subjectOf } from "../model/step";
 import type { Printer } from "./printer";
 import { isObject, ownValue } from "./reflection";
-import { hasOwnFrames, splitStack } from "./stack";
+import { hasOwnFrames, isInstalledFrame, splitStack } from "./stack";
 import { describeThrown } from "./thrown";
 
 const TEAR_DOWNS: readonly StepKind[] = ["after", "defer", "jestAfterEach", "fastCheckAfter"];
@@ -43,7 +43,7 @@ export class Presenter {
       const [own = "", ...quoted] = text.replace(/^Error: /, "").split(/\n(?=\s+at .*:\d+:\d+)/);
       const message = [above, own, note, fixture && !isRepeat && `Fixture: ${fixture}`, quoted.join("\n")];
       // Without a line of the user's own, Jest would show no code frame.
-      const hasOwnLine = frames.some((frame) => !/[/\\]node_modules[/\\]/.test(frame));
+      const hasOwnLine = frames.some((frame) => !isInstalledFrame(frame));
       const stack = hasOwnLine ? frames : [...frames, ...splitStack(step.site.stack ?? "").frames];
       return withDetails(error, message.filter(Boolean).join("\n\n"), stack);
     });

@@ -24,3 +24,24 @@ export function splitStack(stack: string): { text: string; frames: string[] } {
   );
   return { text: text.join("\n").trimEnd(), frames: lines.slice(start, end).filter(isUsers) };
 }
+
+/** For an error that Jest records by itself, and may print at any later time. */
+export function removeOwnFrames(error: unknown): void {
+  try {
+    const { stack } = error as Error;
+    if (typeof stack !== "string" || !hasOwnFrames(stack)) return;
+    const { text, frames } = splitStack(stack);
+    if (frames.length > 0) Reflect.set(error as Error, "stack", [text, ...frames].join("\n"));
+  } catch {
+    // It is no error, or reading it ran a getter that threw.
+  }
+}
+
+/** `file:line:column` of a frame. */
+export function placeOf(frame: string): string {
+  return frame.replace(/^\s*at (async )?(.*\((.*)\)|(.*))$/, "$3$4").replace(/^file:\/\//, "");
+}
+
+export function isInstalledFrame(frame: string): boolean {
+  return /[/\\]node_modules[/\\]/.test(frame);
+}

@@ -32,6 +32,15 @@ function moduleNamed(name: unknown): Meaning | undefined {
   return kind && { kind, name: "", modifiers: [] };
 }
 
+/** The module that an import names. TypeScript's `import x = …` has it elsewhere, or names none. */
+function sourceOf(declaration: object | null): string | undefined {
+  const { source, moduleReference } = Object(declaration) as {
+    source?: object;
+    moduleReference?: { expression?: object };
+  };
+  return staticText(source ?? moduleReference?.expression);
+}
+
 function memberOf(owner: Meaning | undefined, key: string | undefined): Meaning | undefined {
   if (!owner || key === undefined) return undefined;
   if (owner.kind === "builder") return { kind: "verb", name: key, modifiers: [] };
@@ -134,8 +143,7 @@ export class Bindings {
       this.source,
       Object.create(annotation, { name: { value: head } }) as NodeOf<"Identifier">,
     )?.defs[0];
-    if (definition?.type !== "ImportBinding" || definition.parent.source.value !== "minutest-jest")
-      return false;
+    if (definition?.type !== "ImportBinding" || sourceOf(definition.parent) !== "minutest-jest") return false;
     const imported =
       definition.node.type === "ImportSpecifier" ? keyName(definition.node.imported, false) : member;
     return imported === "TestBuilder" || imported === "ContextBuilder";
@@ -154,8 +162,7 @@ export class Bindings {
 
   #ofDefinition(definition: Scope.Definition): Meaning | undefined {
     if (definition.type !== "ImportBinding") return this.#ofPattern(definition.name as Node);
-    // TypeScript's `import x = require(…)` has no source.
-    const module = moduleNamed((definition.parent.source as { value?: unknown } | undefined)?.value);
+    const module = moduleNamed(sourceOf(definition.parent));
     return definition.node.type === "ImportSpecifier"
       ? memberOf(module, keyName(definition.node.imported, false))
       : module;

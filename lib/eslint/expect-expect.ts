@@ -2,7 +2,7 @@ import type { Rule } from "eslint";
 import { Bindings } from "./bindings";
 import { functionsAround, isFunction, variableOf, type Node } from "./syntax";
 
-const CHECKS: RegExp = /expect|assert|should|verify|check|\b(get|find)(All)?By/i;
+const CHECKS: RegExp = /expect|assert|should|verify|check|\b(soft|eventually)$|\b(get|find)(All)?By/i;
 
 export const expectExpect: Rule.RuleModule = {
   meta: {

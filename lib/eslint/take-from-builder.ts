@@ -11,7 +11,7 @@ export function builderHolder(source: SourceCode, node: Node): FunctionNode | un
     if (owner?.kind !== "verb") return false;
     // With neither a builder nor a fixture, a root is a plain describe.
     const hasFixture = fn.parent.type === "CallExpression" && fn.parent.arguments.length > 2;
-    return owner.name === "derivedContext" || (owner.name === "rootContext" && hasFixture);
+    return hasFixture;
   });
 }
 

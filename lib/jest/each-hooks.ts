@@ -1,12 +1,9 @@
 import type { Circus } from "@jest/types";
-import { types } from "node:util";
 import { hooksOf } from "../host/internals/entries";
 import type { Wrapper } from "../lifecycle/steps/plan";
 import type { Context, Step } from "../model/context";
-import { unmocked } from "../model/unmocked";
+import { callAsJest } from "./call-as-jest";
 import type { Services } from "./services";
-
-type HookFunction = (this: object, done?: (reason?: unknown) => void) => unknown;
 
 /** Jest's `beforeEach` and `afterEach` hooks for one test, its resets first, in the order that it runs them. */
 export class EachHooks {
@@ -43,32 +40,8 @@ export class EachHooks {
       context,
       site: hook.asyncError,
       timeout: hook.timeout || this.services.state.testTimeout,
-      callback: () => this.#call(hook.fn as HookFunction, self),
+      callback: () => callAsJest(this.services.file.jest, hook.fn, self),
     });
     return { befores: this.#befores.map(stepFor), afters: this.#afters.map(stepFor) };
   }
-
-  #call(fn: HookFunction, self: object): unknown {
-    if (fn.length > 0) return callWithDone(fn, self);
-    if (!types.isGeneratorFunction(fn)) return fn.call(self);
-    const co = unmocked(
-      () => this.services.file.jest.fromCircus("co") as { wrap(fn: unknown): HookFunction },
-    );
-    return co.wrap(fn).call(self);
-  }
-}
-
-function callWithDone(fn: HookFunction, self: object): Promise<void> {
-  return new Promise((resolve, reject) => {
-    let calls = 0;
-    const returned = fn.call(self, (reason) => {
-      if (++calls > 1)
-        reject(new Error("Expected done to be called once, but it was called multiple times."));
-      // A moment later, so that a second call or a returned value still counts.
-      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the user's own reason
-      else void Promise.resolve().then(() => (reason ? reject(reason) : resolve()));
-    });
-    if (returned !== undefined)
-      reject(new Error("A hook cannot both take done and return something. Do one or the other."));
-  });
 }

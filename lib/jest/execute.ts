@@ -68,17 +68,19 @@ class JestTrial implements Trial {
   }
 
   *tryCase({ values, index, snapshots: where, wrapper }: CaseRequest): Steps<Run> {
-    const { file, running, snapshots } = this.services;
+    const { file, running, snapshots, watchers } = this.services;
     const round = file.options.jestHooksPerCase && !this.#hooks.areEmpty ? this.#hooks.round() : undefined;
     const plan =
       round || wrapper
         ? { ...this.plan, wrappers: [round, wrapper].filter((each) => each !== undefined) }
         : this.plan;
     const run = (running.alone = new Run(plan, this.surroundings, values, index));
+    run.output = watchers.logs?.startCase();
     this.#tried++;
     this.#counter.startCase();
     snapshots.startCase(where);
     yield* lifecycle(run);
+    watchers.logs?.endCase();
     running.alone = undefined;
     if (snapshots.endCase(run.failures.length)) this.#failedSnapshot.add(run);
     const miscounts = this.#counter.endCase();

@@ -1,8 +1,11 @@
 import type { Circus } from "@jest/types";
 import type { DeclaredTest } from "../builder/emitter";
 import type { Verdict } from "../cases/trial";
+import { resetSnapshots } from "../host/internals/reruns";
 import { LONGEST_DELAY } from "../lifecycle/steps/clock";
 import { drive, type Steps } from "../lifecycle/steps/drive";
+import { provisionsOf } from "../model/context";
+import { errorAt } from "../model/site";
 import { execute, executeCases } from "./execute";
 import type { Services } from "./services";
 
@@ -21,7 +24,7 @@ export class FixtureTest {
   readonly run = (): undefined | Promise<undefined> => {
     if (this.#startsEarly) return this.#runEarly();
     this.entry.timeout = this.#timeout;
-    const verdict = this.#earlyVerdict ?? drive(this.#execute());
+    const verdict = this.#earlyVerdict ?? drive(this.#start());
     this.#earlyVerdict = undefined;
     return verdict instanceof Promise
       ? verdict.then((settled) => this.#report(settled))
@@ -75,7 +78,7 @@ export class FixtureTest {
   }
 
   async #runEarly(): Promise<undefined> {
-    this.#earlyVerdict = await drive(this.#execute());
+    this.#earlyVerdict = await drive(this.#start());
   }
 
   async #awaitEarlyRun(): Promise<void> {
@@ -89,10 +92,40 @@ export class FixtureTest {
     return this.start();
   }
 
-  #execute(): Steps<Verdict> {
+  #start(): Steps<Verdict> {
+    const { concurrent, retries } = this.declared;
+    const attempt = Math.max(1, this.entry.invocations);
+    return concurrent && retries ? this.#executeWithRetries(attempt, retries) : this.#execute(attempt);
+  }
+
+  /** Jest cannot be made to run a concurrent test again, and it has no hooks to run for one. */
+  *#executeWithRetries(first: number, retries: number): Steps<Verdict> {
+    const { entry, services } = this;
+    let verdict = yield* this.#execute(first);
+    for (let retry = 1; retry <= retries; retry++) {
+      const errors = this.#errorsOf(verdict);
+      if (errors.length === 0) break;
+      entry.retryReasons.push(...errors);
+      entry.invocations++;
+      resetSnapshots(services.expectState.snapshotState, entry);
+      const next = yield* this.#execute(first + retry);
+      // A skip on a retry does not undo the failure.
+      if (!next.skip || next.failures.length > 0) verdict = next;
+    }
+    return verdict;
+  }
+
+  #errorsOf({ failures, skip }: Verdict): Error[] {
+    const { failing, body } = this.declared;
+    if (failing && failures.length === 0 && !skip)
+      return [errorAt(body.site, "It passed, but was supposed to fail.")];
+    return this.services.presenter.present(failing ? failures.filter(({ inBody }) => !inBody) : failures);
+  }
+
+  #execute(attempt: number): Steps<Verdict> {
     const { name, levels, body, cases, concurrent } = this.declared;
     const timeout = this.#timeout || this.services.state.testTimeout;
-    const plan = { name, levels, body, timeout, attempt: Math.max(1, this.entry.invocations) };
+    const plan = { name, levels, body, timeout, attempt, provisions: provisionsOf(body.context) };
     return cases
       ? executeCases(this.services, plan, this.entry, cases)
       : execute(this.services, plan, concurrent);
@@ -105,6 +138,10 @@ export class FixtureTest {
     if (failures.length === 0 && !skip) return;
     const unexpected = this.declared.failing ? failures.filter(({ inBody }) => !inBody) : failures;
     if (unexpected.length === 0 && !skip) throw new Error("The body failed, as test.failing expects.");
+    this.services.watchers.logs?.showCases(
+      entry,
+      unexpected.map(({ output }) => output),
+    );
     // From here on, Jest must not invert the result.
     entry.failing = false;
     const errors = this.services.presenter.present(unexpected);

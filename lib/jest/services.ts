@@ -5,19 +5,20 @@ import { definitionOf } from "../builder/definitions";
 import { Presenter } from "../diagnostics/presenter";
 import { Printer } from "../diagnostics/printer";
 import type { SharedStateDetector } from "../diagnostics/shared-state";
-import type { JestGlobals } from "../host/internals/entries";
+import { pendingRejectionsOf, thrownIn, type JestGlobals } from "../host/internals/entries";
 import { ExpectState } from "../host/internals/expect-state";
 import type { Realm, Standing, Surroundings } from "../lifecycle/steps/plan";
+import { SkipSignal } from "../lifecycle/steps/skip";
 import type { Definition } from "../model/definition";
 import { unmocked } from "../model/unmocked";
 import { FileErrors } from "./errors/file-errors";
-import { RunningTests } from "./errors/running-tests";
+import { NOT_SET_UP, RunningTests } from "./errors/running-tests";
 import { Strays } from "./errors/strays";
 import { Warnings } from "./errors/warnings";
 import { FileScopes } from "./file-scopes";
 import { CaseSnapshots } from "./snapshots/case-snapshots";
 import { UnthrownErrors } from "./snapshots/unthrown-errors";
-import type { Sandbox, TestFile } from "./test-file";
+import type { Sandbox, TestFile, Watchers } from "./test-file";
 
 /** What the fixture tests of one file have in common. */
 export class Services implements Sandbox {
@@ -25,6 +26,7 @@ export class Services implements Sandbox {
   readonly state: Circus.State;
   readonly globals: JestGlobals;
   readonly realm: Realm;
+  readonly watchers: Watchers;
   readonly running: RunningTests = new RunningTests();
   readonly expectState: ExpectState;
   readonly printer: Printer;
@@ -46,6 +48,7 @@ export class Services implements Sandbox {
       state: this.state,
       globals: this.globals,
       realm: this.realm,
+      watchers: this.watchers,
     } = sandbox);
     this.printer = new Printer(
       unmocked(() => file.jest.fromCircus("pretty-format") as { format: typeof format }).format,
@@ -67,6 +70,7 @@ export class Services implements Sandbox {
       askWider: (definition, turn): Promise<unknown> => this.scopes.ask(definition, turn),
       warn: (warning): Error | undefined => this.warnings.warn(warning),
       errorsElsewhere: (run): unknown[] => this.#errorsElsewhere(run),
+      onTimed: sandbox.watchers.onTimed,
       onShared: detector?.exempt.bind(detector),
       printFixture: file.options.showFixture ? (fixture): string => this.printer.fixture(fixture) : undefined,
       auditFixture: detector?.audit.bind(detector),
@@ -75,6 +79,16 @@ export class Services implements Sandbox {
   }
 
   #errorsElsewhere(run: Standing): unknown[] {
+    const { old } = this.running;
+    if (run === old?.run) {
+      const thrown = [
+        ...old.entry.errors.map(thrownIn),
+        ...pendingRejectionsOf(old.entry),
+        ...this.expectState.unthrownErrors,
+      ];
+      const own = thrown.filter((error) => !SkipSignal.read(error) && error !== NOT_SET_UP);
+      return run.bodyEnded && thrown.length === 0 ? [...this.expectState.miscountsSoFar()] : own;
+    }
     // Tests that overlap share one count, and one that stopped early could not have made all its assertions.
     const isCounted = run === this.running.alone && run.bodyEnded && run.failures.length === 0 && !run.skip;
     return [...this.strays.errorsOf(run), ...(isCounted ? this.expectState.miscountsSoFar() : [])];

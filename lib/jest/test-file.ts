@@ -4,6 +4,7 @@ import type { JestGlobals } from "../host/internals/entries";
 import type { ProjectJest } from "../host/project-jest";
 import type { RemoteOutcome } from "../lifecycle/scopes/remote";
 import type { Realm } from "../lifecycle/steps/plan";
+import type { OnTimed } from "../lifecycle/steps/stopwatch";
 import type { Definition } from "../model/definition";
 
 export interface Options {
@@ -11,6 +12,8 @@ export interface Options {
   readonly detectSharedState: boolean;
   readonly propertyRuns: number;
   readonly strict: boolean;
+  readonly logs: "all" | "failed";
+  readonly detectOpenResources: boolean;
   /** Unset, it is `false` with a warning. */
   readonly jestHooksPerCase: boolean | undefined;
 }
@@ -34,4 +37,16 @@ export interface Sandbox {
   readonly state: Circus.State;
   readonly globals: JestGlobals;
   readonly realm: Realm;
+  readonly watchers: Watchers;
+}
+
+/** What the switches that help to find a culprit need from fixture tests. Each is there only if it is on. */
+export interface Watchers {
+  readonly logs?: {
+    /** Until `endCase`, output goes under the result, which failures carry. */
+    startCase(): object;
+    endCase(): void;
+    showCases(entry: Circus.TestEntry, outputs: readonly (object | undefined)[]): void;
+  };
+  readonly onTimed?: OnTimed;
 }

@@ -23,6 +23,7 @@ export function* runAround(run: Run, t: TestInfo, step: Step, inside: Steps<void
     run.turn = turn;
     turn.clock.restart();
     turn.clock.release();
+    turn.stopwatch?.resume();
   };
   const next = (): Promise<void> => {
     if (returned) return UsersPromise.resolve();
@@ -33,6 +34,7 @@ export function* runAround(run: Run, t: TestInfo, step: Step, inside: Steps<void
     called = true;
     // What is inside has limits of its own.
     turn.clock.hold();
+    turn.stopwatch?.stop();
     const finished = drive(inside);
     if (finished) unfinished = finished.then(comeBack);
     else comeBack();

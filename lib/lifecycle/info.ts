@@ -1,7 +1,10 @@
 import { labelOf } from "../model/context";
+import { siteOf } from "../model/site";
 import { subjectOf } from "../model/step";
 import type { Resource, TestInfo } from "../model/test-info";
 import type { Declaration } from "../types/host";
+import { eventually, readPolling } from "./checks/eventually";
+import { soft } from "./checks/soft";
 import { SeededRandom, seedFor } from "./random";
 import { disposerOf } from "./resources/resources";
 import type { Build } from "./scopes/build";
@@ -77,6 +80,24 @@ export class Info implements TestInfo {
     return (): Promise<void> => this.#run.surroundings.realm.Promise.resolve(nextTurnOfLoop());
   }
 
+  get eventually(): TestInfo["eventually"] {
+    const call = (check: () => unknown, options: unknown = {}): Promise<unknown> => {
+      this.#needFunction("t.eventually", check);
+      const polling = readPolling(options);
+      if (typeof polling === "string") this.#misuse("t.eventually()", polling);
+      return eventually(this.#run, check, polling, siteOf(call));
+    };
+    return call as TestInfo["eventually"];
+  }
+
+  get soft(): TestInfo["soft"] {
+    const call = (check: () => unknown): unknown => {
+      this.#needFunction("t.soft", check);
+      return soft(this.#run, check, siteOf(call));
+    };
+    return call as TestInfo["soft"];
+  }
+
   get skip(): TestInfo["skip"] {
     return (reason?: string): never => {
       // Recorded as well as thrown, in case the user's own code catches it.
@@ -127,6 +148,15 @@ export class Info implements TestInfo {
   #defer(cleanUp: () => unknown): void {
     if (this.#build) this.#build.defer(cleanUp);
     else defer(this.#run, cleanUp);
+  }
+
+  #needFunction(verb: string, check: unknown): void {
+    const isGenerator = /Generator/.test(Object.prototype.toString.call(check));
+    if (typeof check !== "function" || isGenerator)
+      this.#misuse(
+        `${verb}()`,
+        `was not given a plain or async function. Write ${verb}(() => expect(…).toBe(…)).`,
+      );
   }
 
   #misuse(subject: string, mistake: string): never {

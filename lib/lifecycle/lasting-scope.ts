@@ -1,5 +1,6 @@
 import type { Step } from "../model/context";
 import type { ScopeKind } from "../model/definition";
+import { finishChecks } from "./checks/unfinished";
 import { Info } from "./info";
 import type { Build } from "./scopes/build";
 import { Scope } from "./scopes/scope";
@@ -29,7 +30,9 @@ export class LastingScope extends Scope {
   *close(): Steps<Failure[]> {
     this.closed = true;
     const runs = [...this.builds.values()].map(({ run }) => run);
+    for (const run of runs) yield* finishChecks(run);
     yield* this.tearDown();
+    for (const run of runs) yield* finishChecks(run);
     for (const run of runs) run.end();
     return runs.flatMap((run) => run.failures);
   }

@@ -1,5 +1,6 @@
 import type { Context, Step } from "../model/context";
 import { runAround } from "./around";
+import { finishChecks } from "./checks/unfinished";
 import { Info } from "./info";
 import { attempt, type Attempt } from "./steps/attempt";
 import { afterMicrotasks } from "./steps/clock";
@@ -17,14 +18,14 @@ const visits: WeakMap<Run, Visit> = new WeakMap();
  */
 export function* lifecycle(run: Run): Steps<Run> {
   const t = new Info(run);
-  yield* run.plan.wrappers ? runWrapped(run, t, 0) : runLevel(run, t, 0);
+  yield* run.plan.wrappers ? runWrapped(run, t, 0) : runLevels(run, t);
   run.end();
   return run;
 }
 
 function* runWrapped(run: Run, t: Info, index: number): Steps<void> {
   const wrapper = run.plan.wrappers?.[index];
-  if (!wrapper) return yield* runLevel(run, t, 0);
+  if (!wrapper) return yield* runLevels(run, t);
   let ready = true;
   for (const hook of wrapper.befores) ready &&= yield* runForeignHook(run, hook);
   if (ready) yield* runWrapped(run, t, index + 1);
@@ -40,6 +41,35 @@ function* runForeignHook(run: Run, hook: Step): Steps<boolean> {
   return succeeded;
 }
 
+function* runLevels(run: Run, t: Info): Steps<void> {
+  if (!run.plan.provisions || (yield* provide(run, t))) yield* runLevel(run, t, 0);
+  yield* closeNamed(run, t);
+}
+
+/** Asks for what `forEachTest` has named. Returns whether the test can go on. */
+export function* provide(run: Run, t: Info): Steps<boolean> {
+  const provided = (run.provided = new Map<Step, unknown>());
+  for (const step of run.plan.provisions ?? []) {
+    const done = attempt(
+      run,
+      step,
+      () => step.callback(t),
+      (value) => provided.set(step, value),
+    );
+    if (!(done instanceof Promise ? yield done : done) || run.skip) return false;
+  }
+  return true;
+}
+
+/** The last part of a test: its named fixtures close, after all its levels. */
+export function* closeNamed(run: Run, t: Info): Steps<void> {
+  if (run.checks) yield* finishChecks(run);
+  run.levelsClosed = true;
+  const named = Info.namedFixturesOf(t);
+  if (named) yield* named.close();
+  if (run.checks) yield* finishChecks(run);
+}
+
 function* runLevel(run: Run, t: Info, depth: number): Steps<void> {
   const level = run.plan.levels[depth] as Context;
   const parentSlot = run.slot;
@@ -48,12 +78,9 @@ function* runLevel(run: Run, t: Info, depth: number): Steps<void> {
   if (ready instanceof Promise) ready = yield ready;
   if (ready && level.factory) ready = passesAudit(run, level.factory);
   if (ready) yield* insideArounds(run, t, level, depth, 0);
+  if (run.checks) yield* finishChecks(run);
   if (run.deferred.length > parentDefers) yield* runDefers(run, parentDefers);
   run.slot = parentSlot;
-  if (depth > 0) return;
-  run.levelsClosed = true;
-  const named = Info.namedFixturesOf(t);
-  if (named) yield* named.close();
 }
 
 function insideArounds(run: Run, t: Info, level: Context, depth: number, index: number): Steps<void> {
@@ -82,6 +109,7 @@ function* runHooksAndInner(run: Run, t: Info, level: Context, depth: number): St
       undefined,
       undefined,
     );
+    if (run.checks) yield* finishChecks(run);
     run.bodyEnded = true;
   }
   for (const after of level.afters) {

@@ -30,5 +30,5 @@ export function remoteStep(
     );
     throw error;
   };
-  return { ...step, callback, timeout: Infinity };
+  return { ...step, callback, timeout: Infinity, scope: "elsewhere" };
 }

@@ -4,9 +4,10 @@ import { HAS_VM_MODULES } from "../host/internals/runtime";
 import { unmocked } from "../model/unmocked";
 import type { Linker, Sandbox } from "./es-modules/linker";
 import { isInstalled } from "./installed-files";
-import { withoutOwnFrames } from "./own-frames";
+import { OWN_FOLDER, withoutOwnFrames } from "./own-frames";
 
 const MAY_IMPORT: RegExp = /(?<![\w$.])import\s*[(/]/;
+const MAY_USE_JEST: RegExp = /jest|eval/;
 // How V8 refuses an ES module that it reads as CommonJS.
 const MODULE_SYNTAX: RegExp =
   /Cannot use import statement|Unexpected token 'export'|Cannot use 'import\.meta'|await is only valid in async|Identifier '(module|exports|require|__dirname|__filename|jest)' has already/;
@@ -20,6 +21,7 @@ interface Prepared {
   needsLinker: boolean;
   isConverted: boolean;
   canShare: boolean;
+  readonly mayUseJest: boolean;
   script: Script | undefined;
 }
 
@@ -78,9 +80,12 @@ export class ModuleCompiler {
       needsLinker: false,
       isConverted: false,
       canShare: !this.countsInV8,
+      mayUseJest: !isInstalled(file) || MAY_USE_JEST.test(given),
       script: undefined,
     };
-    if (this.#transformed.has(file)) this.#handleImports(module);
+    // Our own import() is called only under the flag.
+    if (this.#transformed.has(file) && (HAS_VM_MODULES || !file.startsWith(OWN_FOLDER)))
+      this.#handleImports(module);
     this.#prepared.set(file, module);
     return module;
   }
@@ -121,7 +126,9 @@ export class ModuleCompiler {
     if (module.needsLinker) this.#linker ??= unmocked(() => this.#newLinker());
     if (module.sourceMap) runtime.getSourceMaps().set(file, module.sourceMap);
     if (!module.canShare || !isWorthSharing) return seams.compile(module.code, file);
-    return seams.compiledFrom((module.script ??= seams.scriptOf(module.code, file)));
+    const compiled = seams.compiledFrom((module.script ??= seams.scriptOf(module.code, file)));
+    if (compiled && !module.mayUseJest) seams.omitJestObject(file);
+    return compiled;
   }
 
   #newLinker(): Linker {

@@ -1,6 +1,12 @@
 import type { ScriptTransformer } from "@jest/transform";
 import { isKnownResolver } from "../host/internals/resolver";
-import { HAS_VM_MODULES, runtimeClass, seamsOf, type RuntimeArguments } from "../host/internals/runtime";
+import {
+  HAS_VM_MODULES,
+  rememberTransformOptions,
+  runtimeClass,
+  seamsOf,
+  type RuntimeArguments,
+} from "../host/internals/runtime";
 import { ModuleCompiler } from "./compiler";
 import { InstalledFiles, isInstalled } from "./installed-files";
 import { withoutOwnFrames } from "./own-frames";
@@ -15,11 +21,12 @@ export class Runtime extends runtimeClass() {
   constructor(...args: RuntimeArguments) {
     super(...args);
     const [config, environment, resolver, transformer, cacheFS, coverage] = args;
-    const seams = seamsOf(this, environment);
+    const seams = seamsOf(this, config, environment);
     this.isActive =
       seams !== undefined && isKnownResolver(resolver) && typeof transformer.transform === "function";
     if (!seams || !this.isActive) return;
     extendResolver(resolver, config);
+    rememberTransformOptions(this);
     const installed = InstalledFiles.of(resolver);
     installed.serve(cacheFS);
     const countsInV8 = coverage.collectCoverage && coverage.coverageProvider === "v8";

@@ -1,6 +1,6 @@
 import path from "node:path";
 
-const OWN_FOLDER: string = path.dirname(__dirname) + path.sep;
+export const OWN_FOLDER: string = path.dirname(__dirname) + path.sep;
 
 /** An error that passes through the loader must read as it does in Jest. */
 export function withoutOwnFrames(error: unknown): unknown {

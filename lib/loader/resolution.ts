@@ -3,6 +3,7 @@ import path from "node:path";
 import { isKnownResolver, type ResolveOptions, type Resolver } from "../host/internals/resolver";
 import { runtimeClass } from "../host/internals/runtime";
 import { unmocked } from "../model/unmocked";
+import { FoundFiles } from "./found-files";
 import { isInstalled } from "./installed-files";
 import { withoutOwnFrames } from "./own-frames";
 import { sourceNamesOf } from "./source-names";
@@ -61,11 +62,10 @@ function addFallbacks(resolver: Resolver, config: Config.ProjectConfig): void {
 
   const find = resolver.resolveModuleFromDirIfExists.bind(resolver);
   const findAsync = resolver.resolveModuleFromDirIfExistsAsync.bind(resolver);
-  const found = new Map<string, string>();
-  const keyOf = (...args: unknown[]): string => JSON.stringify(args);
+  const found = new FoundFiles();
 
   // A miss may also be thrown, as it is for a name that starts with #.
-  resolver.resolveModuleFromDirIfExists = (directory, name, options): string | null => {
+  const search = (directory: string, name: string, options: ResolveOptions | undefined): string | null => {
     let miss: { error: unknown } | undefined;
     const attempt = (...[each, how]: Attempt): string | null => {
       try {
@@ -75,15 +75,21 @@ function addFallbacks(resolver: Resolver, config: Config.ProjectConfig): void {
         return null;
       }
     };
-    const own = (found.size > 0 && found.get(keyOf(directory, name, options))) || attempt(name, options);
+    const own = attempt(name, options);
     if (own) return own;
     const ownMiss = miss;
     for (const fallback of fallbacksFor(directory, name, options)) {
       const file = attempt(...fallback);
-      if (file) return (found.set(keyOf(directory, name, options), file), file);
+      if (file) return file;
     }
     if (ownMiss) throw withoutOwnFrames(ownMiss.error);
     return null;
+  };
+  resolver.resolveModuleFromDirIfExists = (directory, name, options): string | null => {
+    const known = found.from(directory, options);
+    const file = known.get(name) ?? search(directory, name, options);
+    if (file) known.set(name, file);
+    return file;
   };
   resolver.resolveModuleFromDirIfExistsAsync = async (directory, name, options): Promise<string | null> => {
     const own = findAsync(directory, name, options);

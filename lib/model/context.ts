@@ -18,6 +18,7 @@ export type StepKind =
   | "shared"
   | "named"
   | "override"
+  | "forEachTest"
   | "jestBeforeEach"
   | "jestAfterEach"
   | "fastCheckBefore"
@@ -35,6 +36,8 @@ export interface Step {
   readonly name?: string | undefined;
   /** For a clean-up, the value whose factory deferred it. */
   readonly origin?: Step | undefined;
+  /** How long the value that it makes lasts, if that is not one test. */
+  readonly scope?: "context" | "file" | "worker" | "run" | "elsewhere" | undefined;
 }
 
 export interface Leaf {
@@ -51,6 +54,8 @@ export interface Context extends Leaf {
   factory: Step | undefined;
   /** By the definition of the named fixture. */
   overrides: Map<object, Step> | undefined;
+  /** The calls of `forEachTest`. */
+  provisions: Step[] | undefined;
   readonly arounds: Step[];
   readonly befores: Step[];
   readonly afters: Step[];
@@ -68,6 +73,7 @@ export function newContext(name: string | undefined, mode: Mode, parent: Context
     children: [],
     factory: undefined,
     overrides: undefined,
+    provisions: undefined,
     arounds: [],
     befores: [],
     afters: [],
@@ -82,6 +88,18 @@ export function levelsOf(context: Context): Context[] {
   return context.parent ? [...levelsOf(context.parent), context] : [];
 }
 
+/** What `forEachTest` has asked for in this context and above it, outermost first. */
+export function provisionsOf({ parent, provisions }: Context): readonly Step[] | undefined {
+  const outer = parent && provisionsOf(parent);
+  return outer && provisions ? [...outer, ...provisions] : (outer ?? provisions);
+}
+
 export function labelOf(context: Context): string {
   return context.path.length > 0 ? `context "${context.path.join(" › ")}"` : "the file's top level";
+}
+
+export function hasFixture(context: Context | undefined): boolean {
+  if (!context) return false;
+  const updates = context.befores.some(({ kind }) => kind === "updateFixture");
+  return context.factory !== undefined || updates || hasFixture(context.parent);
 }

@@ -12,6 +12,8 @@ export function subjectOf({ kind, name, context, origin }: Step): string {
   switch (kind) {
     case "named":
       return `the fixture "${name}"`;
+    case "derivedContext":
+      return name ? `the fixture of ${labelOf(context)}` : `derivedContext() of ${labelOf(context)}`;
     case "override":
       return `the override of "${name}" in ${labelOf(context)}`;
     case "fastCheckBefore":

@@ -27,6 +27,13 @@ export interface TestInfo {
   readonly random: () => number;
   /** Resolves once the pending promise callbacks have run, also under fake timers. */
   readonly settle: () => Promise<void>;
+  /** Calls `check` until it neither throws nor gives `false`: 50 ms apart and for 1 s, on real timers. */
+  readonly eventually: <R>(
+    check: () => R,
+    options?: { readonly timeout?: number | undefined; readonly interval?: number | undefined },
+  ) => Promise<Exclude<Awaited<R>, false>>;
+  /** Fails the test if `check` throws, rejects or gives `false`, and lets it go on. */
+  readonly soft: <R>(check: () => R) => R extends PromiseLike<unknown> ? Promise<void> : void;
   /** Returns `resource` and defers its `Symbol.asyncDispose`, `Symbol.dispose` or `close`. */
   readonly use: <R extends Resource>(resource: R) => R;
 }

@@ -8,6 +8,16 @@ const DEFAULTS: Options = {
   propertyRuns: 100,
   strict: false,
   jestHooksPerCase: undefined,
+  logs: "all",
+  detectOpenResources: false,
+};
+// The others are true or false.
+const WANTED: Readonly<Record<string, readonly [fits: (value: unknown) => boolean, description: string]>> = {
+  propertyRuns: [
+    (value): boolean => Number.isSafeInteger(value) && (value as number) >= 1,
+    "a whole number of at least 1",
+  ],
+  logs: [(value): boolean => value === "all" || value === "failed", '"all" or "failed"'],
 };
 const WHERE: string = "testEnvironmentOptions.minutest";
 
@@ -22,14 +32,9 @@ export function readOptions(given: unknown = {}): Options {
         `${WHERE}.${name} is an unknown option. Use one of ${Object.keys(DEFAULTS).join(", ")}.`,
       );
     }
-    const isCount = name === "propertyRuns";
-    const isValid = isCount
-      ? Number.isSafeInteger(value) && (value as number) >= 1
-      : typeof value === "boolean";
-    if (value !== undefined && !isValid) {
-      const wanted = isCount ? "a whole number of at least 1" : "true or false";
+    const [fits, wanted] = WANTED[name] ?? [(given): boolean => typeof given === "boolean", "true or false"];
+    if (value !== undefined && !fits(value))
       throw setUpError(`${WHERE}.${name} is ${inspect(value)}. Make it ${wanted}.`);
-    }
   }
   return { ...DEFAULTS, ...Object.fromEntries(entries.filter(([, value]) => value !== undefined)) };
 }

@@ -1,14 +1,14 @@
 import type { TestInfo } from "../model/test-info";
 import type { TestNode } from "../model/test-node";
-import type { Awaitable, Body, Factory, Name, Replacement, Timeout } from "./callbacks";
+import type { Awaitable, Body, Columns, Factory, Name, Replacement, Timeout } from "./callbacks";
 import type { Property, Scenario, Skippable, Theory } from "./cases";
 import type { Override } from "./named";
 import type { ReplacingTest, Test } from "./tests";
 
-type RowContext<Builder, Row extends readonly unknown[]> = (
-  name: Name,
-  block: (builder: Builder, ...row: Row) => void,
-) => void;
+interface RowContext<Builder, Row extends readonly unknown[]> {
+  (name: Name, block: (builder: Builder, ...row: [...Row]) => void): void;
+  (name: Name, block: (builder: Builder, ...row: Columns<Row>) => void): void;
+}
 
 /** A context for each row, with Jest's titles. The block gets the builder, then the row. */
 interface ContextEach<out Builder> {
@@ -21,10 +21,17 @@ interface ContextEach<out Builder> {
   ): RowContext<Builder, [Row]>;
 }
 
-interface NestedContext<out Builder> {
+interface NestedContext<out F, out Builder> {
+  /** As `derivedContext`: a context with another fixture type, made from this one's. */
+  <G>(
+    name: Name,
+    derive: Body<F, Awaitable<G>>,
+    block: (builder: ContextBuilder<G>) => void,
+    timeout?: Timeout,
+  ): void;
   (name: Name, block: (builder: Builder) => void): void;
-  readonly skip: NestedContext<Builder>;
-  readonly only: NestedContext<Builder>;
+  readonly skip: NestedContext<F, Builder>;
+  readonly only: NestedContext<F, Builder>;
   readonly each: ContextEach<Builder>;
 }
 
@@ -38,9 +45,9 @@ type DerivedContext<out F> = <G>(
 /** The verbs that only read the fixture. A contract that takes one accepts any richer fixture. */
 export interface TestBuilder<out F> {
   /** A nested context. */
-  readonly context: NestedContext<TestBuilder<F>>;
+  readonly context: NestedContext<F, TestBuilder<F>>;
   /** The same as `context`. */
-  readonly describe: NestedContext<TestBuilder<F>>;
+  readonly describe: NestedContext<F, TestBuilder<F>>;
   /** A nested context with another fixture type, made from this one's. */
   readonly derivedContext: Skippable<DerivedContext<F>>;
   readonly test: Test<F>;
@@ -77,8 +84,8 @@ export interface TestBuilder<out F> {
 
 /** Every verb, including those that make or replace the fixture. */
 export interface ContextBuilder<in out F> extends TestBuilder<F> {
-  readonly context: NestedContext<ContextBuilder<F>>;
-  readonly describe: NestedContext<ContextBuilder<F>>;
+  readonly context: NestedContext<F, ContextBuilder<F>>;
+  readonly describe: NestedContext<F, ContextBuilder<F>>;
   readonly test: ReplacingTest<F>;
   readonly it: ReplacingTest<F>;
   /** This context's fixture, in place of its parent's. */
@@ -89,10 +96,10 @@ export interface ContextBuilder<in out F> extends TestBuilder<F> {
   readonly updateFixture: <R extends F>(update: Replacement<F, R>, timeout?: Timeout) => void;
 }
 
-type RowRoot<Row extends readonly unknown[]> = <F = void>(
-  name: Name,
-  block: (builder: ContextBuilder<F>, ...row: Row) => void,
-) => void;
+interface RowRoot<Row extends readonly unknown[]> {
+  <F = void>(name: Name, block: (builder: ContextBuilder<F>, ...row: [...Row]) => void): void;
+  <F = void>(name: Name, block: (builder: ContextBuilder<F>, ...row: Columns<Row>) => void): void;
+}
 
 /** A root for each row, with Jest's titles. The block gets the builder, then the row. */
 interface RootEach {

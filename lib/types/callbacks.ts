@@ -9,11 +9,15 @@ export type Name =
 /** Each step's time limit, in milliseconds. */
 export type Timeout = number | { readonly timeout?: number | undefined };
 
+/** A test's time limit, and how many more times to try it while it fails. */
+export type TestOptions =
+  number | { readonly timeout?: number | undefined; readonly retries?: number | undefined };
+
 export type Body<F, Result = unknown> = (this: F, fixture: F, t: TestInfo) => Result;
 
 export type Factory<F> = (t: TestInfo) => Awaitable<F>;
 
-type KeyOfAny<F> = F extends unknown ? keyof F : never;
+export type KeyOfAny<F> = F extends unknown ? keyof F : never;
 
 /**
  * TypeScript lets `{ ...parent, misspelt: 1 }` pass for the parent's type. This does not.
@@ -23,9 +27,15 @@ export type NoUnknownFields<R, F> = { key: keyof R } extends { key: keyof F | Ke
   ? unknown
   : unknown extends F
     ? unknown
-    : [R] extends [Record<string, unknown>]
-      ? { notAFieldOfTheFixture: Exclude<keyof R, KeyOfAny<F>> }
-      : unknown;
+    : unknown extends R
+      ? unknown
+      : [R] extends [Record<string, unknown>]
+        ? { notAFieldOfTheFixture: Exclude<keyof R, KeyOfAny<F>> }
+        : unknown;
 
 /** A callback whose result becomes the fixture. */
 export type Replacement<F, R> = Body<F, Awaitable<R>> & NoUnknownFields<R, F>;
+
+/** A table's rows as one tuple. A function with fewer parameters than a row does not fit a union of tuples. */
+export type Columns<Row extends readonly unknown[], Done extends unknown[] = []> =
+  `${Done["length"]}` extends KeyOfAny<Row> ? Columns<Row, [...Done, Row[Done["length"]]]> : Done;

@@ -1,5 +1,5 @@
 import type { TestInfo } from "../model/test-info";
-import type { Body, Name, Timeout } from "./callbacks";
+import type { Body, Name, TestOptions, Timeout } from "./callbacks";
 
 export type Skippable<Verb> = Verb & { readonly skip: Verb; readonly only: Verb };
 
@@ -9,7 +9,7 @@ export type Theory<out F> = <Points extends Record<keyof Points, Iterable<unknow
   name: Name,
   dataPoints: Points,
   body: CaseBody<F, { -readonly [K in keyof Points]: Points[K] extends Iterable<infer V> ? V : never }>,
-  timeout?: Timeout,
+  options?: TestOptions,
 ) => void;
 
 /** fast-check's `Arbitrary` by its shape, so that a file without properties loads none of its declarations. */
@@ -23,6 +23,7 @@ type Generated<Inputs> = { -readonly [K in keyof Inputs]: Inputs[K] extends Arbi
 interface PropertyOptions<Values> {
   readonly runs?: number | undefined;
   readonly timeout?: number | undefined;
+  readonly retries?: number | undefined;
   /** Cases that are tried first, on top of `runs`. */
   readonly examples?: readonly Values[] | undefined;
 }
@@ -58,5 +59,5 @@ interface StepsAfterWhen<out F, out Result> {
 export type Scenario<out F> = (
   name: Name,
   steps: (s: StepsBeforeWhen<F>) => unknown,
-  timeout?: Timeout,
+  options?: TestOptions,
 ) => void;

@@ -43,4 +43,5 @@ export interface Host {
   rootContext(call: RootCall): void;
   falseAssumption(reason: string | undefined): Error;
   define(declaration: Declaration): void;
+  forEachTest(verb: Verb, args: readonly unknown[]): () => unknown;
 }

@@ -32,6 +32,12 @@ type Data<V> = unknown extends V
             ? readonly Data<Item>[]
             : { [Key in keyof V]: Data<V[Key]> };
 
+// These two texts are what the compiler shows.
+type OnlyData =
+  "A worker or run fixture must be plain data, such as a URL: open the live object in a file fixture";
+type OnlyOfATest =
+  "Only a fixture of the test scope can be overridden: define one that asks for this, and override that";
+
 interface Limit {
   /** In milliseconds, for the set-up and for each step of the tear-down. */
   readonly timeout?: number | undefined;
@@ -51,8 +57,9 @@ export interface DefineFixture {
   <V>(
     name: string,
     build: Factory<V>,
-    options: Limit & { readonly scope: "test" | "file" | "worker" | "run" },
-    ...onlyData: [V] extends [Data<V>] ? [] : [aWorkerOrRunFixtureMustBeData: never]
+    options: Limit & {
+      readonly scope: "test" | "file" | ([V] extends [Data<V>] ? "worker" | "run" : OnlyData);
+    },
   ): LastingFixture<V>;
 }
 
@@ -60,11 +67,17 @@ export type Combine = <Parts extends Record<keyof Parts, Factory<unknown>>>(
   parts: Parts,
 ) => (t: TestInfo) => Promise<{ -readonly [Key in keyof Parts]: Awaited<ReturnType<Parts[Key]>> }>;
 
-type Overridable<V> = NamedFixture<V> & { readonly [lasting]?: never };
+type Overridable<V> = NamedFixture<V> & { readonly [lasting]?: OnlyOfATest };
 
 // With a type parameter of its own, the factory cannot widen V, and keeps a literal such as "admin".
-export type Override = <V, Build extends Factory<V>>(
-  fixture: Overridable<V>,
-  build: Build,
-  timeout?: Timeout,
-) => void;
+export interface Override {
+  // An async function keeps one only where nothing but a promise is wanted. The `& V` keeps it for the next form.
+  <V, Build extends (t: TestInfo) => PromiseLike<V> | (PromiseLike<V> & V)>(
+    fixture: Overridable<V>,
+    build: Build,
+    timeout?: Timeout,
+  ): void;
+  <V, Build extends Factory<V>>(fixture: Overridable<V>, build: Build, timeout?: Timeout): void;
+}
+
+export type ForEachTest = <V>(fixture: NamedFixture<V>) => () => V;

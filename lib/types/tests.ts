@@ -1,10 +1,15 @@
 import type { TestInfo } from "../model/test-info";
-import type { Body, Name, Replacement, Timeout } from "./callbacks";
+import type { Body, Columns, Name, Replacement, TestOptions } from "./callbacks";
 
 interface RowTest<F, Row extends readonly unknown[]> {
-  (name: Name, body: (this: F, fixture: F, ...row: [...Row, TestInfo]) => unknown, timeout?: Timeout): void;
+  (
+    name: Name,
+    body: (this: F, fixture: F, ...row: [...Row, TestInfo]) => unknown,
+    options?: TestOptions,
+  ): void;
   // Where rows are tuples of several types, a body has to name every parameter, and most do not want `t`.
-  (name: Name, body: (this: F, fixture: F, ...row: [...Row]) => unknown, timeout?: Timeout): void;
+  (name: Name, body: (this: F, fixture: F, ...row: [...Row]) => unknown, options?: TestOptions): void;
+  (name: Name, body: (this: F, fixture: F, ...row: Columns<Row>) => unknown, options?: TestOptions): void;
 }
 
 /** A test for each row, with Jest's titles. The body gets the fixture, then the row. */
@@ -12,7 +17,7 @@ export interface TestEach<out F> {
   <Row extends readonly [unknown, ...unknown[]]>(rows: readonly Row[]): RowTest<F, Row>;
   <Cell>(
     rows: readonly (readonly Cell[])[],
-  ): (name: Name, body: (this: F, fixture: F, ...row: Cell[]) => unknown, timeout?: Timeout) => void;
+  ): (name: Name, body: (this: F, fixture: F, ...row: Cell[]) => unknown, options?: TestOptions) => void;
   <Row>(rows: readonly Row[]): RowTest<F, [Row]>;
   <Row extends object = Record<string, unknown>>(
     table: TemplateStringsArray,
@@ -22,7 +27,7 @@ export interface TestEach<out F> {
 
 /** Declares a test. Modifiers combine in any order. */
 export interface Test<out F> {
-  (name: Name, body: Body<F>, timeout?: Timeout): void;
+  (name: Name, body: Body<F>, options?: TestOptions): void;
   readonly skip: Test<F>;
   readonly only: Test<F>;
   /** Passes if the body fails. A broken fixture still fails it. */
@@ -38,5 +43,5 @@ export interface ReplacingTest<in out F> extends Test<F> {
   readonly failing: ReplacingTest<F>;
   readonly concurrent: ReplacingTest<F>;
   /** A test whose result replaces the fixture, for `after` to see. */
-  readonly returning: <R extends F>(name: Name, body: Replacement<F, R>, timeout?: Timeout) => void;
+  readonly returning: <R extends F>(name: Name, body: Replacement<F, R>, options?: TestOptions) => void;
 }

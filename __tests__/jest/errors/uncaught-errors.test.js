@@ -99,3 +99,14 @@ test("an afterAll error is printed although every test skipped itself", () => {
   expect(run.status).toBe(1);
   expect(run.output.match(/Error: from afterAll/g)).toHaveLength(1);
 });
+
+test("an assertion that was not awaited shows only the user's frames", () => {
+  const { output, status } = runFile(`
+    rootContext("c", ({ test }) => {
+      test("forgets", () => void expect(sleep(5)).resolves.toBe(99));
+      test("waits", () => sleep(50));
+    });`);
+  expect(status).toBe(1);
+  expect(output).toMatch(/at .*a\.test\.js:3:/);
+  expect(output).not.toMatch(/minutest-jest.dist/);
+});

@@ -45,3 +45,26 @@ export function withdrawUncaught(
   const index = entry.errors.indexOf(error);
   return index >= 0 && entry.errors.splice(index, 1).length > 0;
 }
+
+/** What was thrown. Jest pairs most errors with the place that declared the test or hook. */
+export function thrownIn(recorded: unknown): unknown {
+  return Array.isArray(recorded) ? recorded[0] : recorded;
+}
+
+export function blocksAbove({ parent }: Circus.TestEntry | Circus.DescribeBlock): Circus.DescribeBlock[] {
+  return parent ? [parent, ...blocksAbove(parent)] : [];
+}
+
+export function errorsOf(entry: Circus.TestEntry): unknown[] {
+  return entry.errors;
+}
+
+/** The rejections that Jest 30 has yet to add to a test's errors. */
+export function pendingRejectionsOf(entry: Circus.TestEntry): unknown[] {
+  return [...((entry.unhandledRejectionErrorByPromise as Map<unknown, unknown> | undefined)?.values() ?? [])];
+}
+
+/** Where a test was declared. */
+export function siteOfEntry(entry: Circus.TestEntry): Error {
+  return entry.asyncError as Error;
+}

@@ -38,6 +38,11 @@ export class ExpectState {
     return this.#state.currentConcurrentTestName?.();
   }
 
+  /** What matchers have recorded for the running test without throwing it. */
+  get unthrownErrors(): readonly unknown[] {
+    return this.#state.suppressedErrors;
+  }
+
   /** Offers `claim` each error that a matcher records without throwing it. Jest keeps those that it declines. */
   divertUnthrownErrors(claim: (error: unknown) => boolean): void {
     function push(this: unknown[], ...errors: unknown[]): number {

@@ -40,8 +40,8 @@ export interface Seams {
   /** Jest's own. Its result is whatever Jest expects of `replaceCompile`'s function. */
   readonly compile: Compile;
   replaceCompile(compile: Compile): void;
-  /** Scripts can be shared between runtimes with the same signature. */
-  readonly signature: string;
+  /** Spares the module that has just been compiled its own `jest` object, where that is made afterwards. */
+  omitJestObject(file: string): void;
   scriptOf(code: string, file: string): vm.Script;
   compiledFrom(script: vm.Script): unknown;
   isMocked(from: string, name: string): boolean;
@@ -70,6 +70,7 @@ interface InParts {
     injectedModuleParameters?: string[];
     constructInjectedModuleParameters?(): string[];
   };
+  jestGlobals?: { jestObjectFor?(file: string): unknown };
   mockState?: { shouldMockCjs?(from: string, name: string): { shouldMock: boolean } };
   _resolution?: { shouldLoadAsEsm?(file: string): boolean };
 }
@@ -78,13 +79,18 @@ export const HAS_VM_MODULES: boolean = Object.hasOwn(vm, "SyntheticModule");
 const CAN_REQUIRE_VM_MODULES: boolean = HAS_VM_MODULES && "hasAsyncGraph" in vm.SourceTextModule.prototype;
 
 /** Undefined if the runtime is not laid out in any known way. */
-export function seamsOf(runtime: Runtime, environment: JestEnvironment): Seams | undefined {
+export function seamsOf(
+  runtime: Runtime,
+  config: Config.ProjectConfig,
+  environment: JestEnvironment,
+): Seams | undefined {
   const { executor, mockState, _resolution: resolution } = runtime as InParts;
   const parameters = executor?.injectedModuleParameters ?? executor?.constructInjectedModuleParameters?.();
   if (executor?.compile && parameters && mockState?.shouldMockCjs && resolution?.shouldLoadAsEsm) {
     return {
       ...functionScripts(parameters, environment),
       compile: executor.compile.bind(executor),
+      omitJestObject: jestObjectOmitter(runtime, config),
       replaceCompile: (compile) => void (executor.compile = compile),
       isMocked: (from, name) => mockState.shouldMockCjs?.(from, name).shouldMock === true,
       letRequire: (canConvert): void => {
@@ -110,6 +116,7 @@ export function seamsOf(runtime: Runtime, environment: JestEnvironment): Seams |
       ? wrappedScripts(whole)
       : functionScripts(whole.constructInjectedModuleParameters(), environment)),
     compile: whole.createScriptFromCode.bind(whole),
+    omitJestObject: () => undefined,
     replaceCompile: (compile) => void (whole.createScriptFromCode = compile),
     isMocked: (from, name) => whole._shouldMockCjs?.(from, name, whole._explicitShouldMock) === true,
     letRequire: (canConvert): void => {
@@ -122,7 +129,31 @@ export function seamsOf(runtime: Runtime, environment: JestEnvironment): Seams |
   };
 }
 
-type Scripts = Pick<Seams, "signature" | "scriptOf" | "compiledFrom">;
+function jestObjectOmitter(
+  { jestGlobals }: InParts & Runtime,
+  config: Config.ProjectConfig,
+): Seams["omitJestObject"] {
+  const make = jestGlobals?.jestObjectFor?.bind(jestGlobals);
+  if (!jestGlobals || !make || !config.injectGlobals) return () => undefined;
+  let omitted: string | undefined;
+  jestGlobals.jestObjectFor = (file): unknown => (file === omitted ? (omitted = undefined) : make(file));
+  return (file) => void (omitted = file);
+}
+
+/** Jest merges the same two objects for every module that it loads, which is slow in V8. */
+export function rememberTransformOptions(runtime: Runtime): void {
+  const own = runtime as { _getFullTransformationOptions?(options?: object): object };
+  const merge = own._getFullTransformationOptions?.bind(own);
+  if (!merge) return;
+  const merged = new WeakMap<object, object>();
+  own._getFullTransformationOptions = (options): object => {
+    const key = options ?? runtime;
+    if (!merged.has(key)) merged.set(key, merge(options));
+    return merged.get(key) as object;
+  };
+}
+
+type Scripts = Pick<Seams, "scriptOf" | "compiledFrom">;
 
 // Jest's callback would hold the first sandbox. Code that can call import() with Node's flag is never shared.
 function importModuleDynamically(): never {
@@ -132,7 +163,6 @@ function importModuleDynamically(): never {
 function functionScripts(parameters: readonly string[], environment: JestEnvironment): Scripts {
   const signature = parameters.join();
   return {
-    signature,
     // On a line of its own, the wrapper moves no column.
     scriptOf: (code, filename) =>
       new vm.Script(`(function (${signature}) {\n${code}\n})`, {
@@ -149,7 +179,6 @@ function functionScripts(parameters: readonly string[], environment: JestEnviron
 
 function wrappedScripts(runtime: Whole): Scripts {
   return {
-    signature: runtime.constructInjectedModuleParameters().join(),
     scriptOf: (code, filename): vm.Script => {
       const columnOffset = runtime._fileTransforms.get(filename)?.wrapperLength;
       return new vm.Script(runtime.wrapCodeInModuleWrapper?.(code) ?? "", {

@@ -1,6 +1,6 @@
 import type { Circus } from "@jest/types";
 import type { Presenter } from "../../diagnostics/presenter";
-import { testsIn } from "../../host/internals/entries";
+import { testsIn, thrownIn } from "../../host/internals/entries";
 import type { Failure } from "../../lifecycle/steps/plan";
 
 /** Errors that belong to no one test. They fail the file, and its tests keep their results. */
@@ -42,8 +42,7 @@ export class FileErrors {
     const { unhandledErrors, rootDescribeBlock } = this.state;
     if (unhandledErrors.length === 0 || testsIn(rootDescribeBlock).some(({ status }) => status !== "skip"))
       return;
-    // A hook's error comes paired with the place that declared the hook.
-    for (const error of unhandledErrors) this.#print(Array.isArray(error) ? error[0] : error);
+    for (const error of unhandledErrors) this.#print(thrownIn(error));
   }
 
   #print(error: unknown): void {

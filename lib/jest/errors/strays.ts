@@ -42,6 +42,9 @@ export class Strays {
       (stray) => isOwn(stray.run) && withdrawUncaught(this.state, entry, stray),
     );
     this.#strays = this.#strays.filter(({ run }) => !isOwn(run));
-    return taken.map(({ run, step, error }) => [run, { error, step, inBody: step.kind === "test" }]);
+    return taken.map(({ run, step, error }) => [
+      run,
+      { error, step, inBody: step.kind === "test", output: run.output },
+    ]);
   }
 }

@@ -1,4 +1,4 @@
-import { splitStack } from "../../diagnostics/stack";
+import { isInstalledFrame, splitStack } from "../../diagnostics/stack";
 import { errorAt } from "../../model/site";
 import type { Warning } from "../../model/warning";
 import type { TestFile } from "../test-file";
@@ -16,7 +16,7 @@ export class Warnings {
     if (this.#given.has(kind)) return undefined;
     this.#given.add(kind);
     const { frames } = splitStack(site.stack ?? "");
-    const line = frames.find((frame) => !/[/\\]node_modules[/\\]/.test(frame)) ?? `    in ${this.file.path}`;
+    const line = frames.find((frame) => !isInstalledFrame(frame)) ?? `    in ${this.file.path}`;
     this.file.print(`${message}\n${line.replace(/at .*\((.*)\)$/, "at $1")}\n`);
     return undefined;
   }

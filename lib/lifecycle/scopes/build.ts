@@ -130,19 +130,21 @@ export class Build implements Awaited {
     this.#waiters.add(waiter);
     if (!turn) return;
     (turn.waits ??= new Set()).add(waiter);
+    turn.stopwatch?.pause();
     if (this.#shields > 0) turn.hold();
   }
 
   #dismiss(waiter: Waiter): void {
     this.#waiters.delete(waiter);
     waiter.turn?.waits?.delete(waiter);
+    waiter.turn?.stopwatch?.resume();
     if (this.#shields > 0) waiter.turn?.release();
   }
 
   #finish(outcome: Outcome): void {
     if (this.outcome || !this.#turn) return;
     this.outcome = outcome;
-    this.#turn.finished = true;
+    this.#turn.finish();
     this.#turn.clock.stop();
     if ("value" in outcome && this.owner.kind !== "test") this.run.surroundings.onShared?.(outcome.value);
     for (const waiter of this.#waiters) {

@@ -25,6 +25,7 @@ export interface Asker {
   readonly build?: Awaited | undefined;
   readonly finished: boolean;
   readonly expiry: Error | undefined;
+  readonly stopwatch?: { pause(): void; resume(): void } | undefined;
   waits: Set<Wait> | undefined;
   hold(): void;
   release(): void;

@@ -21,11 +21,11 @@ export function attempt(
       if (accept) run.noteAwaited(step, result);
       return settle(turn, result, accept);
     }
-    turn.finished = true;
+    turn.finish();
     accept?.(result);
     return true;
   } catch (thrown) {
-    turn.finished = true;
+    turn.finish();
     run.caught(step, thrown);
     return false;
   }
@@ -40,7 +40,7 @@ function settle(
   return new Promise((resolve) => {
     const finish = (succeeded: boolean, record: () => void): void => {
       if (turn.finished) return;
-      turn.finished = true;
+      turn.finish();
       clock.stop();
       record();
       resolve(succeeded);

@@ -4,6 +4,7 @@ import type { Warning } from "../../model/warning";
 import type { Declaration } from "../../types/host";
 import type { Asker } from "./asker";
 import type { Skip } from "./skip";
+import type { OnTimed } from "./stopwatch";
 
 /** One go at one test. */
 export interface Plan {
@@ -12,6 +13,8 @@ export interface Plan {
   readonly body: Step;
   readonly timeout: number;
   readonly attempt: number;
+  /** The asks of `forEachTest`, which come before the outermost level. */
+  readonly provisions?: readonly Step[] | undefined;
   /** Other libraries' hooks that go round each case, outermost first. */
   readonly wrappers?: readonly Wrapper[] | undefined;
 }
@@ -34,6 +37,10 @@ export interface Failure {
   readonly note?: string | undefined;
   /** The fixture as it was at that moment, printed. */
   readonly fixture?: string | undefined;
+  /** `t.soft` recorded it, so the step went on. */
+  readonly isSoft?: boolean | undefined;
+  /** Stands for the console output of the case that failed. */
+  readonly output?: object | undefined;
 }
 
 /** The built-ins of the user's code, so that what we hand it passes `instanceof` and `toStrictEqual`. */
@@ -59,6 +66,8 @@ export interface Surroundings {
   readonly errorsElsewhere?: ((run: Standing) => readonly unknown[]) | undefined;
   /** Is told of each value that several tests share on purpose. */
   readonly onShared?: ((value: unknown) => void) | undefined;
+  /** Is told how long each call of a step took, without what it waited for. */
+  readonly onTimed?: OnTimed | undefined;
   readonly printFixture?: ((fixture: unknown) => string) | undefined;
   /** Says what is wrong with a fixture, if anything. One run always passes the same `visit`. */
   readonly auditFixture?: ((fixture: unknown, visit: Visit) => string | undefined) | undefined;

@@ -30,6 +30,13 @@ export class Run {
   progress: (() => string) | undefined;
   /** The factory that returned a thenable which is no promise. */
   awaited: Step | undefined;
+  /** The values of `forEachTest`, by its calls. */
+  provided: Map<Step, unknown> | undefined;
+  /** The calls of `t.soft` and `t.eventually` that have not finished. */
+  checks: Set<{ readonly step: Step; join(): Promise<void> }> | undefined;
+  /** Stands for a case's console output, while that is held. */
+  output: object | undefined;
+  #explained: { error: unknown; note: string } | undefined;
   #abort: AbortController | undefined;
   #standIn: unknown;
   #complaint: Error | undefined;
@@ -68,12 +75,27 @@ export class Run {
     else if (this.#complaint === undefined || thrown !== this.#complaint) this.fail(step, thrown);
   }
 
-  fail(step: Step, error: unknown, inBody: boolean = step.kind === "test"): void {
+  fail(step: Step, error: unknown, inBody: boolean = step.kind === "test", isSoft?: true): void {
     const fixture = this.slot.made ? this.surroundings.printFixture?.(this.slot.value) : undefined;
     const chain = this.chainOf(error);
-    const notes = [inBody && this.progress?.(), this.awaited && awaitedNote(this.awaited)];
+    const explained = this.#explained && Object.is(this.#explained.error, error) && this.#explained.note;
+    const notes = [explained, inBody && this.progress?.(), this.awaited && awaitedNote(this.awaited)];
     const note = notes.filter(Boolean).join("\n\n") || undefined;
-    this.failures.push({ error, step, inBody: inBody && !chain, chain, fixture, note });
+    this.failures.push({
+      error,
+      step,
+      inBody: inBody && !chain,
+      chain,
+      fixture,
+      note,
+      isSoft,
+      output: this.output,
+    });
+  }
+
+  /** Adds a note to `error`, should it fail the test. */
+  explain(error: unknown, note: string): void {
+    this.#explained = { error, note };
   }
 
   /** Notes that `error` is not the body's own, should it escape: it is misuse, or comes from `builder`'s factory. */
@@ -107,7 +129,7 @@ export class Run {
   end(): void {
     this.ended = true;
     this.slot = { made: false, value: undefined };
-    this.values = this.progress = this.turn = undefined;
+    this.values = this.provided = this.progress = this.turn = undefined;
   }
 
   #complain(use: string, remedy: string): never {

@@ -5,6 +5,7 @@ import { subjectOf } from "../../model/step";
 import type { Asker, Awaited, Wait } from "./asker";
 import { Clock } from "./clock";
 import type { Run } from "./run";
+import { Stopwatch } from "./stopwatch";
 
 // assume() and a shared value are called without `t`, perhaps after an await, and beside concurrent tests.
 const storage: AsyncLocalStorage<Turn> = new AsyncLocalStorage();
@@ -12,6 +13,7 @@ const storage: AsyncLocalStorage<Turn> = new AsyncLocalStorage();
 /** One call of one step. */
 export class Turn implements Asker {
   readonly clock: Clock;
+  readonly stopwatch: Stopwatch | undefined;
   waits: Set<Wait> | undefined;
   finished: boolean = false;
   /** Set once the step has run out of time. Nothing that it does later counts. */
@@ -23,6 +25,8 @@ export class Turn implements Asker {
     readonly build?: Awaited,
   ) {
     this.clock = new Clock(step.timeout || run.plan.timeout);
+    const { onTimed } = run.surroundings;
+    this.stopwatch = onTimed && new Stopwatch(step, onTimed);
   }
 
   /** The step whose code is running, or whose code started what is. */
@@ -38,6 +42,11 @@ export class Turn implements Asker {
   call(callback: () => unknown): unknown {
     const { enter } = this.run.surroundings;
     return enter ? storage.run(this, enter, callback) : storage.run(this, callback);
+  }
+
+  finish(): void {
+    this.finished = true;
+    this.stopwatch?.stop();
   }
 
   hold(): void {

@@ -1,7 +1,8 @@
+import type * as EsModuleLexer from "es-module-lexer" with { "resolution-mode": "import" };
 import { unmocked } from "../../model/unmocked";
 import { IMPORT_FUNCTION } from "./names";
 
-type Lexer = typeof import("es-module-lexer", { with: { "resolution-mode": "import" } });
+type Lexer = typeof EsModuleLexer;
 
 // How CommonJS libraries keep a compiler from turning their import() into require().
 const FROM_TEXT: RegExp =

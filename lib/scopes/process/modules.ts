@@ -86,6 +86,11 @@ export class ProjectModules {
     const host: Host = {
       rootContext: () => undefined,
       falseAssumption,
+      forEachTest: () => (): never => {
+        throw new Error(
+          "A worker or run fixture belongs to no test, so forEachTest() has no value for it. Ask with its own t.",
+        );
+      },
       define: (declaration) => {
         const definition = definitionOf(declaration, "");
         this.definitions.set(keyOf(definition), definition);

@@ -3,6 +3,8 @@ import type { format } from "pretty-format";
 import { Presenter } from "../../diagnostics/presenter";
 import { Printer } from "../../diagnostics/printer";
 import { describeThrown } from "../../diagnostics/thrown";
+import { Timesheet } from "../../diagnostics/timesheet";
+import { timingsFolderOf } from "../../host/internals/reporter-options";
 import { projectJest } from "../../host/project-jest";
 import { nextTurnOfLoop } from "../../lifecycle/steps/clock";
 import { SkipSignal } from "../../lifecycle/steps/skip";
@@ -27,6 +29,7 @@ export class ScopeService implements Service {
   readonly #introduced: Map<string, Project> = new Map();
   readonly #projects: Map<string, ProjectModules> = new Map();
   readonly #scope: WideScope;
+  readonly #timesheet: Timesheet | undefined;
   readonly #printer: Printer;
   readonly #uncaught: Trouble[] = [];
   /** The longest limit of the fixtures so far: for so long, any of their steps may rightly block the thread. */
@@ -39,18 +42,24 @@ export class ScopeService implements Service {
     private readonly parent: Parent,
     private readonly workerId: string | undefined,
   ) {
-    this.#scope = new WideScope(globalConfig.seed, {
-      workerId,
-      askRun: parent.ask,
-      projectOf: (step): ProjectModules | undefined =>
-        [...this.#projects.values()].find(({ definitions }) =>
-          [...definitions.values()].some((definition) => definition.step.site === step?.site),
-        ),
-      onBuildStart: ({ timeout = 0 }): void => {
-        this.#longestLimit = Math.max(this.#longestLimit ?? 0, timeout);
-        this.#beat();
+    const folder = timingsFolderOf(globalConfig);
+    this.#timesheet = folder === undefined ? undefined : new Timesheet(folder);
+    this.#scope = new WideScope(
+      globalConfig.seed,
+      {
+        workerId,
+        askRun: parent.ask,
+        projectOf: (step): ProjectModules | undefined =>
+          [...this.#projects.values()].find(({ definitions }) =>
+            [...definitions.values()].some((definition) => definition.step.site === step?.site),
+          ),
+        onBuildStart: ({ timeout = 0 }): void => {
+          this.#longestLimit = Math.max(this.#longestLimit ?? 0, timeout);
+          this.#beat();
+        },
       },
-    });
+      this.#timesheet?.addStep,
+    );
     this.#printer = new Printer(
       (projectJest(globalConfig.rootDir).fromCircus("pretty-format") as { format: typeof format }).format,
     );
@@ -83,6 +92,7 @@ export class ScopeService implements Service {
   async close(): Promise<Trouble[]> {
     this.#isClosing = true;
     await this.#scope.close();
+    this.#timesheet?.save();
     // A rejection that the last step left is reported a moment later.
     await nextTurnOfLoop();
     const errors = new Presenter(this.#printer, this.globalConfig.rootDir).present(this.#scope.failures);

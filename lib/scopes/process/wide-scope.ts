@@ -44,11 +44,13 @@ export class WideScope {
   constructor(
     seed: number,
     private readonly host: ScopeHost,
+    onTimed: Surroundings["onTimed"],
   ) {
     this.#surroundings = {
       realm: globalThis,
       // Or every worker's fixture would draw the same "random" name.
       seed: seed + Number(host.workerId ?? 0),
+      onTimed,
       adopt: (cleanUp): void =>
         void this.#lateCleanUps.push(cleanUp.then((failures) => this.failures.push(...failures))),
       definitionOf: (declaration): Definition => definitionOf(declaration, ""),

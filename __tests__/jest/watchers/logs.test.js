@@ -1,0 +1,80 @@
+const { Project, runFile } = require("../../support/project");
+
+const CONFIG = { testEnvironmentOptions: { minutest: { logs: "failed" } } };
+const said = ({ output }) => [...output.matchAll(/^\s+say (.*)$/gm)].map(([, text]) => text);
+const SAY = 'const say = (text) => console.log("say " + text);';
+
+test.each(["--verbose=true", "--verbose=false"])(
+  "with %s, only failures and what is outside tests are shown",
+  (flag) => {
+    const source = `${SAY}
+    say("loading");
+    beforeAll(() => say("beforeAll"));
+    describe("old", () => {
+      beforeEach(() => say("before " + expect.getState().currentTestName));
+      it("passes", () => say("passes"));
+      it("fails", () => { console.error("say error"); expect(1).toBe(2); });
+    });
+    describe("concurrent", () => {
+      it.concurrent("passes", () => sleep(10).then(() => say("concurrent passes")));
+      it.concurrent("fails", () => sleep(20).then(() => (say("concurrent fails"), expect(1).toBe(2))));
+    });
+    rootContext("new", () => say("fixture"), ({ property, test, theory }) => {
+      test("passes", () => say("new passes"));
+      test("passes at last", (_, t) => (say("flaky"), t.attempt > 1), { retries: 1 });
+      theory("theory", { n: [1, 2, 3] }, (_, { n }) => (say("case " + n), n !== 2));
+      property("property", { n: require("minutest-jest/fast-check").nat() }, (_, { n }) => (say("n " + n), n < 10));
+    });`;
+    const run = runFile(source, CONFIG, ["--ci", flag]);
+    expect(said(run).filter((text) => !text.startsWith("concurrent"))).toEqual([
+      "loading",
+      "beforeAll",
+      "before old fails",
+      "error",
+      "fixture",
+      "case 2",
+      "fixture",
+      "n 10",
+    ]);
+    expect(said(run).filter((text) => text.startsWith("concurrent"))).toEqual(["concurrent fails"]);
+    expect(run.output).toMatch(/say case 2\s+at .*a\.test\.js:1:/);
+  },
+);
+
+test("a file that passes shows nothing, spies work, and the next file is not held", () => {
+  const files = {
+    "a.test.js": `/** @jest-environment-options { "minutest": { "logs": "failed" } } */
+      ${SAY}
+      say("loading");
+      it("spies", () => {
+        const spy = jest.spyOn(console, "log");
+        say("spied");
+        expect(spy.mock.calls).toEqual([["say spied"]]);
+      });`,
+    "b.test.js": `${SAY} it("t", () => say("free"));`,
+    "c.test.js": `/** @jest-environment-options { "minutest": { "logs": "failed" } } */ throw new Error("cannot load");`,
+  };
+  const run = new Project(files, { testEnvironment: "jsdom" }).jest();
+  expect(run.statuses).toEqual({ spies: "passed", t: "passed" });
+  expect(said(run)).toEqual(["free"]);
+});
+
+test("a failed afterAll or a failure to load shows what is outside tests", () => {
+  expect(
+    said(runFile(`${SAY} afterAll(() => { say("afterAll"); throw 1; }); it("t", () => say("t"));`, CONFIG)),
+  ).toEqual(["afterAll"]);
+  expect(said(runFile(`${SAY} say("loading"); throw new Error("x");`, CONFIG, ["--verbose"]))).toEqual([
+    "loading",
+  ]);
+});
+
+test("what is held has a limit, which it states", () => {
+  const run = runFile(`${SAY} it("t", () => { for (let n = 1; n <= 1002; n++) say(n); throw 1; });`, CONFIG);
+  expect([said(run).length, said(run)[0]]).toEqual([1000, "3"]);
+  expect(run.output).toContain("2 earlier messages were dropped");
+});
+
+test("a bad value is refused", () => {
+  const { output } = runFile('it("t", () => {});', { testEnvironmentOptions: { minutest: { logs: true } } });
+  expect(output).toContain('logs is true. Make it "all" or "failed".');
+});

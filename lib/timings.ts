@@ -1,0 +1,5 @@
+import { TimingsReporter } from "./timings/reporter";
+
+const reporter: new (...args: never[]) => object = TimingsReporter;
+
+export = reporter;
