@@ -49,6 +49,7 @@ const NOT_END_TO_END = [
   "manual",
   "migrate/source",
   "migrate/effects",
+  "migrate/types",
 ];
 
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-matrix-")));

@@ -91,12 +91,15 @@ test.each([
   expect(output).toContain(SETTINGS[0]);
 });
 
+// Jest colours a name by its project's runner.
+const NAMED = [{ displayName: "unit", rootDir: "<rootDir>/../packages" }];
+
 test("it follows the test script's --config, and says where else to run and what a team's own runner costs", () => {
   const project = projectWith({
     "package.json": { scripts: { test: "tsc && jest --ci --config config/jest.json" } },
     "config/jest.json": {
       rootDir: "..",
-      projects: ["<rootDir>/packages/a", { rootDir: "<rootDir>/..", runner: "./runner.js" }],
+      projects: ["<rootDir>/packages/a", { rootDir: "<rootDir>/..", runner: "./runner.js" }, ...NAMED],
     },
     "runner.js": "",
     "packages/a/jest.config.json": {},

@@ -24,7 +24,10 @@ test("it prints a diff of Jest's test files, writes only when told, and then has
   );
   expect([dry.status, project.read("a.test.js")]).toEqual([0, SAFE]);
 
-  expect(migrate(project, "--write").status).toBe(0);
+  expect(migrate(project, "--write")).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/\nNothing was run.*--write --verify.*\n.*\n1 converted.*\n$/),
+  });
   expect(project.read("a.test.js")).toContain("fixture(");
   expect(fs.statSync(project.path("a.test.js")).mode & 0o777).toBe(0o640);
   expect(migrate(project, "--write", "a.test.js").stdout).toContain("0 converted, 0 left alone, 0 failed");
@@ -93,7 +96,8 @@ test("--verify tries again with t.settle(), then restores only the describe at f
   };
   const project = new Project(files, { maxWorkers: 1, transformIgnorePatterns: [".*"] });
   const { status, stdout } = migrate(project, "--write", "--verify");
-  expect(project.read("b.test.js")).toContain("await t.settle()");
+  expect(project.read("b.test.js")).toContain("await testInfo.settle()");
+  expect(stdout).toContain("b.test.js:6: added t.settle()");
   expect(stdout).toMatch(/c.test.js: failed: Jest ran none of its tests.*Cannot find module/);
   expect(stdout).toMatch(
     /d.test.js:8: left alone: restored.*"upset › t" passed.*"upset › t" failed: .*not.toContain/,
@@ -118,17 +122,17 @@ test("--verify compares the compiler's errors, also where Jest checks no types",
     {
       "tsconfig.json": { ...TSCONFIG, include: ["src"] },
       "a.test.ts": typed(
-        "inferred",
-        "Box",
-        "list = make(1);",
-        "type Box = { n: number };\nconst make = <T,>(n: number) => ({ n }) as T;",
-      ),
+        "narrowed",
+        "Shape",
+        "list = { radius: 1 };",
+        "type Shape = { radius: number } | { side: number };\nconst side = (of: { side: number }) => of.side;",
+      ).replace("expect(list)", 'expect("side" in list ? side(list) : 0)'),
     },
     { transform: { "\\.ts$": "@swc/jest" } },
   );
   const { stdout } = migrate(project, "--write", "--verify", "a.test.ts");
   expect(stdout).toContain("1 converted, 0 left alone, 0 failed");
-  expect(project.read("a.test.ts")).toContain("fixture(() => ({ list: make(1) }));");
+  expect(project.read("a.test.ts")).toContain("describe<{ list: Shape }>(");
   expect(fs.readdirSync(project.dir).filter((name) => name.startsWith(".minutest"))).toEqual([]);
 });
 
@@ -153,6 +157,19 @@ test("--verify copes with a config that prints, native ES modules and a child th
   const { stdout } = migrate(project, "--write", "--verify");
   for (const pid of project.read("pids").trim().split(" ")) process.kill(pid);
   expect(stdout).toContain("1 converted, 0 left alone, 0 failed");
+});
+
+test("--verify on a folder leaves alone the files that Jest does not match", () => {
+  const project = new Project({
+    "src/a.test.js": SAFE,
+    "src/b.e2e.js": SAFE,
+    "src/template.js": "describe(",
+  });
+  const { status, stdout } = migrate(project, "--write", "--verify", "src");
+  expect(stdout).toMatch(
+    /src.b.e2e.js: left alone: Jest does not match it[^]*1 converted, 1 left alone, 0 failed/,
+  );
+  expect([status, project.read("src/b.e2e.js")]).toEqual([0, SAFE]);
 });
 
 test("it follows the one export that a describe calls, through barrels", () => {
@@ -183,9 +200,7 @@ test("a file that passed Prettier still does, another keeps its layout, and a ha
     "own.js": long.replace("list = []", "list  =  []"),
   });
   fs.linkSync(project.path("own.js"), project.path("link"));
-  expect(migrate(project, "--write", ".").stdout).toContain(
-    '...require("minutest-jest/eslint").configs.recommended',
-  );
+  expect(migrate(project, "--write", ".").stdout).toContain("docs/eslint.md");
   expect(project.read("pretty.js")).toContain("({ list }) =>\n    expect");
   expect(project.read("link")).toMatch(/const list {2}= {2}\[\];[^]*\({ list }\) => expect/);
 });

@@ -16,10 +16,9 @@ function convertAll(files) {
   return Object.fromEntries(conversions.map(([name, { output }]) => [name, output]));
 }
 
-function expectSameEffects(files, converted) {
-  const config = { transformIgnorePatterns: [".*"], verbose: false };
+function expectSameEffects(files, converted, config = { transformIgnorePatterns: [".*"] }) {
   const [before, after] = [files, converted].map((texts) =>
-    new Project(texts, config).jest(["--ci", "--noStackTrace"]),
+    new Project(texts, { ...config, verbose: false }).jest(["--ci", "--noStackTrace"]),
   );
   expect(before.log.length).toBeGreaterThan(500);
   // Files may run in any order, and each line starts with its test's name.
@@ -43,6 +42,19 @@ test("generated suites have the same effects, titles and results after conversio
   // Each outcome must be common, or the comparison would show little.
   expect([leftAlone.length > 20, stayed.length > 250, roots.length > 500]).toEqual([true, true, true]);
   expectSameEffects(files, convertAll(files));
+});
+
+test("so do generated suites in TypeScript, whose factories leave their blocks", () => {
+  const suites = seeds(400).map((seed) => hookSuite(seed, { isTyped: true }));
+  const files = { "a.test.ts": PRELUDE + suites.join("\n\n") };
+  const converted = convertAll(files);
+  const count = (pattern) => converted["a.test.ts"].match(pattern).length;
+  expect([count(/function setUp/g) > 50, count(/^}, \(/gm) > 20, count(/^{$/gm) > 0]).toEqual([
+    true,
+    true,
+    true,
+  ]);
+  expectSameEffects(files, converted, { transform: { "\\.ts$": "@swc/jest" } });
 });
 
 test("so do generated files whose own beforeEach assigns variables", () => {

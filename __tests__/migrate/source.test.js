@@ -43,31 +43,25 @@ describe("shop", () => {
   expect(convert(source, "a.test.ts").output).toBe(`import { expect } from "@jest/globals";
 import { describe } from "minutest-jest";
 
-interface ShopFixture {
-  db: Db;
+async function setUp() {
+  const url = "memory"; // fast
+  const db: Db = await connect(url);
+  return { db };
 }
 
-describe<ShopFixture>("shop", ({ fixture, afterEach }) => {
+describe("shop", setUp, ({ describe, afterEach }) => {
   let calls = 0;
 
-  const find = ({ db }: ShopFixture, id: number) => db.find(id);
-
-  fixture(async () => {
-    const url = "memory"; // fast
-    const db = await connect(url);
-    return { db };
-  });
+  const find = ({ db }: { db: Db }, id: number) => db.find(id);
 
   afterEach(({ db }) => {
     db.close();
   });
 
-  describe<ShopFixture & { cart: Cart }>("cart", ({ deriveFixture, it }) => {
-    deriveFixture(({ db }) => {
-      const cart = new Cart(db);
-      return { db, cart };
-    });
-
+  describe("cart", ({ db }) => {
+    const cart = new Cart(db);
+    return { db, cart };
+  }, ({ it }) => {
     it.each([1, 2])("adds %i", ({ db, cart }, n) => expect(cart.add(find({ db }, n))).toBe(calls));
     it.skip("is slow", async () => {}, 9000);
   });
@@ -193,7 +187,12 @@ test.each([
   [
     "a promise that a hook starts",
     suite('it("t", () => use(a));', "a = make(); a.load().then(use);"),
-    /await t.settle\(\);/,
+    /await testInfo.settle\(\);/,
+  ],
+  [
+    "done that is bound, or that a promise leads to",
+    suite('afterEach(() => {}); it("t", (done) => { a.load().then(done.bind(null, null)); });'),
+    /untilDone\(\(done\)/,
   ],
   [
     "a named hook",
@@ -212,6 +211,11 @@ test.each([
     /let a;\n {4}\[a, holder/,
   ],
   [
+    "a pattern with a rest",
+    suite('it("t", () => use(a));', "({ ...a } = make());"),
+    /const { \.\.\.a } = make/,
+  ],
+  [
     "a top-level describe.each",
     SIMPLE.replace('describe("d", ()', 'describe.each([1])("d", (n)'),
     /\({ fixture, it }, n\)/,
@@ -219,7 +223,7 @@ test.each([
   [
     "a helper that is handed the fixture",
     suite('const get = () => a;\n  it("t", () => use(get()));'),
-    /get = \({ a }\) => a;[^]*\(f\) => use\(get\(f\)\)/,
+    /get = \({ a }\) => a;[^]*\(given\) => use\(get\(given\)\)/,
   ],
   [
     "shared examples under a block that assigns anew",
@@ -284,31 +288,38 @@ test.each([
   expect(faultIn(parseSource(SIMPLE, "a.ts"), output, "a.ts", new Set(["a"]))).toContain(fault);
 });
 
-test("a type is written once, also where the factory goes on to use the value", () => {
-  const source = suite('it("t", () => use(a));', "a = make();\n    a.start();").replace(
-    "let a;",
-    "let a: Partial<Api>;",
-  );
-  const { output } = convert(source, "a.test.ts");
-  expect(output.match(/Partial<Api>/g)).toHaveLength(1);
-  expect(output).toContain('const a: DFixture["a"] = make();');
-});
-
-test("a type that the fixture needs moves out of its describe, unless it cannot", () => {
-  const typed = (declarations) => SIMPLE.replace("  let a;", `${declarations}\n  let a: Row;`);
-  expect(
-    convert(typed("  // A row.\n  type Row = Cell[];\n  interface Cell {}"), "a.test.ts").output,
-  ).toMatch(
-    /^import .*\n\n\/\/ A row.\ntype Row = Cell\[\];\ninterface Cell {}\n\ndescribe<{ a: Row }>\("d", \({ fixture, it }\) => {\n {2}fixture/,
-  );
-  const { stayed } = convert(typed("  const cell = 1;\n  type Row = (typeof cell)[];"), "a.test.ts");
-  expect(stayed[0].reason).toContain('needs "cell", which cannot be moved');
-});
-
 test("a hook whose whole body is an assignment converts, and still awaits a promise that Jest awaited", () => {
   const terse = (source) => source.replace("{\n    a = make();\n  }", "(a = make())");
   expect(convert(terse(SIMPLE), "a.test.js").output).toBe(convert(SIMPLE, "a.test.js").output);
   expect(convert(terse(suite('it("t", async () => use(await a));')), "a.test.js").output).toContain(
     "await (a = make());",
   );
+});
+
+const FILE_HOOK = `let a;
+beforeEach(() => {
+  a = make();
+});
+it("t", () => use(a));
+`;
+
+test.each([
+  'customElements.define("a-b", class {});',
+  "localStorage.clear();",
+  "HTMLElement.prototype.focus();",
+])("a browser's global declares no test: %s", (call) => {
+  expect(convert(`${call}\n${FILE_HOOK}`, "a.test.js")).toMatchObject({
+    output: expect.stringContaining("rootContext("),
+    stayed: [],
+  });
+});
+
+test.each([
+  ["may declare tests, which would be left outside (line 1)", `behavesWell();\n${FILE_HOOK}`],
+  ["must stay at the top level (line 6)", `${FILE_HOOK}jest.mock("x");\nit("u", () => {});`],
+  ["is used outside them (line 6)", `${FILE_HOOK}const b = 1;\nit("u", () => {});\nafterAll(() => b);`],
+  ["has fixture tests already (line 6)", `${FILE_HOOK}require("minutest-jest");`],
+])("where a file cannot have a root, the reason names the line at fault: %s", (cause, source) => {
+  const [{ reason }] = convert(source, "a.test.js").stayed;
+  expect(reason.slice(-cause.length)).toBe(cause);
 });

@@ -62,6 +62,12 @@ function hookSuite(seed, { isFile = false, isTyped = false } = {}) {
     parts.push(
       ...maybe(isFile && depth === 0 ? 0 : 0.06, () => `${pick(["useClock", "useTidying"])}()${end}`),
     );
+    // What a set-up needs from its block: under a name that others have too, or with effects, or neither.
+    if (isTyped && chance(0.3)) {
+      const constant = pick(["base", `base${ids++}`]);
+      parts.push(...maybe(0.2, () => `next()${end}`), `const ${constant} = ${pick(["7", "next()"])}${end}`);
+      setUps.push(`see(${ids++}, ${constant})${end}`);
+    }
     if (chance(0.2)) {
       const [getter, source] = [`get${ids++}`, pick(variables)];
       parts.push(`let ${getter}${typed(": () => unknown")}${end}`);

@@ -86,16 +86,16 @@ export function convert(
     const suite = readSuite(ast);
     const direct = attemptWithNamedCallbacks(suite, source);
     const hasFileHook = suite.mentions.some(({ role, block }) => role === "beforeEach" && !block);
+    if (direct.stayed.length === 0 || !hasFileHook) return direct;
     // A tree that is there already would find itself inside the new one.
-    if (direct.stayed.length === 0 || !hasFileHook || /["']minutest-jest["']/.test(source)) return direct;
-    const moved = moveFileHooks(suite, source, fileName);
+    const moved = /["']minutest-jest["']/.test(source) ? undefined : moveFileHooks(suite, source, fileName);
     const inItsDescribe = moved === undefined ? undefined : attemptWithNamedCallbacks(read(moved), moved);
     if (inItsDescribe && notesIn(inItsDescribe) === 0) return inItsDescribe;
     const wrapped = wrapInRoot(suite, source, fileName);
-    if (!wrapped) return direct;
+    if (typeof wrapped === "string") return withCause(direct, wrapped);
     const inRoot = relined(attemptWithNamedCallbacks(read(wrapped.text), wrapped.text), wrapped.sourceLine);
     const isBetter = inRoot.roots.length > 0 ? notesIn(inRoot) < notesIn(direct) : direct.roots.length === 0;
-    return isBetter ? inRoot : direct;
+    return isBetter ? inRoot : withCause(direct, [...inRoot.leftAlone, ...inRoot.stayed][0]?.reason);
   } finally {
     traverse.cache.clear();
   }
@@ -103,6 +103,17 @@ export function convert(
 
 function notesIn({ leftAlone, stayed }: Conversion): number {
   return leftAlone.length + stayed.length;
+}
+
+/** A file's own hook is not at fault itself. What keeps it out of a root is. */
+function withCause(conversion: Conversion, cause: string | undefined): Conversion {
+  const explain = ({ line, reason }: Note): Note => ({
+    line,
+    reason: reason.replace(/(?<= outside any describe) \(line \d+\)$/, (where) =>
+      cause ? `, and the file cannot have a root of its own: ${cause}` : where,
+    ),
+  });
+  return { ...conversion, stayed: conversion.stayed.map(explain) };
 }
 
 function relined(conversion: Conversion, sourceLine: (line: number) => number): Conversion {

@@ -22,11 +22,16 @@ export function hasOurSettings(project: JestConfig): boolean {
 export function otherChanges(before: Projects, after: Projects): string[] {
   if (before.length !== after.length) return ["projects"];
   const expected = ["id", ...SETTINGS.map(({ name }) => name)];
-  return before.flatMap((project, index) =>
+  // Jest picks the colour of a display name from the runner's path.
+  const valueOf = (project: JestConfig | undefined, key: string): unknown =>
+    key === "displayName" ? (project?.[key] as { name?: string } | undefined)?.name : project?.[key];
+  const changed = before.flatMap((project, index) =>
     Object.keys({ ...project, ...after[index] }).filter(
-      (key) => !expected.includes(key) && !isDeepStrictEqual(project[key], after[index]?.[key]),
+      (key) =>
+        !expected.includes(key) && !isDeepStrictEqual(valueOf(project, key), valueOf(after[index], key)),
     ),
   );
+  return [...new Set(changed)];
 }
 
 /** What is still missing from each project, and why. */

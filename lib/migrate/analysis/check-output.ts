@@ -4,7 +4,15 @@ import { parseSource } from "./parse";
 import { lineOf } from "./syntax";
 
 // The names that a conversion brings in.
-const VERBS: readonly string[] = ["fixture", "deriveFixture", "rootContext", "untilDone", "f", "t", "parent"];
+const VERBS: readonly string[] = [
+  "fixture",
+  "deriveFixture",
+  "rootContext",
+  "untilDone",
+  "given",
+  "testInfo",
+  "parent",
+];
 
 /** Says what is wrong with a conversion of the `moved` variables, going by the two texts alone. */
 export function faultIn(

@@ -1,5 +1,5 @@
 import type { Node, VariableDeclarator } from "@babel/types";
-import { contains, endOf, memberName, startOf } from "./syntax";
+import { contains, endOf, keyOf, memberName, startOf } from "./syntax";
 import type { Variable } from "./variables";
 
 const LITERAL_TYPES: Readonly<Record<string, string>> = {
@@ -78,6 +78,19 @@ export function givesExactly(value: Node, type: string, source: string): boolean
   if (value.type === "CallExpression")
     return memberName(value.callee) === "fn" && type === "jest.Mock" && value.arguments.length === 0;
   return LITERAL_TYPES[value.type] === type;
+}
+
+/** Whether its type may be a union, which the compiler narrows to the value that was last assigned. */
+export function mayNarrow(variable: Variable, value?: Node): boolean {
+  const kind = typeNodeOf(variable)?.type ?? "";
+  const isLiteral =
+    value !== undefined &&
+    (/^(String|Numeric|Boolean|Null|Template)Literal$/.test(value.type) ||
+      keyOf(value) === "undefined" ||
+      (value.type === "MemberExpression" && /^[A-Z]/.test(keyOf(value.object) ?? "")));
+  // One such value is too narrow even to be compared with another.
+  if (isLiteral) return /^TS(Union|IndexedAccess)Type$|^TSType(Reference|Query|Operator)$/.test(kind);
+  return kind === "TSUnionType" && variable.uses.filter(({ writes }) => writes).length > 1;
 }
 
 /** Whether `value` is a call whose result can be expected to have `type` without being told. */

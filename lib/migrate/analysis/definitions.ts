@@ -157,8 +157,8 @@ function isPatternOfNames(node: AssignmentExpression["left"] | { type: string } 
   const pattern = node as AssignmentExpression["left"] | null;
   if (pattern?.type === "ArrayPattern") return pattern.elements.every(isPatternOfNames);
   if (pattern?.type !== "ObjectPattern") return pattern === null || pattern.type === "Identifier";
-  return pattern.properties.every(
-    (property) => property.type === "ObjectProperty" && isPatternOfNames(property.value),
+  return pattern.properties.every((property) =>
+    isPatternOfNames(property.type === "RestElement" ? property.argument : property.value),
   );
 }
 

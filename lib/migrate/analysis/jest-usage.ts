@@ -87,7 +87,12 @@ function checkUnit(unit: Unit, hooksMayWait: boolean): void {
     const [done, ...others] = fn.node.params;
     const uses = done?.type === "Identifier" ? fn.scope.getOwnBinding(done.name)?.referencePaths : undefined;
     const isPlain =
-      uses?.every(({ key }) => key !== "object") && others.length === 0 && !table && !fn.node.async;
+      uses?.every(
+        ({ key, parent }) => key !== "object" || /^(bind|call|apply)$/.test(memberName(parent) ?? ""),
+      ) &&
+      others.length === 0 &&
+      !table &&
+      !fn.node.async;
     if (!isPlain) tree.refuse(fn.node, `a ${role} takes done in a way that cannot become a promise`);
   }
   if (role !== "test") {

@@ -6,15 +6,14 @@ import type { Role } from "./jest-calls";
 import { within, type Block, type Suite, type Tree } from "./suite";
 import { contains, leftmost, leftmostName, memberName, startOf } from "./syntax";
 
-const KNOWN_GLOBALS: readonly string[] = [
-  "jest",
-  "expect",
-  "window",
-  "document",
-  "require",
-  "process",
-  "console",
-];
+// Jest's and a browser's, beside Node's own. Any other global may be a helper from a set-up file.
+const KNOWN_GLOBALS: RegExp = new RegExp(
+  `^(${[
+    "jest|expect|require|module|window|self|document|customElements|(local|session)Storage|indexedDB|caches",
+    "navigator|location|history|screen|(add|remove)EventListener|dispatchEvent|scroll(To|By)?|matchMedia",
+    "requestAnimationFrame|CSS|Node|Element|Range|(HTML|SVG)\\w*Element",
+  ].join("|")})$`,
+);
 const SOUNDS_LIKE_A_HOOK: RegExp =
   /^(use|with|set[uU]p|install|register|describe|it|test|should|before|after)([A-Z]|$)/;
 const ANYTHING: readonly Role[] = ["test", "beforeEach", "afterEach"];
@@ -126,7 +125,7 @@ function rolesOf(query: Query, used: Node, binding: Binding | undefined): Iterab
   const { suite, inside, fileName, isStatement, seen } = query;
   const name = leftmostName(used) ?? "";
   if (!binding)
-    return isStatement && seen.size === 0 && !KNOWN_GLOBALS.includes(name) && !(name in globalThis)
+    return isStatement && seen.size === 0 && !KNOWN_GLOBALS.test(name) && !(name in globalThis)
       ? ANYTHING
       : [];
   const imported = importOf(binding, used);

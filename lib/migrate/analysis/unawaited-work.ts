@@ -1,7 +1,8 @@
 import type { NodePath } from "@babel/traverse";
 import { traverseFast, type CallExpression, type Node } from "@babel/types";
-import { within, type Suite, type Tree } from "./suite";
-import { endOf, memberName, startOf } from "./syntax";
+import { takesDone } from "./jest-usage";
+import { within, type Suite, type Tree, type Unit } from "./suite";
+import { contains, endOf, memberName, startOf } from "./syntax";
 
 /** Jest lets pending promises settle between its hooks and tests. Synchronous steps of ours follow each other at once. */
 export function checkUnawaitedWork(suite: Suite, tree: Tree): void {
@@ -11,7 +12,7 @@ export function checkUnawaitedWork(suite: Suite, tree: Tree): void {
     if (!unit || !startsAsyncWork(call) || isHandedOn(call)) continue;
     const isDiscarded = call.parent.type === "ExpressionStatement" || call.parent.type === "UnaryExpression";
     if (unit.role === "beforeEach") tree.settles = true;
-    else if (hasTearDown && isDiscarded && !waitsAfter(unit.fn.node, call.node)) {
+    else if (hasTearDown && isDiscarded && !waitsAfter(unit.fn.node, call.node) && !callsDone(unit, call)) {
       tree.refuse(
         call.node,
         "a promise is not awaited, and Jest would let it settle before the next hook or test",
@@ -44,6 +45,14 @@ function startsAsyncWork({ node: { callee, arguments: args }, scope }: NodePath<
 function isHandedOn({ parent, key, listKey }: NodePath): boolean {
   if (parent.type === "AwaitExpression" || parent.type === "ReturnStatement") return true;
   return key === "body" || key === "object" || listKey === "arguments" || listKey === "elements";
+}
+
+/** Jest waits for `done`, and so for the promise that leads to it. */
+function callsDone(unit: Unit, call: NodePath): boolean {
+  const { fn } = unit;
+  const [done] = takesDone(unit) ? fn.node.params : [];
+  const uses = done?.type === "Identifier" ? fn.scope.getOwnBinding(done.name)?.referencePaths : undefined;
+  return uses?.some(({ node }) => contains(call.node, node)) ?? false;
 }
 
 function waitsAfter(fn: Node, call: Node): boolean {

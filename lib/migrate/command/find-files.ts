@@ -4,11 +4,25 @@ import type { JestProcess } from "./jest-process";
 
 const SOURCE_FILE: RegExp = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
+export interface Found {
+  readonly files: readonly string[];
+  /** Those that only a folder brought in, and that are not Jest's test files. */
+  readonly unmatched: ReadonlySet<string>;
+}
+
 /** Without paths, the project's test files as Jest lists them. A folder stands for the source files in it. */
-export async function findFiles(paths: readonly string[], jest: JestProcess): Promise<string[]> {
-  const files =
-    paths.length > 0 ? paths.flatMap((each) => expand(path.resolve(each))) : await listTests(jest);
-  return [...new Set(files)];
+export async function findFiles(
+  paths: readonly string[],
+  jest: JestProcess,
+  willRun: boolean,
+): Promise<Found> {
+  if (paths.length === 0) return { files: [...new Set(await listTests(jest))], unmatched: new Set() };
+  const isFolder = (each: string): boolean => fs.existsSync(each) && fs.statSync(each).isDirectory();
+  const filesOf = (some: readonly string[]): string[] => some.flatMap((each) => expand(path.resolve(each)));
+  const files = [...new Set(filesOf(paths))];
+  if (!willRun || !paths.some(isFolder)) return { files, unmatched: new Set() };
+  const wanted = new Set([...filesOf(paths.filter((each) => !isFolder(each))), ...(await listTests(jest))]);
+  return { files, unmatched: new Set(files.filter((file) => !wanted.has(file))) };
 }
 
 async function listTests(jest: JestProcess): Promise<string[]> {

@@ -16,8 +16,8 @@ export interface Request {
 /** Returns the exit code. */
 export async function migrate({ paths, write, verify, config }: Request): Promise<number> {
   const jest = new JestProcess(config);
-  const report = new Report();
-  const files = await findFiles(paths, jest).finally(() => jest.stop());
+  const report = new Report(verify ? "verify" : write ? "write" : "print");
+  const { files, unmatched } = await findFiles(paths, jest, verify).finally(() => jest.stop());
   const toVerify: Change[] = [];
   for (const [index, file] of files.entries()) {
     report.progress(`${index + 1} of ${files.length}: ${displayName(file)}`);
@@ -25,6 +25,8 @@ export async function migrate({ paths, write, verify, config }: Request): Promis
       const change = await changeFor(file, readSource(file));
       if (change.output === change.source) {
         report.unchanged(change);
+      } else if (unmatched.has(file)) {
+        report.unmatched(file);
       } else if (verify) {
         toVerify.push(change);
       } else {
@@ -33,11 +35,11 @@ export async function migrate({ paths, write, verify, config }: Request): Promis
         report.converted(change);
       }
     } catch (error) {
-      report.failed(file, causeOf(error as NodeJS.ErrnoException));
+      if (!unmatched.has(file)) report.failed(file, causeOf(error as NodeJS.ErrnoException));
     }
   }
   if (toVerify.length > 0) await new Verifier(jest, report).apply(toVerify);
-  report.finish(!write);
+  report.finish();
   return report.hasFailures ? 1 : 0;
 }
 

@@ -1,9 +1,16 @@
 import path from "node:path";
 import type { Change } from "./change";
+import { lintAdvice, UNCHECKED_ADVICE, type Finding } from "./lint-advice";
+import type { Complaint } from "./lint-process";
+import type { LintConfig } from "./linter";
 import { manifestsAbove } from "./source-file";
 
-const ESLINT_ADVICE: string =
-  'eslint-plugin-jest cannot see fixture tests. After its config, add: ...require("minutest-jest/eslint").configs.recommended';
+/** How far the command was asked to go. */
+export type Mode = "print" | "write" | "verify";
+
+const NOTHING_RUN: string =
+  "Nothing was run, and a converted test can differ in ways that only a run shows. " +
+  "Run your tests, or undo this and use --write --verify, which checks each file and mends what it can.";
 
 export function displayName(file: string): string {
   return path.relative(process.cwd(), file).split(path.sep).join("/");
@@ -19,6 +26,11 @@ export class Report {
     failed: 0,
     irrelevant: 0,
   };
+
+  readonly #findings: Finding[] = [];
+  #lintConfig: LintConfig | undefined;
+
+  constructor(private readonly mode: Mode) {}
 
   get hasFailures(): boolean {
     return this.#counts.failed > 0;
@@ -37,6 +49,27 @@ export class Report {
 
   converted(change: Change): void {
     this.#counts[this.#explain(change) ? "inPart" : "whole"]++;
+    const settles = (text: string): number[] =>
+      text.split("\n").flatMap((line, index) => (/\btestInfo\d*\.settle\(\)/.test(line) ? [index + 1] : []));
+    const lines = settles(change.output);
+    if (this.mode !== "print" && lines.length > settles(change.source).length)
+      this.note(
+        `${displayName(change.file)}:${lines.join(",")}: added t.settle(), as testInfo.settle(): the set-up starts a promise that it does not await`,
+      );
+  }
+
+  linted(file: string, complaints: readonly Complaint[], config: LintConfig): void {
+    this.#lintConfig = config;
+    this.#findings.push(...complaints.map((complaint) => ({ ...complaint, file: displayName(file) })));
+  }
+
+  unmatched(file: string): void {
+    this.#counts.leftAlone++;
+    this.note(`${displayName(file)}: left alone: Jest does not match it, so it cannot be verified`);
+  }
+
+  note(text: string): void {
+    if (!this.#notes.includes(text)) this.#notes.push(text);
   }
 
   unchanged(change: Change): void {
@@ -48,7 +81,7 @@ export class Report {
     this.#notes.push(`${displayName(file)}: failed: ${cause}`);
   }
 
-  finish(isDryRun: boolean): void {
+  finish(): void {
     const { whole, inPart, leftAlone, failed, irrelevant } = this.#counts;
     const converted = whole + inPart;
     const hasJestPlugin = manifestsAbove(process.cwd()).some((manifest) =>
@@ -56,13 +89,18 @@ export class Report {
     );
     const lines = [
       ...this.#notes.map(printable),
-      ...(isDryRun && converted > 0
+      ...(this.mode === "print" && converted > 0
         ? ["Nothing was written. To apply this diff, add --write --verify."]
         : []),
       ...(irrelevant > 0
         ? [`${irrelevant} ${irrelevant === 1 ? "file has" : "files have"} nothing to convert.`]
         : []),
-      ...(converted > 0 && hasJestPlugin ? [ESLINT_ADVICE] : []),
+      ...(this.#lintConfig
+        ? lintAdvice(this.#findings, this.#lintConfig).map(printable)
+        : converted > 0 && hasJestPlugin
+          ? [UNCHECKED_ADVICE]
+          : []),
+      ...(this.mode === "write" && converted > 0 ? [NOTHING_RUN] : []),
       ...(converted > 0 ? [`Files converted whole: ${whole}. In part: ${inPart}.`] : []),
       `${converted} converted, ${leftAlone} left alone, ${failed} failed`,
     ];

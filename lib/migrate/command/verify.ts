@@ -5,6 +5,9 @@ import type { Advice, Root } from "../convert";
 import { changeFor, type Change } from "./change";
 import { Compiler, newErrors, type CompilerError } from "./compiler-errors";
 import type { JestProcess } from "./jest-process";
+import type { Complaint, Linted, LintRequest } from "./lint-process";
+import { Linter, newComplaints } from "./linter";
+import { formatterFor } from "./prettier";
 import { displayName, type Report } from "./report";
 import {
   differencesBetween,
@@ -23,6 +26,8 @@ interface Trial {
   readonly results: Results;
   readonly errors: readonly CompilerError[];
   readonly advice: Map<number, Advice>;
+  /** The last change that passed. It stands if ESLint's fixes on top of it do not. */
+  verified?: Change;
 }
 
 // One Jest run serves many files, but a command line has a limit.
@@ -33,13 +38,16 @@ const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 /** Writes changes, and keeps only what compiles as well as before and gives the same results. */
 export class Verifier {
   readonly #unverified: Set<Trial> = new Set();
+  readonly #verified: Set<Trial> = new Set();
   readonly #compiler: Compiler;
+  #linter: Linter | undefined;
 
   constructor(
     private readonly jest: JestProcess,
     private readonly report: Report,
   ) {
     this.#compiler = new Compiler(jest);
+    this.#linter = Linter.find(jest);
   }
 
   async apply(changes: readonly Change[]): Promise<void> {
@@ -47,10 +55,11 @@ export class Verifier {
       this.jest.stop();
       this.#compiler.cleanUp();
       for (const trial of this.#unverified) this.#restore(trial, cause);
+      this.#reportVerified();
     };
     const interrupt = (signal: NodeJS.Signals): void => {
       cleanUp("the check was interrupted");
-      this.report.finish(false);
+      this.report.finish();
       process.exit(128 + os.constants.signals[signal]);
     };
     for (const signal of SIGNALS) process.on(signal, interrupt);
@@ -60,8 +69,11 @@ export class Verifier {
         this.report.progress(
           `Running the tests before the change: ${done + batch.length} of ${changes.length} files`,
         );
+        const lintBefore = await this.#lint(batch.map(({ file }) => [file, []]));
         await this.#begin(batch);
         for (let round = 1; this.#unverified.size > 0; round++) await this.#check(round === MOST_ROUNDS);
+        await this.#mendLint(lintBefore);
+        this.#reportVerified();
       }
     } finally {
       cleanUp("the check could not finish");
@@ -112,24 +124,69 @@ export class Verifier {
       const [first] = faults;
       if (!first) {
         this.#unverified.delete(trial);
-        this.report.converted(change);
+        this.#verified.add(Object.assign(trial, { verified: change }));
         continue;
       }
       const isAboutTypes = compileFaults.length > 0 || /\bTS\d{4}\b/.test(first.text);
-      const next = isLastRound
-        ? undefined
-        : await nextTry(trial, faults, isAboutTypes ? "statesEveryType" : "settles");
+      const next =
+        isLastRound || trial.verified
+          ? undefined
+          : await nextTry(trial, faults, isAboutTypes ? "statesEveryType" : "settles");
       if (!next || next.output === change.source) this.#restore(trial, first.text);
       else writeAtomically(change.file, (trial.change = next).output);
     }
+  }
+
+  /** Applies the fixes of the rules that newly complain, checks those too, and reports the complaints that remain. */
+  async #mendLint(before: ReadonlyMap<string, Linted>): Promise<void> {
+    const trials = [...this.#verified];
+    const added = (file: string, after: ReadonlyMap<string, Linted>): Complaint[] =>
+      newComplaints(before.get(file)?.complaints ?? [], after.get(file)?.complaints ?? []);
+    const converted = await this.#lint(trials.map(({ change }) => [change.file, []]));
+    const toFix = trials.map(({ change: { file } }): [string, string[]] => [
+      file,
+      added(file, converted).flatMap(({ rule, isFixable }) => (isFixable ? [rule] : [])),
+    ]);
+    const fixes = await this.#lint(toFix.filter(([, rules]) => rules.length > 0));
+    for (const trial of trials) {
+      const { file, source } = trial.change;
+      const fixed = fixes.get(file)?.fixed;
+      if (fixed === undefined) continue;
+      const output = (await (await formatterFor(file, source))?.(fixed)) ?? fixed;
+      this.#unverified.add(trial);
+      writeAtomically(file, (trial.change = { ...trial.change, output }).output);
+    }
+    const changed = [...this.#unverified].map(({ change }): [string, string[]] => [change.file, []]);
+    if (changed.length > 0) await this.#check(true);
+    const final = new Map([...converted, ...(await this.#lint(changed))]);
+    for (const { change } of trials)
+      if (this.#linter) this.report.linted(change.file, added(change.file, final), this.#linter.config);
+  }
+
+  async #lint(files: LintRequest["files"]): Promise<Map<string, Linted>> {
+    if (this.#linter) this.report.progress(`Running ESLint: ${files.length} files`);
+    try {
+      return (await this.#linter?.lint(files)) ?? new Map();
+    } catch (error) {
+      this.#linter = undefined;
+      this.report.note((error as Error).message);
+      return new Map();
+    }
+  }
+
+  #reportVerified(): void {
+    for (const { verified } of this.#verified) this.report.converted(verified as Change);
+    this.#verified.clear();
   }
 
   #restore(trial: Trial, cause: string): void {
     const { file, source } = trial.change;
     this.#unverified.delete(trial);
     try {
-      writeAtomically(file, source);
-      this.report.failed(file, `restored, because ${cause}`);
+      writeAtomically(file, trial.verified?.output ?? source);
+      if (trial.verified)
+        this.report.note(`${displayName(file)}: ESLint's fixes were undone, because ${cause}`);
+      else this.report.failed(file, `restored, because ${cause}`);
     } catch (error) {
       const copy = path.join(
         fs.mkdtempSync(path.join(os.tmpdir(), "minutest-original-")),

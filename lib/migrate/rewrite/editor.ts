@@ -1,4 +1,4 @@
-import type { BlockStatement, Function as FunctionNode, Node } from "@babel/types";
+import { traverseFast, type BlockStatement, type Function as FunctionNode, type Node } from "@babel/types";
 import MagicString from "magic-string";
 import { endOf, startOf } from "../analysis/syntax";
 
@@ -115,14 +115,56 @@ export class Editor extends MagicString {
     }
   }
 
-  /** Where the line comments directly above a statement start, or else its own line. */
-  startWithComments(node: Node): number {
+  /** Where the comments directly above a statement start, or else its own line. */
+  startWithComments(node: Node, takesBlockComments: boolean = false): number {
+    const source = this.original;
     let start = this.#lineStart(startOf(node));
-    if (this.original.slice(start, startOf(node)).trim() !== "") return startOf(node);
-    while (start > 1 && /^\s*\/\//.test(this.original.slice(this.#lineStart(start - 1), start))) {
-      start = this.#lineStart(start - 1);
+    if (source.slice(start, startOf(node)).trim() !== "") return startOf(node);
+    while (start > 1) {
+      const above = source.slice(this.#lineStart(start - 1), start).trim();
+      const opening = takesBlockComments && above.endsWith("*/") ? source.lastIndexOf("/*", start - 1) : -1;
+      // The first comment of a file may be its docblock.
+      if (above.startsWith("//")) start = this.#lineStart(start - 1);
+      else if (opening > 1 && this.lineUpTo(opening).trim() === "") start = this.#lineStart(opening);
+      else break;
     }
     return start;
+  }
+
+  /** Removes a statement with the comments above and beside it, and returns that text as edited so far. */
+  cutEdited(node: Node): string {
+    const end = endOf(node) - this.#guardLength(node);
+    const beside = /^[ \t]*\/\/[^\r\n]*/.exec(this.original.slice(end, end + 500))?.[0] ?? "";
+    const range = { start: this.startWithComments(node, true), end: end + beside.length };
+    const text = this.slice(range.start, range.end);
+    this.removeStatement(range as Node);
+    return text.trimStart();
+  }
+
+  /** Removes a statement with the comments above it, and returns those. */
+  cutComments(node: Node): string {
+    const start = this.startWithComments(node, true);
+    this.removeStatement({ start, end: endOf(node) } as Node);
+    return this.original.slice(start, startOf(node)).trim();
+  }
+
+  /** Gives the later lines of `text` another indentation, except inside the strings and templates of `origin`. */
+  reindented(text: string, from: string, to: string, origin: Node): string {
+    const literals: string[] = [];
+    traverseFast(origin, (node) => {
+      if (/^(TemplateElement|StringLiteral)$/.test(node.type) && node.loc?.start.line !== node.loc?.end.line)
+        literals.push(
+          this.original.slice(startOf(node) - Number(node.type === "TemplateElement"), endOf(node)),
+        );
+    });
+    const isFixed = new Uint8Array(text.length);
+    for (const literal of literals) {
+      for (let at = text.indexOf(literal); at >= 0; at = text.indexOf(literal, at + 1))
+        isFixed.fill(1, at, at + literal.length);
+    }
+    return text.replace(new RegExp(`\\n${from}(?=[^\\r\\n])`, "g"), (found, at: number) =>
+      isFixed[at] ? found : `\n${to}`,
+    );
   }
 
   /** Removes a statement and its line comments, and returns their text with `indent` in place of their own. */

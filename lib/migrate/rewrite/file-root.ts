@@ -10,8 +10,11 @@ export interface Wrapped {
   readonly sourceLine: (line: number) => number;
 }
 
+/** Why a file cannot be given such a root. It ends with the line at fault. */
+export type Obstacle = string;
+
 /** Puts the file's own hooks and all its tests into one describe, which will become a root with no name. */
-export function wrapInRoot(suite: Suite, source: string, fileName: string): Wrapped | undefined {
+export function wrapInRoot(suite: Suite, source: string, fileName: string): Wrapped | Obstacle {
   const statements = suite.program.node.body;
   const declaring = new Set(
     outsideCalls(suite, suite.program.node, fileName, statements).map(({ call }) => call.parent),
@@ -32,12 +35,22 @@ export function wrapInRoot(suite: Suite, source: string, fileName: string): Wrap
   );
   const region = statements.slice(start, end + 1);
   const [first, last] = [region[0], region.at(-1)];
-  const hasEarlierTests = statements
+  const at = (node: Node, cause: string): Obstacle => `${cause} (line ${lineOf(node)})`;
+  const ownImport = statements.find((each) =>
+    /["']minutest-jest["']/.test(source.slice(startOf(each), endOf(each))),
+  );
+  if (ownImport) return at(ownImport, "the file has fixture tests already");
+  if (start < 0 || !first || !last)
+    return at(suite.mentionNames[0]?.node ?? suite.program.node, "it is inside a declaration");
+  const earlier = statements
     .slice(0, start)
-    .some((statement) => callsLocalFunction(suite, statement) || mayDeclareTests(suite, statement, fileName));
-  if (start < 0 || !first || !last || hasEarlierTests) return undefined;
+    .find((statement) => callsLocalFunction(suite, statement) || mayDeclareTests(suite, statement, fileName));
+  if (earlier) return at(earlier, "a call above it may declare tests, which would be left outside");
   const range = { start: startOf(first), end: endOf(last) } as Node;
-  if (!region.every(canBeNested) || isUsedOutside(suite, source, region, range)) return undefined;
+  const fixed = region.find((statement) => !canBeNested(statement));
+  if (fixed) return at(fixed, "a statement among the tests must stay at the top level");
+  const shared = usedOutside(suite, source, region, range);
+  if (shared) return at(shared, "a name that is declared among the tests is used outside them");
 
   const editor = new Editor(source);
   const { newline, indentUnit, semicolon } = editor;
@@ -122,12 +135,12 @@ function canBeNested(statement: Statement): boolean {
   return fits;
 }
 
-function isUsedOutside(
+function usedOutside(
   { program }: Suite,
   source: string,
   region: readonly Statement[],
   range: Node,
-): boolean {
+): Node | undefined {
   const outside = source.slice(0, startOf(range)) + source.slice(endOf(range));
   const isTypeUsed = (statement: Statement): boolean =>
     /^(TS|Class)/.test(statement.type) &&
@@ -135,11 +148,11 @@ function isUsedOutside(
     statement.id?.type === "Identifier" &&
     outside.includes(statement.id.name);
   return (
-    region.some(isTypeUsed) ||
-    Object.values(program.scope.bindings).some(
+    region.find(isTypeUsed) ??
+    Object.values(program.scope.bindings).find(
       ({ identifier, referencePaths, constantViolations }) =>
         contains(range, identifier) &&
         [...referencePaths, ...constantViolations].some(({ node }) => !contains(range, node)),
-    )
+    )?.identifier
   );
 }

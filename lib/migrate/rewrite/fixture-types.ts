@@ -1,19 +1,32 @@
 import type { Node } from "@babel/types";
-import { givesExactly, isLikelyToGive, queriedType, typeOf, writtenType } from "../analysis/declared-types";
+import {
+  givesExactly,
+  isLikelyToGive,
+  mayNarrow,
+  queriedType,
+  typeOf,
+  writtenType,
+} from "../analysis/declared-types";
 import type { Definition } from "../analysis/definitions";
 import { localTypesOf } from "../analysis/local-types";
 import type { Plan } from "../analysis/plan";
-import type { Steps } from "../analysis/steps";
+import type { Step, Steps } from "../analysis/steps";
 import { isWithin, type Block } from "../analysis/suite";
 import { contains, endOf, startOf } from "../analysis/syntax";
 import type { Variable } from "../analysis/variables";
 import type { Editor } from "./editor";
+import { capitalised, type Lifts } from "./lifts";
 
 const LONGEST_LINE: number = 100;
 // What a converted describe's line gains beside the type.
 const ROOM_FOR_VERBS: number = 20;
+const LONGEST_PARAMETER_TYPE: number = 40;
+const LONGEST_PREFIX: number = 16;
 
-/** Writes each variable's type once: in its fixture's type, which gets a name if it is long or needed elsewhere. */
+/**
+ * Writes each variable's type once. Where the fixture's type is inferred, that is on the variable.
+ * Otherwise it is in the `describe`'s type argument, which gets a name if it is long or needed elsewhere.
+ */
 export class FixtureTypes {
   readonly #names: Map<Block, string> = new Map();
 
@@ -21,6 +34,7 @@ export class FixtureTypes {
     private readonly editor: Editor,
     private readonly plan: Plan,
     readonly isTypeScript: boolean,
+    private readonly lifts: Lifts,
   ) {
     const declarators = plan.variables.map(({ binding }) => binding.path.node);
     for (const variable of plan.variables) {
@@ -36,27 +50,49 @@ export class FixtureTypes {
     }
   }
 
-  /** Whether the value of a definition would lose its type if it became a plain `const`. */
-  needsAnnotation({ assignment, variables: [variable], keyword, unread }: Definition, block: Block): boolean {
-    const type = variable && this.#typeOf(variable);
-    if (type === undefined || assignment.left.type !== "Identifier") return type !== undefined;
-    const isAnyValueFine =
-      type === "any" && unread.length > 0 && !/^(Array|Object)|Function/.test(assignment.right.type);
-    const isInferred =
-      isAnyValueFine ||
-      givesExactly(assignment.right, type, this.editor.original) ||
-      (!block.tree.statesEveryType && isLikelyToGive(assignment.right, type));
-    return !isInferred || keyword === "let";
+  isInferred(block: Block): boolean {
+    return this.lifts.get(block)?.isInferred ?? false;
   }
 
-  /** The type to declare `variable` with, in a step of `block`. */
-  of(variable: Variable, block: Block): string | undefined {
-    const type = this.#typeOf(variable);
-    if (!this.isTypeScript || type === undefined || /^(string|number|boolean)$/.test(type)) return type;
-    let owner: Block | undefined = block;
-    while (owner && !this.#stepsOf(owner).fieldsAddedBy(owner).includes(variable)) owner = owner.parent;
-    const name = owner && this.#nameOf(owner);
-    return name ? `${name}[${this.editor.quoted(variable.name)}]` : type;
+  /** The name of an inferred fixture's type, if a helper has asked for one. */
+  aliasOf(block: Block): string | undefined {
+    return this.isInferred(block) ? this.#names.get(block) : undefined;
+  }
+
+  /** Whether the value of a definition would lose its type if it became a plain `const`. */
+  needsAnnotation({ assignment, variables: [variable], keyword, unread }: Definition, step: Step): boolean {
+    const type = variable && this.#typeOf(variable);
+    if (!variable || type === undefined || assignment.left.type !== "Identifier") return type !== undefined;
+    if (givesExactly(assignment.right, type, this.editor.original)) return false;
+    if (keyword === "let" || this.#definesField(step, variable)) return true;
+    if (type === "any") return unread.length === 0 || /^(Array|Object)|Function/.test(assignment.right.type);
+    const isStated =
+      step.provides.has(variable) && this.#stepsOf(step.block).fieldsAddedBy(step.block).includes(variable);
+    return !isStated || step.block.tree.statesEveryType || !isLikelyToGive(assignment.right, type);
+  }
+
+  /** Whether an annotation would not do, as the field would get the type of this one value. */
+  needsAssertion({ assignment, variables: [variable], keyword }: Definition, step: Step): boolean {
+    return (
+      !!variable &&
+      keyword === "const" &&
+      this.#definesField(step, variable) &&
+      mayNarrow(variable, assignment.right)
+    );
+  }
+
+  /** The type to declare `variable` with, in a statement that starts at `indent`. */
+  of(variable: Variable, indent: string): string | undefined {
+    const own = this.editor.indentAt(startOf(variable.binding.identifier));
+    return this.#typeOf(variable)?.replaceAll(`\n${own}`, `\n${indent}`);
+  }
+
+  /** The type of the fixture above `block`, whose `describe` states a wider one that must not pass for it. */
+  ofParent(block: Block): string | undefined {
+    const steps = this.#stepsOf(block);
+    if (!this.isTypeScript || this.lifts.has(block) || steps.fieldsAddedBy(block).length === 0)
+      return undefined;
+    return this.#nameOf(this.#ownerAbove(block)) ?? this.#literal(steps.fieldsAt(block.parent));
   }
 
   /** The type of a helper's parameter. `callers` are the blocks whose steps hand it their fixture, if all do. */
@@ -67,13 +103,22 @@ export class FixtureTypes {
     getsWholeFixture: boolean,
   ): string | undefined {
     if (!this.isTypeScript) return undefined;
+    const literal = this.#literal(variables);
     const hasAll = (block: Block | undefined): block is Block =>
       !!block && variables.every((each) => this.#stepsOf(block).fieldsAt(block).includes(each));
     let owner = blocks.find(hasAll);
     while (hasAll(owner?.parent)) owner = owner.parent;
-    const isInSight = owner && contains(owner.call.parentPath.parent, helper);
-    const name = owner && isInSight && this.#nameOf(owner);
-    if (!owner || !name) return this.#literal(variables);
+    if (!owner || !contains(owner.call.parentPath.parent, helper)) return literal;
+    if (this.isInferred(owner)) {
+      // A helper that the factory calls cannot take its type from the factory's.
+      const { uses } = this.#stepsOf(owner).factories.get(owner) as Step;
+      const isCircular = uses.some(
+        ({ isHelperCall, variable }) => isHelperCall && variables.includes(variable),
+      );
+      if (isCircular || literal.length <= LONGEST_PARAMETER_TYPE) return literal;
+    }
+    const name = this.#nameOf(owner);
+    if (!name) return literal;
     const fitsWhole = getsWholeFixture
       ? blocks.every((block) => isWithin(block, owner))
       : this.#stepsOf(owner).fieldsAt(owner).length === variables.length;
@@ -87,7 +132,7 @@ export class FixtureTypes {
     for (const block of blocks.toReversed()) {
       const steps = this.#stepsOf(block);
       const added = steps.fieldsAddedBy(block);
-      if (added.length === 0) continue;
+      if (added.length === 0 || this.isInferred(block)) continue;
       const base = this.#baseOf(block, added);
       const fields = base === undefined ? steps.fieldsAt(block) : added;
       const inline = (base === undefined ? "" : `${base} & `) + this.#literal(fields);
@@ -101,6 +146,10 @@ export class FixtureTypes {
         fields,
       );
     }
+  }
+
+  #definesField(step: Step, variable: Variable): boolean {
+    return step.provides.has(variable) && this.isInferred(step.block);
   }
 
   #declareAbove(block: Block, head: string | undefined, fields: readonly Variable[]): void {
@@ -118,48 +167,47 @@ export class FixtureTypes {
       editor.original,
       moving,
     );
-    const parts = [movable.map((node) => editor.cutStatement(node, indent)).join(editor.newline)];
+    // A factory that leaves the block takes its types along.
+    const types = this.lifts.has(block) ? [] : movable;
+    const parts = [types.map((node) => editor.cutStatement(node, indent)).join(editor.newline)];
     if (head) {
       const members = fields.map(
         (field) =>
-          `${editor.indentUnit}${field.name}: ${this.#reindented(field, indent + editor.indentUnit)}${editor.semicolon}`,
+          `${editor.indentUnit}${field.name}: ${this.of(field, indent + editor.indentUnit)}${editor.semicolon}`,
       );
       parts.push([`${head} {`, ...members, "}"].map((line) => indent + line).join(editor.newline));
     }
     const text = parts.filter(Boolean).map((part) => part + editor.newline + editor.newline);
-    editor.appendRight(editor.startWithComments(statement), text.join(""));
+    editor.appendRight(editor.startWithComments(statement, true), text.join(""));
   }
 
-  #reindented(field: Variable, indent: string): string {
-    const own = this.editor.indentAt(startOf(field.binding.identifier));
-    return (this.#typeOf(field) ?? "any").replaceAll(`\n${own}`, `\n${indent}`);
+  #ownerAbove(block: Block): Block | undefined {
+    let owner = block.parent;
+    while (owner && this.#stepsOf(block).fieldsAddedBy(owner).length === 0) owner = owner.parent;
+    return owner;
   }
 
   /** The parent's type by name, without the fields that `added` hides. */
   #baseOf(block: Block, added: readonly Variable[]): string | undefined {
     const steps = this.#stepsOf(block);
-    let owner = block.parent;
-    while (owner && steps.fieldsAddedBy(owner).length === 0) owner = owner.parent;
-    const name = owner && this.#nameOf(owner);
+    const owner = this.#ownerAbove(block);
+    const name = this.#nameOf(owner);
     const hidden = added.filter((each) => steps.fieldsAt(owner).some((field) => field.name === each.name));
     return name && hidden.length > 0
       ? `Omit<${name}, ${hidden.map((each) => this.editor.quoted(each.name)).join(" | ")}>`
       : name;
   }
 
-  /** Undefined where no declaration can stand before the describe. */
-  #nameOf(block: Block): string | undefined {
-    if (!block.call.parentPath.inList || !block.call.parentPath.isExpressionStatement()) return undefined;
+  /** Undefined where no declaration can stand before the describe, or the factory has no name to refer to. */
+  #nameOf(block: Block | undefined): string | undefined {
+    if (!block?.call.parentPath.inList || !block.call.parentPath.isExpressionStatement()) return undefined;
+    if (this.isInferred(block) && !this.lifts.get(block)?.name) return undefined;
     let name = this.#names.get(block);
     if (name === undefined) {
-      const [title] = block.call.node.arguments;
-      const text = title && !block.isNameless ? this.editor.original.slice(startOf(title), endOf(title)) : "";
-      const words = text.replace(/[%$]\{?[\w.]+|\.name$/g, "").match(/[A-Za-z][A-Za-z\d]*/g) ?? [];
-      const kept = words
-        .filter((word) => !/^(an?|the|when|with|of|is|are|has|for|in|to|and)$/i.test(word))
-        .slice(0, 3);
+      const field = this.#stepsOf(block).fieldsAddedBy(block)[0]?.name ?? "";
+      const isOnlyRoot = !block.parent && this.plan.trees.size === 1;
       name = this.editor.newName(
-        `${kept.map((word) => word.replace(/./, (first) => first.toUpperCase())).join("")}Fixture`,
+        `${isOnlyRoot || field.length > LONGEST_PREFIX ? "" : capitalised(field)}Fixture`,
       );
       this.#names.set(block, name);
     }

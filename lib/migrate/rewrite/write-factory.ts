@@ -6,7 +6,7 @@ import { endOf, leftmostName, startOf } from "../analysis/syntax";
 import { inDeclaredOrder, type Variable } from "../analysis/variables";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
-import { braced, namesOf } from "./names";
+import { braced, infoName, namesOf, unusedName } from "./names";
 import { doneHelperName, dropTypeOfDone } from "./write-done";
 import { localDeclarations, writeDefinition } from "./write-variables";
 
@@ -17,15 +17,21 @@ interface Body {
 
 const LONGEST_RETURN: number = 90;
 
-/** Merges a block's first hooks into one function, in place, and has it return the fixture. */
-export function writeFactory(
+/** The parts of a function, indented as the first hook was. */
+export interface Factory {
+  readonly parameter: string;
+  readonly body: string;
+  readonly isAsync: boolean;
+}
+
+/** Merges a block's first hooks into one function that returns the fixture. */
+export function composeFactory(
   editor: Editor,
   step: Step,
   inherited: readonly Variable[],
-  verb: string,
   types: FixtureTypes,
-): void {
-  const [first, ...later] = step.units;
+): Factory {
+  const [first] = step.units;
   const { newline, semicolon } = editor;
   const outer = editor.indentAt(startOf(first.call.node));
   const indent = outer + editor.indentUnit;
@@ -40,12 +46,12 @@ export function writeFactory(
   );
   for (const definition of step.definitions)
     if (!folded.includes(definition)) writeDefinition(editor, definition, step, types);
-  const t = step.block.tree.settles ? editor.freeName("t", "info") : undefined;
+  const info = step.block.tree.settles ? infoName(editor) : undefined;
   const bodies = [
-    ...localDeclarations(step, types).map((code) => line(code)),
+    ...localDeclarations(editor, step, types).map((code) => line(code)),
     ...step.units.flatMap((unit) => [
       bodyOf(editor, step, unit, indent),
-      ...(t ? [line(`await ${t}.settle()`, true)] : []),
+      ...(info ? [line(`await ${info}.settle()`, true)] : []),
     ]),
   ];
 
@@ -61,12 +67,14 @@ export function writeFactory(
     if (inherited.some(({ name }) => !names.includes(name)) || (inherited.length > 0 && first.floats)) {
       const parent = editor.freeName("parent", "outer");
       parameter = needs.length > 0 ? braced([...needs, `...${parent}`]) : parent;
+      const type = types.ofParent(step.block);
+      if (type) parameter += `: ${type}`;
       fields.unshift(`...${parent}`);
     }
     result = objectOf(editor, fields, bodies.some(({ text }) => text) ? indent : outer, outer);
   }
   const takesFixture = step.provides.size === 0 || inherited.length > 0;
-  if (t) parameter = takesFixture ? `${parameter || editor.freeName("_", "_fixture")}, ${t}` : t;
+  if (info) parameter = takesFixture ? `${parameter || unusedName(editor)}, ${info}` : info;
 
   const fn = first.fn.node;
   const isBare =
@@ -77,7 +85,18 @@ export function writeFactory(
     index > 0 && !semicolon ? text.replace(/^(\s*)([([`])/, "$1;$2") : text,
   );
   const body = isBare ? `(${result})` : `{${guarded.join("")}${newline}${outer}}`;
-  const isAsync = bodies.some(({ awaits }) => awaits);
+  return { parameter, body, isAsync: bodies.some(({ awaits }) => awaits) };
+}
+
+/** Puts the factory in place of the first hook, as a call of `verb`. */
+export function writeFactory(
+  editor: Editor,
+  step: Step,
+  { parameter, body, isAsync }: Factory,
+  verb: string,
+): void {
+  const [first, ...later] = step.units;
+  const fn = first.fn.node;
   if (takesDone(first)) {
     editor.overwrite(startOf(fn), endOf(fn), `async (${parameter}) => ${body}`);
   } else {
@@ -97,7 +116,13 @@ export function writeFactory(
 /** The definitions that end the factory, if one would need a type. In the returned object, the fixture's type covers them. */
 function foldable(editor: Editor, step: Step, types: FixtureTypes): Definition[] {
   const { body } = (step.units.at(-1) as Unit).fn.node;
-  if (!types.isTypeScript || step.block.tree.settles || body.type !== "BlockStatement") return [];
+  if (
+    !types.isTypeScript ||
+    types.isInferred(step.block) ||
+    step.block.tree.settles ||
+    body.type !== "BlockStatement"
+  )
+    return [];
   const folded: Definition[] = [];
   for (const statement of body.body.toReversed()) {
     const definition = step.definitions.find((each) => each.statement.node === statement);
@@ -122,7 +147,7 @@ function foldable(editor: Editor, step: Step, types: FixtureTypes): Definition[]
       break;
     folded.unshift(definition);
   }
-  return folded.some((definition) => types.needsAnnotation(definition, step.block)) ? folded : [];
+  return folded.some((definition) => types.needsAnnotation(definition, step)) ? folded : [];
 }
 
 /** Takes a definition out, and returns its value with later lines indented as if it began a line at no depth. */

@@ -5,9 +5,11 @@ import { treeAt, type Suite } from "../analysis/suite";
 import { moduleOf } from "../analysis/syntax";
 import { Editor } from "./editor";
 import { FixtureTypes } from "./fixture-types";
+import { planLifts, type Lift, type Lifts } from "./lifts";
 import { writeDoneHelper } from "./write-done";
 import { writeHelpers } from "./write-helpers";
 import { writeImports } from "./write-imports";
+import { writeBraces, writeLift } from "./write-lift";
 import { writeTree, type RootName } from "./write-tree";
 import { removeDeclarations } from "./write-variables";
 
@@ -20,20 +22,26 @@ export function writeFile(
   isModule: boolean,
 ): string {
   const editor = new Editor(source);
-  const types = new FixtureTypes(editor, plan, isTypeScript(fileName));
+  const lifts: Lifts = isTypeScript(fileName) ? planLifts(editor, suite, plan, fileName) : new Map();
+  const types = new FixtureTypes(editor, plan, isTypeScript(fileName), lifts);
   const trees = suite.trees.filter((tree) => plan.trees.has(tree));
   const rootName = rootNameFor(suite, plan);
   const waiting = trees.find(({ units }) => units.some(takesDone));
   if (waiting) writeDoneHelper(editor, suite.program.node, waiting, types.isTypeScript);
   // Innermost edits first: merging hooks copies their text as it is by then.
   writeHelpers(editor, plan, types);
-  const imports = [...plan.trees].flatMap(([tree, steps]) => [
-    ...writeTree(editor, tree, steps, types, rootName),
-  ]);
-  if (types.isTypeScript) types.write(trees.flatMap(({ blocks }) => blocks));
+  const written = [...plan.trees].map(([tree, steps]) =>
+    writeTree(editor, tree, steps, types, lifts, rootName),
+  );
+  const blocks = trees.flatMap((tree) => tree.blocks);
+  if (types.isTypeScript) types.write(blocks);
   removeDeclarations(editor, plan);
+  for (const [step, factory] of written.flatMap(({ lifted }) => [...lifted]))
+    writeLift(editor, step, factory, lifts.get(step.block) as Lift, types.aliasOf(step.block));
   editor.closeGaps();
-  writeImports(editor, suite, trees, new Set(imports.sort()), isModule);
+  for (const block of blocks.toReversed()) if (lifts.get(block)?.needsBraces) writeBraces(editor, block);
+  const imports = new Set(written.flatMap((each) => [...each.imports]).sort());
+  writeImports(editor, suite, trees, imports, new Set(written.flatMap((each) => each.describes)), isModule);
   return editor.toString();
 }
 

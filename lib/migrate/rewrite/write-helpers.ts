@@ -5,7 +5,7 @@ import { contains, endOf, startOf } from "../analysis/syntax";
 import { inDeclaredOrder } from "../analysis/variables";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
-import { braced, namesOf } from "./names";
+import { braced, fixtureName, namesOf } from "./names";
 
 /** Whether a step can hand its helpers the fixture itself. Otherwise it gives them an object of its variables. */
 export function passesFixture({ uses, isFactory, units: [{ fn }] }: Step): boolean {
@@ -13,10 +13,6 @@ export function passesFixture({ uses, isFactory, units: [{ fn }] }: Step): boole
   const direct = uses.filter(({ isHelperCall }) => !isHelperCall);
   if (isFactory || direct.length === uses.length || direct.some(({ writes }) => writes)) return false;
   return direct.every(({ path }) => body.type === "BlockStatement" && contains(body, path.node));
-}
-
-export function fixtureName(editor: Editor): string {
-  return editor.freeName("f", "fx");
 }
 
 /** Each helper that closed over variables takes the fixture as its first parameter. */

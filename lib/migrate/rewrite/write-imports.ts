@@ -31,6 +31,7 @@ export function writeImports(
   { program }: Suite,
   converted: readonly Tree[],
   names: ReadonlySet<string>,
+  ourDescribes: ReadonlySet<Node>,
   isModule: boolean,
 ): void {
   const bindings = Object.values(program.scope.bindings);
@@ -39,7 +40,7 @@ export function writeImports(
   const unused = bindings.filter(({ identifier: { name }, path, referencePaths }) => {
     if (moduleOf(path) !== "@jest/globals" || !REPLACED.includes(name)) return false;
     if (name !== "describe" || names.has(name)) return names.has(name) || referencePaths.every(isConverted);
-    return referencePaths.every(({ node }) => converted.some(({ root }) => root.name.node === node));
+    return referencePaths.every(({ node }) => ourDescribes.has(node));
   });
   const missing = [...names].filter(
     (name) =>

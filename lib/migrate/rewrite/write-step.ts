@@ -4,9 +4,9 @@ import type { Step } from "../analysis/steps";
 import { endOf, startOf } from "../analysis/syntax";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
-import { braced, namesOf } from "./names";
+import { braced, fixtureName, infoName, namesOf, unusedName } from "./names";
 import { doneHelperName, dropTypeOfDone } from "./write-done";
-import { fixtureName, passesFixture } from "./write-helpers";
+import { passesFixture } from "./write-helpers";
 import { localDeclarations, writeDefinition } from "./write-variables";
 
 /** An `afterEach` that does nothing but clear variables. */
@@ -20,7 +20,7 @@ export function writeStep(editor: Editor, step: Step, types: FixtureTypes): void
   const { fn } = unit;
   for (const definition of step.definitions) writeDefinition(editor, definition, step, types);
   for (const { node } of step.clears) editor.removeStatement(node);
-  const opening = localDeclarations(step, types);
+  const opening = localDeclarations(editor, step, types);
   let parameter = step.needs.length > 0 ? braced(namesOf(step.needs)) : "";
   if (passesFixture(step)) {
     parameter = fixtureName(editor);
@@ -36,10 +36,13 @@ export function writeStep(editor: Editor, step: Step, types: FixtureTypes): void
       .appendLeft(startOf(fn.node), `(${parameter}) => ${doneHelperName(editor)}(`)
       .prependRight(endOf(fn.node), ")");
   } else if (parameter || fn.node.params.length > 0) {
-    editor.prependParameters(fn.node, parameter || editor.freeName("_", "_fixture"));
+    editor.prependParameters(fn.node, parameter || unusedName(editor));
   }
   if (unit.role === "beforeEach" && unit.tree.settles) {
-    const [unused, t] = [editor.freeName("_", "_fixture"), editor.freeName("t", "info")];
-    editor.appendStatement(unit.call.parent, `beforeEach((${unused}, ${t}) => ${t}.settle())`);
+    const info = infoName(editor);
+    editor.appendStatement(
+      unit.call.parent,
+      `beforeEach((${unusedName(editor)}, ${info}) => ${info}.settle())`,
+    );
   }
 }

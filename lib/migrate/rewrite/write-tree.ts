@@ -1,26 +1,37 @@
 import type { Node } from "@babel/types";
 import { SPELLINGS, type JestCall } from "../analysis/jest-calls";
-import type { Steps } from "../analysis/steps";
+import type { Step, Steps } from "../analysis/steps";
 import type { Block, Tree } from "../analysis/suite";
 import { endOf, startOf } from "../analysis/syntax";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
-import { braced } from "./names";
-import { writeFactory } from "./write-factory";
+import type { Lifts } from "./lifts";
+import { braced, unusedName } from "./names";
+import { composeFactory, writeFactory, type Factory } from "./write-factory";
 import { isPointless, writeStep } from "./write-step";
 
 /** `describe`, unless the file still needs Jest's own. */
 export type RootName = "describe" | "rootContext";
 
-/** Rewrites one tree in place, except for its fixtures' types. Returns the names that it needs from the package. */
+/** What is left to do for a tree, once the whole file's other edits are made. */
+export interface WrittenTree {
+  /** The names that it needs from the package. */
+  readonly imports: ReadonlySet<string>;
+  /** The mentions of `describe` that are no longer Jest's. */
+  readonly describes: readonly Node[];
+  readonly lifted: ReadonlyMap<Step, Factory>;
+}
+
+/** Rewrites one tree in place, except for its fixtures' types and the factories that leave their blocks. */
 export function writeTree(
   editor: Editor,
   tree: Tree,
   steps: Steps,
   types: FixtureTypes,
+  lifts: Lifts,
   rootName: RootName,
-): Set<string> {
-  // In TypeScript, a block that adds fields states the new type, and so takes a builder of its own.
+): WrittenTree {
+  // In TypeScript, a block that adds fields has a new type, and so takes a builder of its own.
   const hasBuilder = (block: Block): boolean =>
     !block.parent || (types.isTypeScript && steps.fieldsAddedBy(block).length > 0);
   const builders = new Map<Block | undefined, Set<string>>(
@@ -30,17 +41,24 @@ export function writeTree(
     builders.get(block)?.add(verb) ?? take(block?.parent, verb);
 
   const gone = new Set<Node>();
+  const lifted = new Map<Step, Factory>();
   for (const step of steps.all) {
     const [unit] = step.units;
     if (step.isFactory) {
       const inherited = steps.fieldsAt(step.block.parent);
+      const factory = composeFactory(editor, step, inherited, types);
+      for (const { name } of step.units) gone.add(name.node);
+      if (lifts.has(step.block)) {
+        lifted.set(step, factory);
+        if (lifts.get(step.block)?.derives) take(step.block.parent, "describe");
+        continue;
+      }
       const verb =
         step.provides.size === 0 ? "beforeEach" : inherited.length > 0 ? "deriveFixture" : "fixture";
       const local =
         verb === "beforeEach" ? verb : editor.freeName(verb, verb === "fixture" ? "makeFixture" : "derive");
-      writeFactory(editor, step, inherited, local, types);
+      writeFactory(editor, step, factory, local);
       take(step.block, local === verb ? verb : `${verb}: ${local}`);
-      for (const { name } of step.units) gone.add(name.node);
     } else if (isPointless(step)) {
       editor.removeStatement(unit.call.parent);
       gone.add(unit.name.node);
@@ -60,20 +78,30 @@ export function writeTree(
     const isOurs = mention.role === "test" || mention.role.endsWith("Each");
     if (isOurs && !gone.has(mention.name.node)) take(mention.block, rename(mention, undefined));
   }
-  for (const block of tree.blocks) {
-    const verbs = builders.get(block);
-    if (verbs) imports.add(rename(block, block.isNameless ? "rootContext" : rootName));
-    else if (rootName !== "describe" || block.name.node.name !== "describe" || !block.table) continue;
+  // Below a block that takes the builder's describe, that is what the name means.
+  const seesBuilders = ({ parent }: Block): boolean =>
+    parent !== undefined && (builders.get(parent)?.has("describe") || seesBuilders(parent));
+  const ours = tree.blocks.filter((block) => {
+    const isNamedDescribe = block.name.node.name === "describe";
+    if (lifts.get(block)?.derives || (!builders.has(block) && isNamedDescribe && seesBuilders(block)))
+      take(block.parent, rename(block, undefined));
+    else if (builders.has(block))
+      imports.add(rename(block, block.isNameless || seesBuilders(block) ? "rootContext" : rootName));
     // Importing describe makes every describe.each ours, and those hand their blocks a builder first.
-    else imports.add(rootName);
+    else if (rootName === "describe" && isNamedDescribe && block.table) imports.add(rootName);
+    else return false;
+    return true;
+  });
+  for (const block of ours) {
+    const verbs = builders.get(block);
     if (verbs?.size) editor.prependParameters(block.fn.node, braced([...verbs]));
     else if (block.fn.node.params.length > 0)
-      editor.prependParameters(block.fn.node, editor.freeName("_", "_fixture"));
+      editor.prependParameters(block.fn.node, unusedName(editor, "builder"));
     if (block.isNameless)
       editor.remove(startOf(block.call.node.arguments[0] as Node), startOf(block.fn.node));
     if (types.isTypeScript) keepTemplateTyped(editor, block);
   }
-  return imports;
+  return { imports, describes: ours.map(({ name }) => name.node), lifted };
 }
 
 /** Jest types the cells of a template table as `any`, and the builder as `unknown`. */

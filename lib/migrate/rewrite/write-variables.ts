@@ -19,9 +19,10 @@ export function removeDeclarations(editor: Editor, { variables }: Plan): void {
 }
 
 /** The `let` statements that a step starts with. */
-export function localDeclarations({ locals, block }: Step, types: FixtureTypes): string[] {
+export function localDeclarations(editor: Editor, { locals, units }: Step, types: FixtureTypes): string[] {
+  const indent = editor.indentAt(startOf(units[0].call.node)) + editor.indentUnit;
   return locals.map((variable) => {
-    const type = types.of(variable, block);
+    const type = types.of(variable, indent);
     // The compiler cannot see that a callback has assigned it.
     return `let ${variable.name}${type === undefined ? "" : `${types.isTypeScript ? "!" : ""}: ${type}`}`;
   });
@@ -56,16 +57,28 @@ export function writeDefinition(
   }
   if (/^\s;$/.test(editor.original.slice(start - 2, start))) editor.remove(start - 1, start);
   editor.prependRight(startOf(left), `${keyword} `);
-  if (!types.needsAnnotation(definition, step.block)) return;
-  if (left.type === "Identifier")
-    return void editor.appendLeft(endOf(left), `: ${types.of(variables[0] as Variable, step.block)}`);
-  // A pattern takes its types from its value, unless it has to take others later.
+  if (!types.needsAnnotation(definition, step)) return;
+  const indent = editor.indentAt(start);
+  if (left.type === "Identifier") {
+    const type = types.of(variables[0] as Variable, indent);
+    if (!types.needsAssertion(definition, step)) return void editor.appendLeft(endOf(left), `: ${type}`);
+    const isLoose = /^(Conditional|Logical|Binary|ArrowFunction|Assignment|Sequence|Yield)/.test(right.type);
+    if (isLoose) editor.appendLeft(startOf(right), "(");
+    return void editor.appendLeft(endOf(right), `${isLoose ? ")" : ""} as ${type}`);
+  }
+  // Where a stated type covers it, a pattern takes its types from its value.
   const isShorthand =
     left.type === "ObjectPattern" && left.properties.every((each) => "shorthand" in each && each.shorthand);
-  if (!isShorthand || (keyword === "const" && !step.block.tree.statesEveryType)) return;
+  if (
+    !isShorthand ||
+    (keyword === "const" &&
+      !step.block.tree.statesEveryType &&
+      !(step.isFactory && types.isInferred(step.block)))
+  )
+    return;
   const members = variables
     .filter(({ name }) => !dropped.includes(name))
-    .map((each) => [each.name, types.of(each, step.block)]);
+    .map((each) => [each.name, types.of(each, indent)]);
   if (members.every(([, type]) => type))
     editor.appendLeft(endOf(left), `: { ${members.map((each) => each.join(": ")).join("; ")} }`);
 }

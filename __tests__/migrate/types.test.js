@@ -1,0 +1,184 @@
+const { convert } = require("../../dist/migrate/convert");
+const { Project, TSCONFIG, installed } = require("../support/project");
+
+const converted = (source) => convert(source, "a.test.ts").output.replace(/^import .*\n\n/, "");
+
+/** The codes of tsc's errors in each file. */
+function errorsIn(files) {
+  const project = new Project({ ...files, "tsconfig.json": TSCONFIG });
+  const { stdout } = project.node([
+    installed("typescript7", "lib", "tsc.js"),
+    "--noEmit",
+    "--pretty",
+    "false",
+  ]);
+  const codesIn = (name) =>
+    [...stdout.matchAll(new RegExp(`^${name}\\(.*(TS\\d+)`, "gm"))].map((each) => each[1]);
+  return Object.fromEntries(Object.keys(files).map((name) => [name, codesIn(name)]));
+}
+
+const nested = (opening) => `describe("outer", () => {
+  let size: number;
+  let unit: string;
+  beforeEach(() => {
+    size = 1;
+    unit = "m";
+  });
+  it("s", () => expect(size + unit).toBe("1m"));
+  ${opening}("inner", () => {
+    let note: { id: string };
+    beforeEach(() => {
+      note = { id: "1" };
+    });
+    it("t", () => expect(note.id).toBe("1"));
+  });
+});
+`;
+
+test("the compiler sees a field that a nested factory leaves out, and a factory that is removed", () => {
+  const [plain, table] = ["describe", "describe.each([1])"].map(
+    (each) => convert(nested(each), "a.test.ts").output,
+  );
+  expect(
+    errorsIn({
+      "plain.ts": plain,
+      "left-out.ts": plain.replace("...parent, note", "...parent"),
+      "removed.ts": plain.replace(/\(parent\) => {[^]*?\n {2}}, /, ""),
+      "table.ts": table,
+      "left-out-of-table.ts": table.replace(/\.\.\.parent, note[^\n]*/, "...parent }));"),
+    }),
+  ).toEqual({
+    "plain.ts": [],
+    "left-out.ts": ["TS2339"],
+    "removed.ts": ["TS2339"],
+    "table.ts": [],
+    "left-out-of-table.ts": [expect.any(String)],
+  });
+});
+
+test("a type is the user's own, once, on the variable, and is not narrowed to the first value", () => {
+  const source = `type Mode = "on" | "off";
+describe("a title that is far too long to make a name of", () => {
+  let spy: jest.SpyInstance;
+  let mode: Mode;
+  let last: string | null;
+  beforeEach(() => {
+    spy = jest.spyOn(console, "log");
+    spy.mockReturnValue(undefined);
+    mode = "on";
+    last = null;
+  });
+  it("t", () => expect([spy, mode === "off", last?.length]).toHaveLength(3));
+});
+`;
+  expect(converted(source)).toContain(`function setUp() {
+  const spy: jest.SpyInstance = jest.spyOn(console, "log");
+  spy.mockReturnValue(undefined);
+  const mode = "on" as Mode;
+  const last = null as string | null;
+  return { spy, mode, last };
+}
+`);
+  expect(errorsIn({ "a.ts": convert(source, "a.test.ts").output })).toEqual({ "a.ts": [] });
+});
+
+test("what a factory needs from its block goes ahead of it, with its comments, and a template keeps its text", () => {
+  expect(
+    converted(`describe("d", () => {
+  /** A row. */
+  type Row = string[];
+  const width = 2; // cells
+  const unused = 1;
+  let row: Row;
+
+  // Fresh each time.
+  beforeEach(() => {
+    row = split(\`a
+      b\`, width);
+  }, width * 1000);
+
+  it("t", () => use(row, unused));
+});
+`),
+  ).toBe(`/** A row. */
+type Row = string[];
+const width = 2; // cells
+
+// Fresh each time.
+function setUp() {
+  const row: Row = split(\`a
+      b\`, width);
+  return { row };
+}
+
+describe("d", setUp, ({ it }) => {
+  const unused = 1;
+
+  it("t", ({ row }) => use(row, unused));
+}, width * 1000);
+`);
+});
+
+const needing = (declarations) => `describe("d", () => {
+  ${declarations}
+  let row: Row;
+  beforeEach(() => {
+    row = make(width);
+  });
+  it("t", () => use(row));
+});
+`;
+
+test.each([
+  ["code that it followed", needing("prepare();\n  const width = measure();")],
+  [
+    "a mock that is hoisted above it",
+    needing('const width = require("w");\n  afterAll(stop);\n  jest.mock("w");'),
+  ],
+  ["a name outside", `const width = 1;\n${needing("const width = 2;")}`],
+])("a root states its type where a declaration would pass %s", (_, source) => {
+  expect(converted(source.replace("prepare();", "jest.resetModules();"))).toContain(
+    'describe<{ row: Row }>("d", ({ fixture, it })',
+  );
+});
+
+test("sibling blocks that declare one name each keep it to themselves", () => {
+  const inner = (width) => needing(`const width = ${width};`).replace(/^(?=.)/gm, "  ");
+  const above = 'let size = 0;\n  beforeEach(() => {\n    size = 1;\n  });\n  it("s", () => use(size));';
+  expect(converted(`describe("outer", () => {\n  ${above}\n${inner(1)}${inner(2)}});\n`)).toContain(`  {
+    const width = 2;
+
+    describe("d", (parent) => {
+      const row: Row = make(width);
+      return { ...parent, row };
+    }, ({ it }) => {
+      it("t", ({ row }) => use(row));
+    });
+  }
+});`);
+});
+
+test("a helper that needs much of the fixture takes its type from the factory", () => {
+  const output = converted(`describe("d", () => {
+  let database: DatabaseConnection;
+  let repository: OrderRepository;
+  beforeEach(async () => {
+    database = await connect();
+    repository = new OrderRepository(database);
+  });
+  const count = () => repository.count(database);
+  it("t", () => use(count()));
+});
+`);
+  expect(output).toContain("type Fixture = Awaited<ReturnType<typeof setUp>>;");
+  expect(output).toContain("const count = ({ database, repository }: Fixture) =>");
+});
+
+test("a type that a stated fixture needs moves out of its describe, unless it cannot", () => {
+  const typed = (declarations) => needing(declarations).replace("describe(", "describe.each([1])(");
+  expect(converted(typed("// A row.\n  type Row = Cell[];\n  interface Cell {}"))).toMatch(
+    /^\/\/ A row.\ntype Row = Cell\[\];\ninterface Cell {}\n\ndescribe.each\(\[1\]\)<{ row: Row }>/,
+  );
+  const { stayed } = convert(typed("const cell = 1;\n  type Row = (typeof cell)[];"), "a.test.ts");
+  expect(stayed[0].reason).toContain('needs "cell", which cannot be moved');
+});
