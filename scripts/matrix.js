@@ -8,14 +8,23 @@ const { pathToFileURL } = require("node:url");
 
 const root = path.join(__dirname, "..");
 const { dependencies, devDependencies } = require("../package.json");
-const { files: manual, heavyRecipes } = require("../__tests__/support/manual");
+const {
+  FOCUSED_IN_TYPESCRIPT,
+  files: manual,
+  heavyRecipes,
+  installsOn,
+  pages,
+} = require("../__tests__/support/manual");
 
+const GIT_URL = `git+${pathToFileURL(root)}`;
 // ts-jest needs 6 under the usual name, which is how a team that has both installs them.
 const BESIDE_7 = "typescript@npm:@typescript/typescript6";
 const ROWS = [
   { jest: "29.7", node: 20, typescript: "5", installer: "npm", from: "tarball" },
   { jest: "29.7", node: 22, typescript: "6", installer: "pnpm", from: "tarball" },
   { jest: "29.7", node: 24, typescript: "7", installer: "npm", from: "git" },
+  { jest: "30.0", node: 20, typescript: "5", installer: "npm", from: "tarball" },
+  { jest: "30.4", node: 22, typescript: "6", installer: "npm", from: "tarball" },
   { jest: "30", node: 20, typescript: "6", installer: "npm", from: "git" },
   { jest: "30", node: 22, typescript: "7", installer: "npm", from: "tarball" },
   { jest: "30", node: 24, typescript: "6", installer: "pnpm", from: "tarball" },
@@ -35,6 +44,7 @@ const TOOLS = [
   "fast-check",
   "prettier",
   "eslint-plugin-jest",
+  "typescript-eslint",
   ...["react", "react-dom", "@types/react", "@testing-library/react", "@testing-library/dom"],
   ...["zone.js", "@sinonjs/fake-timers", "ws", "pg", "supertest"],
 ];
@@ -71,15 +81,15 @@ function tool(name, version, executable) {
 function install(row, index, tarball) {
   const workspace = folder(`row-${index}`);
   const packages = [
-    row.from === "git" ? `git+${pathToFileURL(root)}` : tarball,
+    row.from === "git" ? GIT_URL : tarball,
     ...["jest", "jest-environment-node", "jest-environment-jsdom", "@jest/globals"].map(
       (name) => `${name}@${row.jest}`,
     ),
     `@types/jest@${parseInt(row.jest)}`,
     "@babel/core@7",
     row.typescript === "7" ? BESIDE_7 : `typescript@${row.typescript}`,
-    `eslint@${row.jest === "30" ? 10 : 9}`,
-    `@eslint/js@${row.jest === "30" ? 10 : 9}`,
+    `eslint@${row.jest === "29.7" ? 9 : 10}`,
+    `@eslint/js@${row.jest === "29.7" ? 9 : 10}`,
     ...TOOLS.map((name) => `${name}@${devDependencies[name] ?? dependencies[name]}`),
   ];
   if (row.installer === "npm") run(workspace, "npm", ["install", "--save-dev", ...packages]);
@@ -87,13 +97,23 @@ function install(row, index, tarball) {
   return workspace;
 }
 
-/** Installs only what the manual says to, and runs its files there. */
-function followsManual(name, packages, files, nodeVersion) {
+/** Installs only what the manual says to, and returns a function that runs an installed command there. */
+function projectWith(name, packages, files, nodeVersion = 20) {
   const project = folder(name.replace(/\W+/g, "-"));
   run(project, "npm", ["install", "--save-dev", ...packages]);
-  for (const [file, text] of Object.entries(files)) fs.writeFileSync(path.join(project, file), text);
-  const args = [path.join("node_modules", "jest", "bin", "jest.js"), "--ci"];
-  return spawnSync(tool("node", nodeVersion, "node"), args, { cwd: project, stdio: "inherit" }).status === 0;
+  const write = (more) =>
+    Object.entries(more).forEach(([file, text]) => fs.writeFileSync(path.join(project, file), text));
+  write(files);
+  const npx = (command, ...args) => {
+    const script = path.join("node_modules", ".bin", command);
+    const result = spawnSync(tool("node", nodeVersion, "node"), [script, ...args], {
+      cwd: project,
+      encoding: "utf8",
+    });
+    process.stdout.write(result.stdout + result.stderr);
+    return { passed: result.status === 0, stdout: result.stdout };
+  };
+  return Object.assign(npx, { write });
 }
 
 try {
@@ -109,24 +129,56 @@ try {
     summary.push(`${passed ? "PASS" : "FAIL"} ${label}`);
     if (!passed) process.exitCode = 1;
   };
-  const readme = { "jest.config.js": manual["jest.config.js"], "stack.test.ts": manual["stack.test.ts"] };
-  for (const [jest, node] of [
-    ["29.7", 20],
-    ["30", 24],
+  for (const [jest, node, type, from] of [
+    ["29.7", 20, "module", tarball],
+    ["30", 24, "commonjs", GIT_URL],
   ]) {
-    const label = `Manual: the README on Jest ${jest}, Node ${node}, TypeScript 7 alone`;
-    check(label, () =>
-      followsManual(label, [`jest@${jest}`, "typescript@7", "@types/jest", tarball], readme, node),
-    );
+    const label = `Manual: the README on Jest ${jest}, Node ${node}, TypeScript 7 alone, type ${type}`;
+    check(label, () => {
+      const files = { "package.json": JSON.stringify({ type }) };
+      const npx = projectWith(label, [`jest@${jest}`, "typescript@7", "@types/jest", from], files, node);
+      return (
+        npx("minutest-jest", "init").passed && npx("jest", "--ci").passed && npx("tsc", "--noEmit").passed
+      );
+    });
   }
   for (const { page, packages, files } of heavyRecipes) {
-    check(`Manual: ${page}`, () =>
-      followsManual(page, [...packages, tarball], files, page.includes("angular") ? 22 : 20),
+    const node = page.includes("angular") ? 22 : 20;
+    check(
+      `Manual: ${page}`,
+      () => projectWith(page, [...packages, tarball], files, node)("jest", "--ci").passed,
     );
   }
+  const [withTypeScriptEslint, withBabel] = installsOn("docs/eslint.md");
+  for (const [typescript, packages, config] of [
+    [5, ["eslint@8", ...withTypeScriptEslint.slice(1)], "eslint.config.js"],
+    [6, withTypeScriptEslint, "eslint.config.js"],
+    [7, withBabel, "eslint.config.cjs"],
+  ]) {
+    const label = `Manual: ESLint on TypeScript ${typescript}`;
+    check(label, () => {
+      const files = { [config]: manual[config], "a.test.ts": FOCUSED_IN_TYPESCRIPT };
+      const npx = projectWith(label, ["jest", `typescript@${typescript}`, ...packages, tarball], files);
+      return /no-focused-tests\n+.*1 problem/.test(npx("eslint", ".").stdout);
+    });
+  }
+  check("Manual: ESLint 8 with .eslintrc passes once the remedy of migrate --verify is applied", () => {
+    const config = (overrides) =>
+      `{ "extends": "plugin:jest/recommended", "env": { "es2022": true }, "overrides": [${overrides}] }`;
+    const npx = projectWith("eslintrc", ["jest", "eslint@8", "eslint-plugin-jest", "typescript@5", tarball], {
+      "jest.config.js": manual["jest.config.js"],
+      ".eslintrc.json": config(""),
+      "a.test.js": manual["before.test.ts"].replace(": Map<string, number>", ""),
+    });
+    const [, remedy = ""] =
+      /"overrides".*\n(.*)/.exec(npx("minutest-jest", "migrate", "--write", "--verify").stdout) ?? [];
+    if (npx("eslint", "a.test.js").passed) return false;
+    npx.write({ ".eslintrc.json": config(remedy) });
+    return npx("eslint", "a.test.js").passed;
+  });
   check("Manual: TypeScript 7 beside 5 leaves tsc alone", () => {
     const project = folder("beside");
-    const manualPage = fs.readFileSync(path.join(root, "docs", "typescript.md"), "utf8");
+    const manualPage = pages.get("docs/typescript.md");
     const commands = [
       "install typescript@5",
       /^npm (install .*typescript7.*)/m.exec(manualPage)[1],

@@ -1,4 +1,4 @@
-const { files } = require("../support/manual");
+const { FOCUSED_IN_TYPESCRIPT, files } = require("../support/manual");
 const { Project, installed } = require("../support/project");
 
 const SOURCE = `const { describe } = require("minutest-jest");
@@ -32,6 +32,17 @@ test.each([
     "8 minutest/no-focused-tests",
     "9 minutest/no-standalone-expect",
   ]);
+});
+
+test("the manual's config lints TypeScript", () => {
+  const project = new Project({
+    "eslint.config.js": files["eslint.config.js"],
+    "a.test.ts": FOCUSED_IN_TYPESCRIPT,
+  });
+  expect(project.node([installed("eslint", "bin", "eslint.js"), "."])).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/no-focused-tests\n+.*1 problem/),
+  });
 });
 
 test("running tests loads none of the plug-in, nor the codemod", () => {

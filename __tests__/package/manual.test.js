@@ -1,12 +1,21 @@
 const fs = require("node:fs");
+const path = require("node:path");
 const { convert } = require("../../dist/migrate/convert");
 const { isolatedProject } = require("../support/isolated");
-const { blocks, files } = require("../support/manual");
+const { blocks, files, pages } = require("../support/manual");
 const { Project } = require("../support/project");
 
 const PACKAGES = [
   ...["@types/jest", "@types/node", "@types/react"],
   ...["react", "react-dom", "@testing-library/react", "jest-environment-jsdom"],
+  ...[
+    "pg",
+    "@types/pg",
+    "supertest",
+    "@types/supertest",
+    "@electric-sql/pglite",
+    "@electric-sql/pglite-socket",
+  ],
 ];
 
 let project;
@@ -15,7 +24,7 @@ beforeAll(() => {
   // What the README installs, and no ts-jest.
   const links = Object.fromEntries(PACKAGES.map((name) => [`node_modules/${name}`, name]));
   project = isolatedProject(files, {}, { ...links, "node_modules/typescript": "typescript7" });
-  // The README's own config is the one in use.
+  // The manual's own config is the one in use.
   fs.rmSync(project.path("jest.config.json"));
   run = project.jest(["--ci", "--seed=1", "--cacheDirectory=.cache"]);
 });
@@ -32,9 +41,34 @@ test.each([
   expect(project.jest(["--ci", "--cacheDirectory=.cache", "tags.test"], { TAGS }).statuses).toEqual(statuses);
 });
 
-test("the manual's configuration for TypeScript works", () => {
+test.each(["jest.typescript.config.js", "jest.wrapped.config.js"])("%s works", (config) => {
   const own = new Project({ ...files, "tsconfig.test.json": {} });
-  expect(own.jest(["--ci", "--config=jest.typescript.config.js", "stack.test"]).status).toBe(0);
+  expect(own.jest(["--ci", `--config=${config}`, "--cacheDirectory=.cache", "stack.test"]).status).toBe(0);
+});
+
+test("the service's logs are not shown while its tests pass", () => {
+  expect(run.statuses["keeps notes in order"]).toBe("passed");
+  expect(run.output).not.toContain("console.log");
+});
+
+test("each link leads to a heading or a page of the installed package", () => {
+  const anchorsOf = (text) =>
+    text.match(/^#+ .*/gm).map((line) =>
+      line
+        .replace(/^#+ /, "")
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const links = [...pages].flatMap(([page, text]) =>
+    [...text.replace(/```[^]*?```|`.*?`/g, "").matchAll(/\]\((.*?)\)/g)].map(([, link]) => ({ page, link })),
+  );
+  const dead = links.filter(({ page, link }) => {
+    const [file, anchor] = link.split("#");
+    const text = pages.get(file ? path.posix.join(page, "..", file) : page);
+    return !text || (anchor && !anchorsOf(text).includes(anchor));
+  });
+  expect([links.length > 50, dead]).toEqual([true, []]);
 });
 
 test.each(blocks.filter(({ name }) => name.includes(".test.")))(

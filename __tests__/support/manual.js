@@ -5,11 +5,17 @@ const root = path.join(__dirname, "..", "..");
 const inDocs = fs
   .readdirSync(path.join(root, "docs"), { recursive: true })
   .filter((name) => name.endsWith(".md"));
-const pages = ["README.md", ...inDocs.map((name) => `docs/${name.replaceAll(path.sep, "/")}`)];
+/** The text of each page, by its path. */
+const pages = new Map(
+  ["README.md", ...inDocs.map((name) => `docs/${name.replaceAll(path.sep, "/")}`)].map((page) => [
+    page,
+    fs.readFileSync(path.join(root, page), "utf8"),
+  ]),
+);
 
 /** The code blocks of the README and docs, each with the block of output that follows it, if any. */
-const allBlocks = pages.flatMap((page) => {
-  const fences = [...fs.readFileSync(path.join(root, page), "utf8").matchAll(/^```(\w+)\n([^]*?)^```/gm)];
+const allBlocks = [...pages].flatMap(([page, whole]) => {
+  const fences = [...whole.matchAll(/^```(\w+)\n([^]*?)^```/gm)];
   return fences.flatMap(([, language, text], index) => {
     if (language === "sh" || language === "text") return [];
     const [, name, code] = /^\/\/ (\S+)\n([^]*)/.exec(text) ?? [];
@@ -31,12 +37,22 @@ const HEAVY = [
   "docs/recipes/typescript-config.md",
 ];
 const blocks = allBlocks.filter(({ page }) => !HEAVY.includes(page));
+/** The packages of each of a page's install commands. */
+const installsOn = (page) =>
+  [...pages.get(page).matchAll(/^npm install --save-dev (.*)/gm)].map(([, names]) => names.split(" "));
 const heavyRecipes = HEAVY.map((page) => ({
   page,
-  packages: /^npm install --save-dev (.*)/m
-    .exec(fs.readFileSync(path.join(root, page), "utf8"))[1]
-    .split(" "),
+  packages: installsOn(page)[0],
   files: filesOf(allBlocks.filter((block) => block.page === page)),
 }));
 
-module.exports = { blocks, files: filesOf(blocks), heavyRecipes };
+/** What each of the manual's ESLint configs must find one fault in. */
+const FOCUSED_IN_TYPESCRIPT = `import { describe } from "minutest-jest";
+import os = require("os");
+
+describe<string>("a line", () => os.EOL as string, ({ it }) => {
+  it.only("ends", (end: string) => expect(end).toMatch(/\\n$/));
+});
+`;
+
+module.exports = { FOCUSED_IN_TYPESCRIPT, blocks, files: filesOf(blocks), heavyRecipes, installsOn, pages };

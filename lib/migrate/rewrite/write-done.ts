@@ -18,7 +18,7 @@ export function dropTypeOfDone(editor: Editor, { fn }: Unit): void {
 export function writeDoneHelper(editor: Editor, program: Program, tree: Tree, isTypeScript: boolean): void {
   const typed = (annotation: string): string => (isTypeScript ? annotation : "");
   const lines = [
-    "/** Waits for `done` as Jest does: an error, a second call or a returned value is a failure. */",
+    "// Waits for `done` as Jest does: an error, a second call or a returned value is a failure.",
     `function ${doneHelperName(editor)}(body${typed(": (done: (error?: unknown) => void) => unknown")})${typed(": Promise<void>")} {`,
     "\treturn new Promise((resolve, reject) => {",
     "\t\tlet calls = 0;",
