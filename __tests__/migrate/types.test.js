@@ -142,6 +142,20 @@ test.each([
   );
 });
 
+test("a factory stays inside a region that a comment opens, and above a comment on its describe", () => {
+  const source = `first();\n// generator-ignore-start\n// About d.\n${needing("")}`;
+  expect(converted(source)).toMatch(/ignore-start\nfunction setUp[^]*\n\/\/ About d.\ndescribe\(/);
+});
+
+test.each([
+  ["import Done = jest.DoneCallback;", ""],
+  ['import type { Done } from "./types";', ""],
+  ['import { Done, make } from "./types";', 'import { make } from "./types";\n'],
+])("what only typed done is no longer imported: %s", (line, left) => {
+  const source = `import "./first";\n${line}\n${needing('it("u", (done: Done) => done());')}`;
+  expect(convert(source, "a.test.ts").output).toContain(`import "./first";\n${left}// Waits`);
+});
+
 test("sibling blocks that declare one name each keep it to themselves", () => {
   const inner = (width) => needing(`const width = ${width};`).replace(/^(?=.)/gm, "  ");
   const above = 'let size = 0;\n  beforeEach(() => {\n    size = 1;\n  });\n  it("s", () => use(size));';

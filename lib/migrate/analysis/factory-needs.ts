@@ -1,29 +1,14 @@
-import { getBindingIdentifiers, traverse, traverseFast, type Node, type Statement } from "@babel/types";
+import { getBindingIdentifiers, traverseFast, type Node, type Statement } from "@babel/types";
 import { typeNodeOf } from "./declared-types";
 import { outsideCalls } from "./outside-code";
 import type { Step } from "./steps";
 import { within, type Block, type Suite } from "./suite";
-import { isInert, keyOf, startOf } from "./syntax";
+import { isInert, keyOf, namesIn, startOf } from "./syntax";
 import type { Variable } from "./variables";
-
-/** The names that some code may refer to. Local names are among them, which errs on the safe side. */
-export function namesIn(code: Node | undefined): (Node & { name: string })[] {
-  const names: (Node & { name: string })[] = [];
-  if (!code) return names;
-  traverse(code, (node, ancestors) => {
-    if (node.type !== "Identifier" && node.type !== "JSXIdentifier") return;
-    const { node: parent, key } = ancestors.at(-1) ?? {};
-    const isLabel =
-      (key === "property" || key === "key" || parent?.type === "JSXAttribute") &&
-      !(parent && "computed" in parent && parent.computed);
-    if (!isLabel) names.push(node);
-  });
-  return names;
-}
 
 export function namesDeclaredBy(statement: Node): string[] {
   if (statement.type === "VariableDeclaration") return Object.keys(getBindingIdentifiers(statement));
-  return "id" in statement && statement.id ? [keyOf(statement.id as Node) ?? ""] : [];
+  return "id" in statement && statement.id ? [keyOf(statement.id) ?? ""] : [];
 }
 
 /**

@@ -1,5 +1,5 @@
 import type { NodePath } from "@babel/traverse";
-import type { ArrowFunctionExpression, FunctionExpression, Node } from "@babel/types";
+import { traverse, type ArrowFunctionExpression, type FunctionExpression, type Node } from "@babel/types";
 
 export type InlineFunction = NodePath<ArrowFunctionExpression | FunctionExpression>;
 
@@ -96,4 +96,19 @@ export function isMockCall(callee: Node): boolean {
     /^mock[A-Z]/.test(method) ||
     (leftmostName(callee) === "jest" && /^(fn|spyOn|mocked|\w+AllMocks)$/.test(method))
   );
+}
+
+/** The names that some code may refer to. Local names are among them, which errs on the safe side. */
+export function namesIn(code: Node | undefined): (Node & { name: string })[] {
+  const names: (Node & { name: string })[] = [];
+  if (!code) return names;
+  traverse(code, (node, ancestors) => {
+    if (node.type !== "Identifier" && node.type !== "JSXIdentifier") return;
+    const { node: parent, key } = ancestors.at(-1) ?? {};
+    const isLabel =
+      (key === "property" || key === "key" || parent?.type === "JSXAttribute") &&
+      !(parent && "computed" in parent && parent.computed);
+    if (!isLabel) names.push(node);
+  });
+  return names;
 }

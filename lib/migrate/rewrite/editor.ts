@@ -2,6 +2,9 @@ import { traverseFast, type BlockStatement, type Function as FunctionNode, type 
 import MagicString from "magic-string";
 import { endOf, startOf } from "../analysis/syntax";
 
+// Such a comment belongs to all that follows it, and what is put above it would fall outside.
+const OPENS_REGION: RegExp = /^\/[/*].*(#region|[-:](start|begin)\b|(eslint|tslint)[-:]disable(?!-))/;
+
 /** Edits a source text in its own style. */
 export class Editor extends MagicString {
   readonly newline: string;
@@ -123,6 +126,7 @@ export class Editor extends MagicString {
     while (start > 1) {
       const above = source.slice(this.#lineStart(start - 1), start).trim();
       const opening = takesBlockComments && above.endsWith("*/") ? source.lastIndexOf("/*", start - 1) : -1;
+      if (OPENS_REGION.test(above)) break;
       // The first comment of a file may be its docblock.
       if (above.startsWith("//")) start = this.#lineStart(start - 1);
       else if (opening > 1 && this.lineUpTo(opening).trim() === "") start = this.#lineStart(opening);

@@ -1,10 +1,10 @@
 import type { Node, Statement } from "@babel/types";
 import { mayNarrow } from "../analysis/declared-types";
-import { declarationsNeededBy, namesDeclaredBy, namesIn } from "../analysis/factory-needs";
+import { declarationsNeededBy, namesDeclaredBy } from "../analysis/factory-needs";
 import type { Plan } from "../analysis/plan";
 import type { Step } from "../analysis/steps";
 import { isWithin, type Block, type Suite } from "../analysis/suite";
-import { contains } from "../analysis/syntax";
+import { contains, namesIn } from "../analysis/syntax";
 import type { Variable } from "../analysis/variables";
 import type { Editor } from "./editor";
 

@@ -6,7 +6,7 @@ import { moduleOf } from "../analysis/syntax";
 import { Editor } from "./editor";
 import { FixtureTypes } from "./fixture-types";
 import { planLifts, type Lift, type Lifts } from "./lifts";
-import { writeDoneHelper } from "./write-done";
+import { dropImportsOfDone, writeDoneHelper } from "./write-done";
 import { writeHelpers } from "./write-helpers";
 import { writeImports } from "./write-imports";
 import { writeBraces, writeLift } from "./write-lift";
@@ -28,6 +28,12 @@ export function writeFile(
   const rootName = rootNameFor(suite, plan);
   const waiting = trees.find(({ units }) => units.some(takesDone));
   if (waiting) writeDoneHelper(editor, suite.program.node, waiting, types.isTypeScript);
+  if (waiting && types.isTypeScript)
+    dropImportsOfDone(
+      editor,
+      suite.program.node,
+      trees.flatMap(({ units }) => units.filter(takesDone)),
+    );
   // Innermost edits first: merging hooks copies their text as it is by then.
   writeHelpers(editor, plan, types);
   const written = [...plan.trees].map(([tree, steps]) =>
