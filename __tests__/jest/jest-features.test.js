@@ -155,3 +155,19 @@ test("watch mode runs a changed file again, with new shared values", async () =>
     await once(watcher, "exit");
   }
 });
+
+test("--detectLeaks finds no sandbox that fixtures or the options keep", () => {
+  const source = `
+    const { defineFixture, forEachTest } = require("minutest-jest");
+    const value = forEachTest(defineFixture("value", () => ({})));
+    it("old", () => console.log(value()));
+    rootContext("c", () => [], ({ test, theory, property }) => {
+      test("retried", (_, t) => t.soft(() => t.attempt > 1), { retries: 1 });
+      test("polls", (_, t) => t.eventually(() => true));
+      theory("theory", { n: [1, 2] }, () => true);
+      property("property", { n: require("minutest-jest/fast-check").nat() }, () => true);
+    });`;
+  const minutest = { logs: "failed", detectOpenResources: true, detectSharedState: true };
+  const flags = ["--ci", "--detectLeaks", "--reporters=default", "--reporters=minutest-jest/timings"];
+  expectAllToPass(runFile(source, { testEnvironmentOptions: { minutest } }, flags), 5);
+});

@@ -12,3 +12,12 @@ export function setUpError(message: string): Error {
 export function stackWithoutFrames(message: string): string {
   return message.includes("\n") ? `${message}\n    at <anonymous>:1:1` : message;
 }
+
+/** An error to keep in a constant. Frames would hold the sandbox of the file that loaded the module. */
+export function markerError(message: string): Error {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  const error = new Error(message);
+  Error.stackTraceLimit = stackTraceLimit;
+  return error;
+}

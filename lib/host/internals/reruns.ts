@@ -1,7 +1,8 @@
 import type { Circus } from "@jest/types";
+import { markerError } from "../set-up-error";
 
 // Jest retries no test that has an error before it starts.
-const NOT_FOR_JEST: Error = new Error("This test has its own count of retries.");
+const NOT_FOR_JEST: Error = markerError("This test has its own count of retries.");
 
 /** Keeps the file's `jest.retryTimes` from the test's next run. `allowRun` must follow at its `test_start`. */
 export function exemptFromRetries(entry: Circus.TestEntry): void {

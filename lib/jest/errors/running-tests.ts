@@ -1,4 +1,5 @@
 import type { Circus } from "@jest/types";
+import { markerError } from "../../host/set-up-error";
 import type { Run } from "../../lifecycle/steps/run";
 import { Turn } from "../../lifecycle/steps/turn";
 import type { Step } from "../../model/context";
@@ -9,7 +10,7 @@ export interface Culprit {
 }
 
 /** Stands among an old test's errors while its fixtures are missing, so that Jest runs no more of it. */
-export const NOT_SET_UP: Error = new Error("The fixtures of forEachTest() were not set up for this test.");
+export const NOT_SET_UP: Error = markerError("The fixtures of forEachTest() were not set up for this test.");
 
 /** Says whose code is running, for errors that Jest records by itself. */
 export class RunningTests {
