@@ -121,6 +121,23 @@ test("automock, with a mapper and a manual mock", () => {
   expect(log).toEqual([",,manual"]);
 });
 
+test("a mapped name means what it does in each folder, also after a file that would come first is written", () => {
+  const files = thrice(`
+    test("t", () => {
+      log([require("./a/use.js"), require("./b/use.js")].join());
+      require("fs").writeFileSync("a/value.js", "module.exports = 'written'");
+      jest.resetModules();
+      log(require("./a/use.js"));
+      require("fs").rmSync("a/value.js");
+    });`);
+  const use = 'module.exports = require("./value.js")';
+  const { log } = expectAsBefore(
+    { ...files, "a/use.js": use, "b/use.js": use, "a/value.json": '"a"', "b/value.json": '"b"' },
+    { config: (runtime) => ({ ...runtime, moduleNameMapper: { "^(\\./(?:use|value))\\.js$": "$1" } }) },
+  );
+  expect(log[0]).toBe("a,b");
+});
+
 test("files that are written and then loaded, installed ones too", async () => {
   const files = thrice(`
     const fs = require("fs");

@@ -19,7 +19,7 @@ export function extendResolver(resolver: Resolver, config: Config.ProjectConfig)
   if (EXTENDED in resolver) return;
   Object.defineProperty(resolver, EXTENDED, { value: true });
   addFallbacks(resolver, config);
-  rememberUnmapped(resolver);
+  rememberMappings(resolver, config);
 }
 
 /** `--findRelatedTests`, `--onlyChanged` and `--watch` resolve imports in the main process, before any loader is made. */
@@ -103,15 +103,21 @@ function addFallbacks(resolver: Resolver, config: Config.ProjectConfig): void {
 }
 
 /** Jest runs through `moduleNameMapper` twice for each `require`, in each test file. */
-function rememberUnmapped(resolver: Resolver): void {
+function rememberMappings(resolver: Resolver, config: Config.ProjectConfig): void {
   const stubOf = resolver.resolveStubModuleName.bind(resolver);
   const unmapped = new Set<string>();
+  // Jest's own resolver keeps its view of the disk for the run. A team's may answer anew each time.
+  const mapped = config.resolver ? undefined : new FoundFiles();
   resolver.resolveStubModuleName = (from, name, options): string | null => {
     if (unmapped.has(name)) return null;
+    const known = mapped?.from(path.dirname(from), options);
+    const file = known?.get(name);
+    if (file) return file;
     try {
       // It is null only if no pattern matches the name, wherever that comes from.
       const stub = stubOf(from, name, options);
       if (stub === null) unmapped.add(name);
+      else known?.set(name, stub);
       return stub;
     } catch (error) {
       throw withoutOwnFrames(error);
