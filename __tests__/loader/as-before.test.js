@@ -200,6 +200,26 @@ test.each(["babel", "v8"])("coverage by %s", (provider) => {
   expect(read).toMatch(/SF:own\.js[^]*FNDA:3,/);
 });
 
+test.each([
+  [15e6, true],
+  [1, false],
+])(
+  "after a file that holds %i numbers, a forced collection is %s, and tests get no gc",
+  (length, isForced) => {
+    const files = thrice(`
+    test("t", () => {
+      const numbers = new Array(${length}).fill(1.5);
+      globalThis.holder = () => numbers;
+      log(typeof gc);
+    });`);
+    const project = new Project(files, { ...LOADER, transform: {} });
+    const { stdout } = project.node(["--trace-gc", installed("jest", "bin", "jest.js"), "--runInBand"]);
+    // V8's word for a collection that was asked for.
+    expect(stdout.includes("testing")).toBe(isForced);
+    expect(project.read("events.log")).toBe("undefined\n".repeat(3));
+  },
+);
+
 test("--detectLeaks finds no leak in it, and --detectOpenHandles no handle", () => {
   const files = {
     ...MODULES,

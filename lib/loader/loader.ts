@@ -9,6 +9,7 @@ import {
 } from "../host/internals/runtime";
 import { ModuleCompiler } from "./compiler";
 import { InstalledFiles, isInstalled } from "./installed-files";
+import { releaseOldSandboxes } from "./old-sandboxes";
 import { withoutOwnFrames } from "./own-frames";
 import { extendResolver } from "./resolution";
 
@@ -25,6 +26,7 @@ export class Runtime extends runtimeClass() {
     this.isActive =
       seams !== undefined && isKnownResolver(resolver) && typeof transformer.transform === "function";
     if (!seams || !this.isActive) return;
+    releaseOldSandboxes();
     extendResolver(resolver, config);
     rememberTransformOptions(this);
     const installed = InstalledFiles.of(resolver);
