@@ -31,7 +31,7 @@ function host(caller: (...args: never[]) => unknown, hint: string = ""): Host {
   if (found) return found;
   throw errorFrom(
     caller,
-    'minutest-jest is not set up for this file. Add preset: "minutest-jest" to your Jest config or, ' +
+    'minutest-jest is not set up for this file. Run npx minutest-jest init, or add preset: "minutest-jest" to your Jest config or, ' +
       `to keep another preset, testRunner: "minutest-jest/runner".${hint}`,
   );
 }
