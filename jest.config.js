@@ -7,6 +7,8 @@ module.exports = {
   transformIgnorePatterns: ["/node_modules/", "<rootDir>/dist/"],
   globalSetup: "<rootDir>/__tests__/support/set-up-workspace.js",
   globalTeardown: "<rootDir>/__tests__/support/remove-workspace.js",
-  maxWorkers: "100%",
+  testSequencer: "<rootDir>/__tests__/support/slowest-first.js",
+  // Many tests wait for a time limit to pass.
+  maxWorkers: require("node:os").availableParallelism() + 1,
   testTimeout: 60_000,
 };

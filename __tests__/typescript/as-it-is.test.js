@@ -53,7 +53,7 @@ jest.spyOn(os, "hostname").mockReturnValue("spy");`,
   [
     "import attributes and import.meta, run as CommonJS",
     {
-      ...tsconfig({ module: "esnext" }),
+      ...tsconfig({ module: "esnext", resolveJsonModule: true }),
       "data.json": { a: "import.meta" },
       ...testing(
         'import data from "./data.json" with { type: "json" };',
