@@ -28,7 +28,11 @@ test("it applies the fixes of the rules that newly complain, and the remedy that
     "id-length": "error",
     "no-redeclare": "error",
   };
-  const project = new Project({ "a.test.js": SOURCE, "eslint.config.js": configWith(rules) });
+  const project = new Project({
+    "a.test.js": SOURCE,
+    "eslint.config.js": configWith(rules),
+    ".prettierignore": "*",
+  });
   expect(lint(project).status).toBe(0);
   const stdout = verify(project);
   expect(project.read("a.test.js")).toMatch(/var kept[^]*\({list}\) =>/);
