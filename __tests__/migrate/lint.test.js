@@ -12,6 +12,8 @@ describe("d", () => {
   it("t", () => {
     expect(list).toEqual([1]);
   });
+  describe("twice", () => {});
+  describe("twice", () => {});
 });
 `;
 const configWith = (rules, plugins = "") => `const jest = require("eslint-plugin-jest");
@@ -27,6 +29,7 @@ test("it applies the fixes of the rules that newly complain, and the remedy that
     "no-var": "warn",
     "id-length": "error",
     "no-redeclare": "error",
+    "jest/no-identical-title": "off",
   };
   const project = new Project({
     "a.test.js": SOURCE,
@@ -43,6 +46,7 @@ test("it applies the fixes of the rules that newly complain, and the remedy that
 
   const [, remedy] = /Add this at the end of eslint.config.js.*\n((?: {2}.*\n)+)/.exec(stdout);
   const config = `const minutest = require("minutest-jest/eslint");\n${configWith(rules).replace("// end", remedy)}`;
+  expect(remedy).toContain('"minutest/no-identical-title": "off"');
   expect(lint(project.write({ "eslint.config.js": config })).status).toBe(0);
 });
 

@@ -4,9 +4,18 @@ import type { LintConfig } from "./linter";
 export interface Finding extends Complaint {
   /** As the user would type it. */
   readonly file: string;
+  readonly jestRules: readonly string[];
 }
 
 const PLUG_IN: string = 'import minutest from "minutest-jest/eslint"';
+// The plug-in's rules that stand in for eslint-plugin-jest's, and so should be off where those are.
+const TWINS: readonly string[] = [
+  "expect-expect",
+  "no-disabled-tests",
+  "no-focused-tests",
+  "no-identical-title",
+  "no-standalone-expect",
+];
 // The rules that misread the fixture style, and why. Any other points at something to mend.
 const MISREADINGS: readonly (readonly [rules: RegExp, cause: string])[] = [
   [/^jest\//, "It cannot tell fixture tests from other code"],
@@ -37,10 +46,13 @@ export function lintAdvice(findings: readonly Finding[], { name, isFlat }: LintC
   const files = globsFor(findings.filter(({ rule }) => off.includes(rule)).map(({ file }) => file));
   const settings = off.map((rule) => `${JSON.stringify(rule)}: "off"`).join(", ");
   const entry = `  { "files": ${JSON.stringify(files).replaceAll('","', '", "')}, "rules": { ${settings} } }`;
+  const unwanted = TWINS.filter((rule) => !findings.some(({ jestRules }) => jestRules.includes(rule)));
+  const asBefore = `  { "rules": { ${unwanted.map((rule) => `"minutest/${rule}": "off"`).join(", ")} } },`;
   const remedy = isFlat
     ? [
         `Add this at the end of ${name}${hasPlugIn ? `, with ${PLUG_IN} or the same require` : ""}:`,
         ...(hasPlugIn ? ["  ...minutest.configs.recommended,"] : []),
+        ...(hasPlugIn && unwanted.length > 0 ? [asBefore] : []),
         ...(off.length > 0 ? [`${entry},`] : []),
       ]
     : [`Add this to "overrides" in ${name}:`, entry];

@@ -20,6 +20,8 @@ export interface Linted {
   readonly complaints: readonly Complaint[];
   /** The text after the fixes, if there were any. The file itself is not written. */
   readonly fixed: string | undefined;
+  /** The rules of eslint-plugin-jest that are on for it, without their prefix. */
+  readonly jestRules: readonly string[];
 }
 
 /** `loadESLint` came with 8.57. */
@@ -47,7 +49,13 @@ async function lint({ files, isFlat }: LintRequest): Promise<Linted[]> {
       isError: severity === 2,
       isFixable: fix !== undefined,
     }));
-    results.push({ complaints, fixed: result?.output });
+    const config = result && ((await engine.calculateConfigForFile(file)) as Linter.Config | undefined);
+    const jestRules = Object.entries(config?.rules ?? {})
+      .filter(
+        ([name, setting]) => name.startsWith("jest/") && ![0, "off"].includes([setting].flat()[0] as string),
+      )
+      .map(([name]) => name.slice("jest/".length));
+    results.push({ complaints, fixed: result?.output, jestRules });
   }
   return results;
 }

@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { Change } from "./change";
 import { lintAdvice, UNCHECKED_ADVICE, type Finding } from "./lint-advice";
-import type { Complaint } from "./lint-process";
+import type { Linted } from "./lint-process";
 import type { LintConfig } from "./linter";
 import { manifestsAbove } from "./source-file";
 
@@ -58,9 +58,11 @@ export class Report {
       );
   }
 
-  linted(file: string, complaints: readonly Complaint[], config: LintConfig): void {
+  linted(file: string, { complaints, jestRules }: Linted, config: LintConfig): void {
     this.#lintConfig = config;
-    this.#findings.push(...complaints.map((complaint) => ({ ...complaint, file: displayName(file) })));
+    this.#findings.push(
+      ...complaints.map((complaint) => ({ ...complaint, jestRules, file: displayName(file) })),
+    );
   }
 
   unmatched(file: string): void {

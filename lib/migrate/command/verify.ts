@@ -159,8 +159,9 @@ export class Verifier {
     const changed = [...this.#unverified].map(({ change }): [string, string[]] => [change.file, []]);
     if (changed.length > 0) await this.#check(true);
     const final = new Map([...converted, ...(await this.#lint(changed))]);
-    for (const { change } of trials)
-      if (this.#linter) this.report.linted(change.file, added(change.file, final), this.#linter.config);
+    for (const [file, linted] of final)
+      if (this.#linter)
+        this.report.linted(file, { ...linted, complaints: added(file, final) }, this.#linter.config);
   }
 
   async #lint(files: LintRequest["files"]): Promise<Map<string, Linted>> {
