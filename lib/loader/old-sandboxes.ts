@@ -24,7 +24,8 @@ export function releaseOldSandboxes(): void {
 
 function collector(): () => void {
   setFlagsFromString("--retain-maps-for-n-gc=0");
-  if (globalThis.gc) return globalThis.gc;
+  const own = globalThis.gc;
+  if (own) return (): void => own();
   setFlagsFromString("--expose-gc");
   const gc = runInNewContext("gc") as () => void;
   // It would give each new sandbox a `gc` as well.

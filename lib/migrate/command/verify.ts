@@ -5,9 +5,7 @@ import type { Advice, Root } from "../convert";
 import { changeFor, type Change } from "./change";
 import { Compiler, newErrors, type CompilerError } from "./compiler-errors";
 import type { JestProcess } from "./jest-process";
-import type { Complaint, Linted, LintRequest } from "./lint-process";
-import { Linter, newComplaints } from "./linter";
-import { formatterFor } from "./prettier";
+import { LintCheck } from "./lint-check";
 import { displayName, type Report } from "./report";
 import {
   differencesBetween,
@@ -40,14 +38,14 @@ export class Verifier {
   readonly #unverified: Set<Trial> = new Set();
   readonly #verified: Set<Trial> = new Set();
   readonly #compiler: Compiler;
-  #linter: Linter | undefined;
+  readonly #lint: LintCheck;
 
   constructor(
     private readonly jest: JestProcess,
     private readonly report: Report,
   ) {
     this.#compiler = new Compiler(jest);
-    this.#linter = Linter.find(jest);
+    this.#lint = new LintCheck(jest, report);
   }
 
   async apply(changes: readonly Change[]): Promise<void> {
@@ -69,10 +67,10 @@ export class Verifier {
         this.report.progress(
           `Running the tests before the change: ${done + batch.length} of ${changes.length} files`,
         );
-        const lintBefore = await this.#lint(batch.map(({ file }) => [file, []]));
+        await this.#lint.begin(batch.map(({ file }) => file));
         await this.#begin(batch);
         for (let round = 1; this.#unverified.size > 0; round++) await this.#check(round === MOST_ROUNDS);
-        await this.#mendLint(lintBefore);
+        await this.#applyLintFixes();
         this.#reportVerified();
       }
     } finally {
@@ -137,42 +135,18 @@ export class Verifier {
     }
   }
 
-  /** Applies the fixes of the rules that newly complain, checks those too, and reports the complaints that remain. */
-  async #mendLint(before: ReadonlyMap<string, Linted>): Promise<void> {
-    const trials = [...this.#verified];
-    const added = (file: string, after: ReadonlyMap<string, Linted>): Complaint[] =>
-      newComplaints(before.get(file)?.complaints ?? [], after.get(file)?.complaints ?? []);
-    const converted = await this.#lint(trials.map(({ change }) => [change.file, []]));
-    const toFix = trials.map(({ change: { file } }): [string, string[]] => [
-      file,
-      added(file, converted).flatMap(({ rule, isFixable }) => (isFixable ? [rule] : [])),
-    ]);
-    const fixes = await this.#lint(toFix.filter(([, rules]) => rules.length > 0));
-    for (const trial of trials) {
-      const { file, source } = trial.change;
-      const fixed = fixes.get(file)?.fixed;
-      if (fixed === undefined) continue;
-      const output = (await (await formatterFor(file, source))?.(fixed)) ?? fixed;
+  /** ESLint's fixes have to pass the same check. */
+  async #applyLintFixes(): Promise<void> {
+    const fixes = await this.#lint.fixesFor([...this.#verified].map(({ change }) => change));
+    for (const trial of this.#verified) {
+      const output = fixes.get(trial.change.file);
+      if (output === undefined) continue;
       this.#unverified.add(trial);
-      writeAtomically(file, (trial.change = { ...trial.change, output }).output);
+      writeAtomically(trial.change.file, output);
+      trial.change = { ...trial.change, output };
     }
-    const changed = [...this.#unverified].map(({ change }): [string, string[]] => [change.file, []]);
-    if (changed.length > 0) await this.#check(true);
-    const final = new Map([...converted, ...(await this.#lint(changed))]);
-    for (const [file, linted] of final)
-      if (this.#linter)
-        this.report.linted(file, { ...linted, complaints: added(file, final) }, this.#linter.config);
-  }
-
-  async #lint(files: LintRequest["files"]): Promise<Map<string, Linted>> {
-    if (this.#linter) this.report.progress(`Running ESLint: ${files.length} files`);
-    try {
-      return (await this.#linter?.lint(files)) ?? new Map();
-    } catch (error) {
-      this.#linter = undefined;
-      this.report.note((error as Error).message);
-      return new Map();
-    }
+    if (fixes.size > 0) await this.#check(true);
+    await this.#lint.finish([...fixes.keys()]);
   }
 
   #reportVerified(): void {
