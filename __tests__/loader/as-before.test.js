@@ -3,7 +3,7 @@ const { once } = require("node:events");
 const fs = require("node:fs");
 const { setTimeout: sleep } = require("node:timers/promises");
 const { commonJsPackage, esPackage } = require("../support/packages");
-const { HEADER, Project, expectAllToPass, installed, node } = require("../support/project");
+const { HEADER, Project, expectAllToPass, installed, jestFile, node } = require("../support/project");
 
 const LOADER = { preset: undefined, runtime: "minutest-jest/runtime" };
 const SEQUENCER = `
@@ -277,7 +277,7 @@ test("native ES modules", () => {
   const config = (runtime) => ({
     preset: "minutest-jest/esm",
     testSequencer: "./sequencer.cjs",
-    runtime: "jest-runtime",
+    runtime: jestFile("jest-runtime"),
     ...runtime,
   });
   const { tests } = expectAsBefore(files, { config, env: { NODE_OPTIONS: "--experimental-vm-modules" } });

@@ -1,6 +1,6 @@
 const fs = require("node:fs");
 const { commonJsPackage, esPackage } = require("../support/packages");
-const { Project, expectAllToPass } = require("../support/project");
+const { Project, expectAllToPass, jestFile } = require("../support/project");
 
 const FLAG = { NODE_OPTIONS: "--experimental-vm-modules" };
 
@@ -136,11 +136,21 @@ const MOCKS = {
     });`,
 };
 
-test.each([
-  ["without", {}],
-  ["with", FLAG],
-])("mocks and spies work on them, %s Node's flag", (_, env) => {
-  expectAllToPass(new Project({ ...PACKAGES, ...MOCKS }).jest(["--ci"], env), 6);
+test("mocks and spies work on them", () => {
+  expectAllToPass(new Project({ ...PACKAGES, ...MOCKS }).jest(), 6);
+});
+
+test("with Node's flag they do too, unless Jest can require them itself and so has its own rules", () => {
+  const run = (files, config) => new Project({ ...PACKAGES, ...files }, config).jest(["--ci"], FLAG);
+  const jests = { runtime: jestFile("jest-runtime") };
+  const isNative = run({ "a.test.js": 'test("loads", () => void require("live"));' }, jests).status === 0;
+  // An import-only package is still an error to Jest alone.
+  const expected = isNative
+    ? { ...run(MOCKS, jests).statuses, "only import": "passed" }
+    : Object.fromEntries(
+        ["factory", "automock", "manual", "spy", "only import", "fresh"].map((title) => [title, "passed"]),
+      );
+  expect(run(MOCKS).statuses).toEqual(expected);
 });
 
 test("import() goes through the same registry and mocks", () => {

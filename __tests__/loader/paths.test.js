@@ -1,5 +1,5 @@
 const path = require("node:path");
-const { Project, TSCONFIG, expectAllToPass, installed } = require("../support/project");
+const { Project, TSCONFIG, expectAllToPass, installed, jestFile } = require("../support/project");
 const { transformWith } = require("../support/typescript");
 
 const tsconfig = (options) => ({ compilerOptions: { ...TSCONFIG.compilerOptions, ...options } });
@@ -90,7 +90,7 @@ test("each project has its own tsconfig's paths, and one without our loader has 
   const projects = [
     { rootDir: "a", preset: "minutest-jest" },
     { rootDir: "b", preset: "minutest-jest" },
-    { rootDir: "off", preset: "minutest-jest", runtime: "jest-runtime" },
+    { rootDir: "off", preset: "minutest-jest", runtime: jestFile("jest-runtime") },
   ];
   const files = {
     ...filesOf("a"),
