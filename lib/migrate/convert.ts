@@ -79,7 +79,10 @@ export function convert(
       conversion.roots.some(({ id }) => id === idOf(tree, index)),
     );
     const inSome = inlineNamedCallbacks(converted, text, fileName);
-    return inSome === inAll || converted.length === 0 ? conversion : attempt(read(inSome), inSome);
+    if (inSome === inAll || converted.length === 0) return conversion;
+    const final = attempt(read(inSome), inSome);
+    // This time, the named callbacks themselves would get the blame.
+    return final.roots.length === converted.length ? { ...conversion, output: final.output } : final;
   };
 
   try {

@@ -4,6 +4,7 @@ import type { JestCall } from "./jest-calls";
 import { importOf } from "./outside-code";
 import { callbackOf, within, type Suite, type Tree, type Unit } from "./suite";
 import { inlineFunction, leftmostName, memberName } from "./syntax";
+import { isSynchronous, wrapperOf, wrappingCalledBy } from "./wrappers";
 
 const MODIFIERS: ReadonlySet<string> = new Set(["skip", "only", "each", "todo", "failing"]);
 const SHORTEST_LIMIT_FOR_A_HOOK: number = 1000;
@@ -18,8 +19,8 @@ export function checkJestUsage(suite: Suite, tree: Tree): void {
     if (!isPlain || block.fn.node.async) tree.refuse(block.call.node, "a describe has unusual arguments");
   }
   for (const mention of tree.mentions) checkMention(tree, mention);
-  const mayWait = tree.units.some(mayWaitUnderTestsLimit);
-  for (const unit of tree.units) checkUnit(unit, mayWait);
+  const hooksMayWait = tree.units.some(mayWaitUnderTestsLimit);
+  for (const unit of tree.units) checkUnit(unit, hooksMayWait);
   for (const path of within(suite.dynamics, tree.root.call.node)) {
     if (path.isIdentifier({ name: "eval" })) tree.refuse(path.node, "eval could use any variable");
     const owner = path.findParent(
@@ -45,12 +46,13 @@ function checkMention(tree: Tree, mention: JestCall): void {
   );
 }
 
-/** Whether a test or hook is given, by name, a function that is known to have no parameters. */
+/** Whether a test or hook is given, by name or from a wrapper, a function that is known to have no parameters. */
 export function isGivenPlainFunction(mention: JestCall, fileName: string): boolean {
   const callback =
     mention.role === "describe" || mention.role.endsWith("All") || mention.table
       ? undefined
       : callbackOf(mention);
+  if (callback && wrapperOf(callback)) return !usesThis(callback.node);
   if (
     !callback ||
     !(
@@ -74,9 +76,13 @@ export function isGivenPlainFunction(mention: JestCall, fileName: string): boole
       : undefined;
   if (!isFunction(fn) || fn.generator || fn.params.some(({ type }) => type !== "AssignmentPattern"))
     return false;
-  let usesThis = false;
-  traverseFast(fn, ({ type }) => void (usesThis ||= type === "ThisExpression"));
-  return !usesThis;
+  return !usesThis(fn);
+}
+
+function usesThis(code: Node): boolean {
+  let found = false;
+  traverseFast(code, ({ type }) => void (found ||= type === "ThisExpression"));
+  return found;
 }
 
 function checkUnit(unit: Unit, hooksMayWait: boolean): void {
@@ -104,10 +110,14 @@ function checkUnit(unit: Unit, hooksMayWait: boolean): void {
   }
 }
 
-function mayWaitUnderTestsLimit({ role, fn, call }: Unit): boolean {
+function mayWaitUnderTestsLimit(unit: Unit): boolean {
+  return unit.role !== "test" && unit.call.node.arguments.length === 1 && mayWait(unit);
+}
+
+export function mayWait({ fn }: Unit): boolean {
   const { async, body, params } = fn.node;
   const returns = body.type !== "BlockStatement" || body.body.some(({ type }) => type === "ReturnStatement");
-  return role !== "test" && call.node.arguments.length === 1 && (async || returns || params.length > 0);
+  return async || params.length > 0 || (returns && !isSynchronous(wrappingCalledBy(fn)));
 }
 
 export function takesDone({ fn, table }: Unit): boolean {

@@ -1,8 +1,10 @@
 import { traverseFast, type Node } from "@babel/types";
+import { mayWait } from "./jest-usage";
 import type { Step, Steps } from "./steps";
 import type { Unit } from "./suite";
 import { contains, isInert } from "./syntax";
 import type { Variable } from "./variables";
+import { needsZone } from "./wrappers";
 
 /** Keeps a factory's variables if its hooks cannot become one function that ends by returning the fixture. */
 export function checkFactory(factory: Step, steps: Steps): void {
@@ -24,6 +26,13 @@ export function checkFactory(factory: Step, steps: Steps): void {
         );
     }
   }
+  const waiting = units.slice(0, -1).findIndex((unit) => block.tree.settles || mayWait(unit));
+  if (waiting >= 0 && block.tree.units.some(({ fn }) => needsZone(fn)))
+    keep(
+      (units[waiting] as Unit).call.node,
+      "after an async beforeEach, and as one factory the two would leave the zone that fakeAsync and waitForAsync need",
+      units.slice(waiting + 1),
+    );
   const timeouts = units.flatMap(({ call }) => call.node.arguments[1] ?? []);
   if (timeouts[1])
     keep(

@@ -1,5 +1,6 @@
 import type { NodePath } from "@babel/traverse";
 import { traverse, type ArrowFunctionExpression, type FunctionExpression, type Node } from "@babel/types";
+import { isWrappedAndCalled } from "./wrappers";
 
 export type InlineFunction = NodePath<ArrowFunctionExpression | FunctionExpression>;
 
@@ -56,13 +57,16 @@ export function keyOf(node: Node | undefined): string | undefined {
 }
 
 /** Whether `fn` is a callback that has run to its end before the statement that passes it does, as `act`'s has. */
-export function runsAtOnce({ node, parent, parentPath, listKey }: NodePath): boolean {
+export function runsAtOnce(fn: NodePath): boolean {
+  const { node, parent, parentPath, listKey } = fn;
   if (parent.type !== "CallExpression" || listKey !== "arguments" || !/Function/.test(node.type))
     return false;
+  const isAsync = "async" in node && node.async;
+  if (isWrappedAndCalled(fn)) return !isAsync;
   const isKnown = /^(act|isolateModules(Async)?|runInAction)$/.test(
     memberName(parent.callee) ?? keyOf(parent.callee) ?? "",
   );
-  return isKnown && (!("async" in node && node.async) || parentPath?.parent.type === "AwaitExpression");
+  return isKnown && (!isAsync || parentPath?.parent.type === "AwaitExpression");
 }
 
 /** Whether evaluating it can be left out. */

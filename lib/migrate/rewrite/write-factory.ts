@@ -4,6 +4,7 @@ import type { Step } from "../analysis/steps";
 import type { Unit } from "../analysis/suite";
 import { endOf, leftmostName, startOf } from "../analysis/syntax";
 import { inDeclaredOrder, type Variable } from "../analysis/variables";
+import { isSynchronous, wrappingCalledBy } from "../analysis/wrappers";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
 import { braced, infoName, namesOf, unusedName } from "./names";
@@ -187,13 +188,17 @@ function bodyOf(editor: Editor, step: Step, unit: Unit, indent: string): Body {
   const awaits =
     Boolean(result) &&
     !isDefinition &&
+    !isSynchronous(wrappingCalledBy(unit.fn)) &&
     !(result?.type === "CallExpression" && leftmostName(result) === "jest");
   if (result) {
     const isTight = /^(Call|Member|New)Expression$|^Identifier$/.test(result.type);
     const isAwaited = result.type === "AwaitExpression";
     const code = editor.slice(startOf(result), endOf(result));
     const statement = `${awaits && !isAwaited ? `await ${isTight ? code : `(${code})`}` : code}${editor.semicolon}`;
-    if (!last) return { text: `${editor.newline}${indent}${statement}`, awaits };
+    if (!last) {
+      const indented = editor.reindented(statement, editor.indentAt(startOf(result)), indent, result);
+      return { text: `${editor.newline}${indent}${indented}`, awaits };
+    }
     editor.overwrite(startOf(last), endOf(last), statement);
   }
   const text =

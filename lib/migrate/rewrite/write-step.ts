@@ -2,6 +2,7 @@ import type { BlockStatement } from "@babel/types";
 import { takesDone } from "../analysis/jest-usage";
 import type { Step } from "../analysis/steps";
 import { endOf, startOf } from "../analysis/syntax";
+import { wrappingCalledBy } from "../analysis/wrappers";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
 import { braced, fixtureName, infoName, namesOf, unusedName } from "./names";
@@ -30,6 +31,7 @@ export function writeStep(editor: Editor, step: Step, types: FixtureTypes): void
     if (direct.length > 0) opening.push(`const ${braced(namesOf(direct))} = ${parameter}`);
   }
   if (opening.length > 0) editor.prependStatements(fn.node.body as BlockStatement, opening);
+  const wrapping = wrappingCalledBy(fn);
   if (takesDone(unit)) {
     dropTypeOfDone(editor, unit);
     editor
@@ -37,6 +39,8 @@ export function writeStep(editor: Editor, step: Step, types: FixtureTypes): void
       .prependRight(endOf(fn.node), ")");
   } else if (parameter || fn.node.params.length > 0) {
     editor.prependParameters(fn.node, parameter || unusedName(editor));
+  } else if (wrapping) {
+    editor.remove(startOf(fn.node), startOf(wrapping.node)).remove(endOf(wrapping.node), endOf(fn.node));
   }
   if (unit.role === "beforeEach" && unit.tree.settles) {
     const info = infoName(editor);
