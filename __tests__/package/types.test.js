@@ -19,8 +19,9 @@ test.each(["typescript5", "typescript", "typescript7"])(
     const misuse = `import { defineFixture, rootContext } from "minutest-jest";
     defineFixture("live", () => ({ close() {} }), { scope: "worker" });
     rootContext("c", ({ override }) => override(defineFixture("url", () => "", { scope: "run" }), () => ""));`;
+    const { bin } = require(installed(compiler, "package.json"));
     const { output } = new Project({ "tsconfig.json": TSCONFIG, ...files, "misuse.ts": misuse }).node([
-      installed(compiler, "bin", "tsc"),
+      installed(compiler, bin.tsc ?? bin.tsc6),
       "--noEmit",
       "--pretty",
       "false",
