@@ -1,6 +1,6 @@
 // What the code of a worker or run fixture sees: variables, modules and timers.
 const { inheritedFlags } = require("../../dist/scopes/node-flags");
-const { HEADER, Project, expectAllToPass, installed, jestMajor } = require("../support/project");
+const { HEADER, Project, expectAllToPass, installed, jestMajor, jestMinor } = require("../support/project");
 const { ON_WORKERS } = require("../support/scopes");
 
 const DEFINE = `${HEADER} const { defineFixture } = require("minutest-jest");`;
@@ -302,7 +302,8 @@ describe("a run fixture", () => {
     expectAllToPass(withFixture("() => 1").jest(["--ci", "--detectLeaks"]), 1);
   });
 
-  (jestMajor >= 30 ? test : test.skip)("and a file fixture serve a file that is retried whole", () => {
+  const hasEntireDescribe = jestMajor === 30 && jestMinor >= 5;
+  (hasEntireDescribe ? test : test.skip)("and a file fixture serve a file that is retried whole", () => {
     const source = `${DEFINE}
       jest.retryTimes(1, { entireDescribe: true });
       const file = defineFixture("file", (t) => (log("open"), t.defer(() => log("close"))), {

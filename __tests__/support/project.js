@@ -6,7 +6,9 @@ const path = require("node:path");
 const workspace = process.env.MINUTEST_WORKSPACE;
 const node = process.env.MINUTEST_NODE ?? process.execPath;
 const installed = (...parts) => path.join(workspace, "node_modules", ...parts);
-const jestMajor = parseInt(JSON.parse(fs.readFileSync(installed("jest", "package.json"), "utf8")).version);
+const [jestMajor, jestMinor] = JSON.parse(fs.readFileSync(installed("jest", "package.json"), "utf8"))
+  .version.split(".")
+  .map(Number);
 
 /** One of Jest's own packages, which an installer need not have hoisted. */
 const jestFile = (name) =>
@@ -122,6 +124,7 @@ module.exports = {
   installed,
   jestFile,
   jestMajor,
+  jestMinor,
   node,
   runFile,
   workspace,
