@@ -134,6 +134,7 @@ test.each([
   ["assigned by the helper reset", suite("function reset() { a = 0; }")],
   ["passed around", suite('const get = () => a; it("t", () => use(get));')],
   ["shadowed", suite('const get = () => a; it("t", () => { const a = 1; get(); });')],
+  ["a mock's factory", suite('jest.mock("m", () => ({ get: () => a }));')],
   ["used in beforeAll", suite("beforeAll(() => use(a));")],
   ["while the tests are being declared", suite('it.each([a])("t", () => {});')],
   ["returns early", suite("", "a = make(); if (a) return; use(a);")],

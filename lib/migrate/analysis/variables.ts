@@ -1,7 +1,7 @@
 import type { Binding, NodePath } from "@babel/traverse";
 import type { Function as FunctionNode, Node } from "@babel/types";
 import { within, type Suite, type Unit } from "./suite";
-import { endOf, lineOf, runsAtOnce, startOf } from "./syntax";
+import { endOf, lineOf, memberName, runsAtOnce, startOf } from "./syntax";
 
 /** A `let` or `var` that a `beforeEach` assigns. */
 export class Variable {
@@ -86,6 +86,13 @@ function isAssignmentTarget(path: NodePath): boolean {
   return parentPath?.isUpdateExpression() || (key === "left" && /^(Assignment|For)/.test(path.parent.type));
 }
 
+function isMockFactory({ parent }: NodePath): boolean {
+  return (
+    parent.type === "CallExpression" &&
+    /^(mock|doMock|unstable_mockModule)$/.test(memberName(parent.callee) ?? "")
+  );
+}
+
 class Tracer {
   readonly helpers: Map<Node, Helper> = new Map();
 
@@ -142,6 +149,7 @@ class Tracer {
     if (role === "beforeAll" || role === "afterAll") return stray(`is used in ${role}`);
     if (role && role !== "describe") return stray(`is used by a ${role} outside any describe`);
     if (!outermost) return stray("is used while the tests are being declared");
+    if (isMockFactory(outermost)) return stray("is used by a mock's factory, which serves the whole file");
     const helper = this.#helperFor(outermost);
     if (!helper) return stray("is used by a function that is neither a test, a hook nor a named helper");
     const label = `the helper ${helper.binding.identifier.name}()`;
