@@ -1,5 +1,5 @@
 const { convert } = require("../../dist/migrate/convert");
-const { Project, expectAllToPass, installed } = require("../support/project");
+const { Project, expectAllToPass, installed, jestFile } = require("../support/project");
 
 const IMPORT = 'import { fakeAsync, inject, tick, waitForAsync } from "@angular/core/testing";\n';
 const suite = (...statements) => `describe("d", () => {\n  let a;\n  ${statements.join("\n  ")}\n});\n`;
@@ -66,7 +66,7 @@ test("the converted tests pass in the real zone.js", () => {
       moduleNameMapper: { "^@angular/core/testing$": "<rootDir>/testing.js" },
       transform: {
         "\\.test\\.js$": [
-          "babel-jest",
+          jestFile("babel-jest"),
           { presets: [[installed("@babel/preset-env"), { targets: { node: "current" } }]] },
         ],
       },
