@@ -190,6 +190,11 @@ try {
       return run(project, "npx", ["tsc", "--version"]).startsWith("Version 5");
     });
   });
+  check("Generated suites, with every seed", () => {
+    const args = [require.resolve("jest/bin/jest"), "--ci", "migrate/effects"];
+    const env = { ...process.env, SHARE_OF_SEEDS: "1" };
+    return spawnSync(process.execPath, args, { cwd: root, env, stdio: "inherit" }).status === 0;
+  });
   for (const [index, row] of ROWS.entries()) {
     const label = `Jest ${row.jest}, Node ${row.node}, TypeScript ${row.typescript}, ${row.installer}, ${row.from}`;
     check(label, () => {

@@ -1,7 +1,7 @@
 const { default: Sequencer } = require("@jest/test-sequencer");
 
 // With no cache, Jest goes by size, and would leave these short files to run alone at the end.
-const SLOW = /effects|closing|building|cache|manual|agreement|transforms|orders/;
+const SLOW = /closing|building|cache|manual|agreement|transforms|orders|init|command|as-before|surroundings/;
 
 module.exports = class SlowestFirst extends Sequencer {
   sort(tests) {
