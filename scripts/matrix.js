@@ -65,6 +65,14 @@ const NOT_END_TO_END = [
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-matrix-")));
 const run = (cwd, command, args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
 
+/** Runs this repository's own tests. */
+function testsPass(args, env) {
+  const options = { cwd: root, env: { ...process.env, ...env }, stdio: "inherit" };
+  return (
+    spawnSync(process.execPath, [require.resolve("jest/bin/jest"), "--ci", ...args], options).status === 0
+  );
+}
+
 function folder(name) {
   const directory = path.join(scratch, name);
   fs.mkdirSync(directory);
@@ -190,22 +198,15 @@ try {
       return run(project, "npx", ["tsc", "--version"]).startsWith("Version 5");
     });
   });
-  check("Generated suites, with every seed", () => {
-    const args = [require.resolve("jest/bin/jest"), "--ci", "migrate/effects"];
-    const env = { ...process.env, SHARE_OF_SEEDS: "1" };
-    return spawnSync(process.execPath, args, { cwd: root, env, stdio: "inherit" }).status === 0;
-  });
+  check("Generated suites, with every seed", () => testsPass(["migrate/effects"], { SHARE_OF_SEEDS: "1" }));
   for (const [index, row] of ROWS.entries()) {
     const label = `Jest ${row.jest}, Node ${row.node}, TypeScript ${row.typescript}, ${row.installer}, ${row.from}`;
-    check(label, () => {
-      const env = {
-        ...process.env,
+    check(label, () =>
+      testsPass(["--testPathIgnorePatterns", ...NOT_END_TO_END], {
         MINUTEST_WORKSPACE: install(row, index, tarball),
         MINUTEST_NODE: tool("node", row.node, "node"),
-      };
-      const args = [require.resolve("jest/bin/jest"), "--ci", "--testPathIgnorePatterns", ...NOT_END_TO_END];
-      return spawnSync(process.execPath, args, { cwd: root, env, stdio: "inherit" }).status === 0;
-    });
+      }),
+    );
   }
   if (summary.length === 0) throw new Error(`No row's label contains "${process.argv[2]}".`);
   console.log(`\n${summary.join("\n")}`);

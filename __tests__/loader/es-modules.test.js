@@ -144,13 +144,9 @@ test("with Node's flag they do too, unless Jest can require them itself and so h
   const run = (files, config) => new Project({ ...PACKAGES, ...files }, config).jest(["--ci"], FLAG);
   const jests = { runtime: jestFile("jest-runtime") };
   const isNative = run({ "a.test.js": 'test("loads", () => void require("live"));' }, jests).status === 0;
+  if (!isNative) return expectAllToPass(run(MOCKS), 6);
   // An import-only package is still an error to Jest alone.
-  const expected = isNative
-    ? { ...run(MOCKS, jests).statuses, "only import": "passed" }
-    : Object.fromEntries(
-        ["factory", "automock", "manual", "spy", "only import", "fresh"].map((title) => [title, "passed"]),
-      );
-  expect(run(MOCKS).statuses).toEqual(expected);
+  expect(run(MOCKS).statuses).toEqual({ ...run(MOCKS, jests).statuses, "only import": "passed" });
 });
 
 test("import() goes through the same registry and mocks", () => {

@@ -1,15 +1,15 @@
 import type { NodePath } from "@babel/traverse";
 import {
   getBindingIdentifiers,
-  traverseFast,
   type AssignmentExpression,
   type ExpressionStatement,
   type Node,
 } from "@babel/types";
 import { takesDone } from "./jest-usage";
 import type { Unit } from "./suite";
-import { contains, endOf, isInert, isMockCall, leftmost, memberName, runsAtOnce, startOf } from "./syntax";
+import { contains, endOf, hasNode, isInert, isMockCall, leftmost, memberName, startOf } from "./syntax";
 import type { Use, Variable } from "./variables";
+import { runsAtOnce } from "./wrappers";
 
 /** The callbacks that make up one step, and what they do with variables. */
 export interface StepCode {
@@ -132,16 +132,10 @@ function alwaysRuns(path: NodePath): boolean {
   const { parent, parentPath } = path;
   if (parent.type === "TryStatement") return !parent.handler && path.key === "block";
   if (parent.type === "AssignmentExpression") return parent.operator === "=" && path.key === "right";
-  if (parentPath?.isFunction()) return runsAtOnce(parentPath) && !hasReturn(parent);
+  if (parentPath?.isFunction()) return runsAtOnce(parentPath) && !hasNode(parent, "ReturnStatement");
   return /^(ExpressionStatement|BlockStatement|AwaitExpression|CallExpression|ReturnStatement|VariableDeclarat)/.test(
     parent.type,
   );
-}
-
-function hasReturn(fn: Node): boolean {
-  let found = false;
-  traverseFast(fn, ({ type }) => void (found ||= type === "ReturnStatement"));
-  return found;
 }
 
 /** A closure made before the first assignment is harmless only if nothing can have called it yet. */

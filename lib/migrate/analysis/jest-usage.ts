@@ -1,9 +1,9 @@
-import { isFunction, traverseFast, type Node } from "@babel/types";
+import { isFunction, type Node } from "@babel/types";
 import { exportedFunction } from "./declarations";
 import type { JestCall } from "./jest-calls";
 import { importOf } from "./outside-code";
 import { callbackOf, within, type Suite, type Tree, type Unit } from "./suite";
-import { inlineFunction, leftmostName, memberName } from "./syntax";
+import { hasNode, inlineFunction, leftmostName, memberName } from "./syntax";
 import { isSynchronous, wrapperOf, wrappingCalledBy } from "./wrappers";
 
 const MODIFIERS: ReadonlySet<string> = new Set(["skip", "only", "each", "todo", "failing"]);
@@ -52,7 +52,7 @@ export function isGivenPlainFunction(mention: JestCall, fileName: string): boole
     mention.role === "describe" || mention.role.endsWith("All") || mention.table
       ? undefined
       : callbackOf(mention);
-  if (callback && wrapperOf(callback)) return !usesThis(callback.node);
+  if (callback && wrapperOf(callback)) return !hasNode(callback.node, "ThisExpression");
   if (
     !callback ||
     !(
@@ -76,13 +76,7 @@ export function isGivenPlainFunction(mention: JestCall, fileName: string): boole
       : undefined;
   if (!isFunction(fn) || fn.generator || fn.params.some(({ type }) => type !== "AssignmentPattern"))
     return false;
-  return !usesThis(fn);
-}
-
-function usesThis(code: Node): boolean {
-  let found = false;
-  traverseFast(code, ({ type }) => void (found ||= type === "ThisExpression"));
-  return found;
+  return !hasNode(fn, "ThisExpression");
 }
 
 function checkUnit(unit: Unit, hooksMayWait: boolean): void {

@@ -1,6 +1,11 @@
 import type { NodePath } from "@babel/traverse";
-import { traverse, type ArrowFunctionExpression, type FunctionExpression, type Node } from "@babel/types";
-import { isWrappedAndCalled } from "./wrappers";
+import {
+  traverse,
+  traverseFast,
+  type ArrowFunctionExpression,
+  type FunctionExpression,
+  type Node,
+} from "@babel/types";
 
 export type InlineFunction = NodePath<ArrowFunctionExpression | FunctionExpression>;
 
@@ -10,6 +15,13 @@ export const lineOf = (node: Node): number => node.loc?.start.line ?? 1;
 
 export function contains(outer: Node, inner: Node): boolean {
   return startOf(outer) <= startOf(inner) && endOf(inner) <= endOf(outer);
+}
+
+/** Whether `code` has a node of that type, at any depth. */
+export function hasNode(code: Node, type: Node["type"]): boolean {
+  let found = false;
+  traverseFast(code, (node) => void (found ||= node.type === type));
+  return found;
 }
 
 export function inlineFunction(path: NodePath | undefined): InlineFunction | undefined {
@@ -54,19 +66,6 @@ export function requiredModule(node: Node): string | undefined {
 /** The text of a name or a string. */
 export function keyOf(node: Node | undefined): string | undefined {
   return node?.type === "Identifier" ? node.name : node?.type === "StringLiteral" ? node.value : undefined;
-}
-
-/** Whether `fn` is a callback that has run to its end before the statement that passes it does, as `act`'s has. */
-export function runsAtOnce(fn: NodePath): boolean {
-  const { node, parent, parentPath, listKey } = fn;
-  if (parent.type !== "CallExpression" || listKey !== "arguments" || !/Function/.test(node.type))
-    return false;
-  const isAsync = "async" in node && node.async;
-  if (isWrappedAndCalled(fn)) return !isAsync;
-  const isKnown = /^(act|isolateModules(Async)?|runInAction)$/.test(
-    memberName(parent.callee) ?? keyOf(parent.callee) ?? "",
-  );
-  return isKnown && (!isAsync || parentPath?.parent.type === "AwaitExpression");
 }
 
 /** Whether evaluating it can be left out. */

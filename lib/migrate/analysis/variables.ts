@@ -1,7 +1,8 @@
 import type { Binding, NodePath } from "@babel/traverse";
 import type { Function as FunctionNode, Node } from "@babel/types";
 import { within, type Suite, type Unit } from "./suite";
-import { endOf, lineOf, memberName, runsAtOnce, startOf } from "./syntax";
+import { endOf, lineOf, memberName, startOf } from "./syntax";
+import { runsAtOnce } from "./wrappers";
 
 /** A `let` or `var` that a `beforeEach` assigns. */
 export class Variable {

@@ -1,5 +1,6 @@
 import type { NodePath } from "@babel/traverse";
-import { traverseFast, type CallExpression } from "@babel/types";
+import type { CallExpression } from "@babel/types";
+import { hasNode, keyOf, memberName } from "./syntax";
 
 const WRAPPERS: ReadonlySet<string> = new Set(["fakeAsync", "waitForAsync", "inject"]);
 
@@ -12,8 +13,21 @@ export function wrapperOf(path: NodePath | null | undefined): string | undefined
   return isAngulars && name && WRAPPERS.has(name) ? name : undefined;
 }
 
+/** Whether `fn` is a callback that has run to its end before the statement that passes it does, as `act`'s has. */
+export function runsAtOnce(fn: NodePath): boolean {
+  const { node, parent, parentPath, listKey } = fn;
+  if (parent.type !== "CallExpression" || listKey !== "arguments" || !/Function/.test(node.type))
+    return false;
+  const isAsync = "async" in node && node.async;
+  if (isWrappedAndCalled(fn)) return !isAsync;
+  const isKnown = /^(act|isolateModules(Async)?|runInAction)$/.test(
+    memberName(parent.callee) ?? keyOf(parent.callee) ?? "",
+  );
+  return isKnown && (!isAsync || parentPath?.parent.type === "AwaitExpression");
+}
+
 /** Whether `fn` is the callback of `fakeAsync(fn)()`, with any wrappers in between. */
-export function isWrappedAndCalled({ parentPath, listKey }: NodePath): boolean {
+function isWrappedAndCalled({ parentPath, listKey }: NodePath): boolean {
   if (!parentPath || listKey !== "arguments" || !wrapperOf(parentPath)) return false;
   return parentPath.key === "callee" || isWrappedAndCalled(parentPath);
 }
@@ -34,9 +48,7 @@ export function isSynchronous(wrapping: NodePath<CallExpression> | undefined): b
   if (callback.isCallExpression()) return wrapperOf(callback) !== undefined && isSynchronous(callback);
   if (!callback.isFunction() || callback.node.async || callback.node.body.type !== "BlockStatement")
     return false;
-  let returns = false;
-  traverseFast(callback.node, (node) => void (returns ||= node.type === "ReturnStatement"));
-  return !returns;
+  return !hasNode(callback.node, "ReturnStatement");
 }
 
 /** Whether a test or hook needs code to have run in zone.js's zone, which a native `await` leaves. */
