@@ -11,11 +11,13 @@ const LAYERS = [
   ["lifecycle"],
   ["host", "types"],
   ["model"],
+  ["util"],
 ];
 
 // Likewise inside a folder. "." stands for the files at its top.
 const ROOMS = {
-  migrate: [["cli.ts"], ["command"], ["convert.ts"], ["rewrite"], ["analysis"]],
+  migrate: [["cli.ts"], ["command"], ["convert.ts"], ["rewrite"], ["analysis"], ["suite"], ["syntax"]],
+  typescript: [["."], ["programs", "output"], ["config"]],
   scopes: [["supervisor", "process"], ["."]],
   jest: [
     ["events"],
@@ -24,6 +26,7 @@ const ROOMS = {
     ["snapshots", "watchers"],
     ["errors", "libraries"],
     ["test-file.ts"],
+    ["running-tests.ts", "file-context.ts"],
   ],
   lifecycle: [["."], ["scopes", "resources", "checks"], ["steps"]],
 };

@@ -16,8 +16,27 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
       "@typescript-eslint/explicit-function-return-type": "error",
+      "no-sequences": ["error", { allowInParentheses: false }],
+      "no-void": ["error", { allowAsStatement: true }],
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "VariableDeclarator[id.type=ArrayPattern][init.type=ArrayExpression]",
+          message: "Declare each variable by itself.",
+        },
+      ],
       // Much is loaded on first use, to keep start-up short.
       "@typescript-eslint/no-require-imports": ["error", { allow: ["^\\."] }],
+    },
+  },
+  {
+    files: ["lib/**"],
+    ignores: ["lib/host/internals/**"],
+    rules: {
+      "@typescript-eslint/no-restricted-types": [
+        "error",
+        { types: { "Circus.TestEntry": "Use the read-only TestEntry of host/internals/test-entry.ts." } },
+      ],
     },
   },
   { files: ["examples/**"], extends: [jest.configs["flat/recommended"], minutest.configs.recommended] },

@@ -143,10 +143,22 @@ const BABEL_FOR_PACKAGES = {
   ],
 };
 
+const LARGE_FIXTURES = `require("minutest-jest").rootContext("rows", () => new Array(1e6).fill(0.5), ({ test }) => {
+  for (let n = 0; n < 120; n++) test("t" + n, async () => { console.log(n); await new Promise((resolve) => setTimeout(resolve)); });
+});`;
+const watcherRow = (option, minutest) => ({
+  work: `120 fixtures of 8 MB, with ${option}`,
+  peer: "the same without",
+  memory: 1.15,
+  sides: () => [minutest, {}].map((options) => jest(withOptions(options), LARGE_FIXTURES, 120)),
+});
+
 /** `time` and `memory` are the highest ratios that meet the target. */
 module.exports = [
   ...OLD_SUITES.flatMap(oldSuiteRows).slice(0, -1),
   ...OLD_SUITES.slice(0, 2).map(oldSuiteInVitest),
+  watcherRow('logs: "failed"', { logs: "failed" }),
+  watcherRow("detectOpenResources", { detectOpenResources: true }),
   {
     work: "200 files of React",
     peer: "20 of the same",

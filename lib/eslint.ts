@@ -6,6 +6,7 @@ import { noIdenticalTitle } from "./eslint/no-identical-title";
 import { noIgnoredCopy } from "./eslint/no-ignored-copy";
 import { noJestTestInTree } from "./eslint/no-jest-test-in-tree";
 import { noStandaloneExpect } from "./eslint/no-standalone-expect";
+import { noUncheckedResult } from "./eslint/no-unchecked-result";
 
 export const meta: { name: string } = { name: "minutest-jest" };
 
@@ -18,9 +19,10 @@ export const rules: Record<string, Rule.RuleModule> = {
   "no-ignored-copy": noIgnoredCopy,
   "no-jest-test-in-tree": noJestTestInTree,
   "no-standalone-expect": noStandaloneExpect,
+  "no-unchecked-result": noUncheckedResult,
 };
 
-const WARNINGS: readonly string[] = ["expect-expect", "no-disabled-tests"];
+const WARNINGS: readonly string[] = ["expect-expect", "no-disabled-tests", "no-unchecked-result"];
 
 export const configs: { recommended: Linter.Config[] } = {
   recommended: [

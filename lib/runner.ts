@@ -4,8 +4,9 @@ import { readFileSync } from "node:fs";
 import { releaseAsyncContext } from "./host/internals/async-context";
 import { projectJest, type ProjectJest } from "./host/project-jest";
 import { attach } from "./jest/events/attach";
-import { unmocked } from "./model/unmocked";
+import { FileContext } from "./jest/file-context";
 import { describeFile } from "./setup/describe-file";
+import { unmocked } from "./util/unmocked";
 
 /** The project's own jest-circus, with our event handler attached to whichever environment is in use. */
 async function runner(
@@ -17,19 +18,19 @@ async function runner(
   ...rest: unknown[]
 ): Promise<unknown> {
   const jest = projectJest(projectConfig.rootDir);
-  attach(environment, () => {
-    const { minutest } = { ...projectConfig.testEnvironmentOptions, ...docblockOptions(jest, path) };
-    return describeFile(path, globalConfig, projectConfig, minutest);
-  });
+  attach(environment, () =>
+    describeFile(path, globalConfig, projectConfig, docblockOptions(jest, path).minutest),
+  );
   const circus = unmocked(
     () => jest.fromConfig("jest-circus/runner") as typeof runner | { default: typeof runner },
   );
   // Jest 29 exports the function itself.
   const runCircus = typeof circus === "function" ? circus : circus.default;
   // An await would add this function to the stacks of old tests' failures.
-  return runCircus(globalConfig, projectConfig, environment, runtime, path, ...rest).finally(() =>
-    releaseAsyncContext(environment.global),
-  );
+  return FileContext.run(
+    environment,
+    runCircus.bind(undefined, globalConfig, projectConfig, environment, runtime, path, ...rest),
+  ).finally(() => releaseAsyncContext(environment.global));
 }
 
 /** Jest hands a file's own options to its environment, but not to the runner. */

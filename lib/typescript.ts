@@ -1,4 +1,4 @@
-import type { GivenOptions } from "./typescript/options";
+import type { GivenOptions } from "./typescript/config/options";
 import { typeScriptTransformer } from "./typescript/transformer";
 
 const createTransformer: (options?: GivenOptions) => object = typeScriptTransformer;

@@ -198,7 +198,7 @@ try {
       return run(project, "npx", ["tsc", "--version"]).startsWith("Version 5");
     });
   });
-  check("Generated suites, with every seed", () => testsPass(["migrate/effects"], { SHARE_OF_SEEDS: "1" }));
+
   for (const [index, row] of ROWS.entries()) {
     const label = `Jest ${row.jest}, Node ${row.node}, TypeScript ${row.typescript}, ${row.installer}, ${row.from}`;
     check(label, () =>

@@ -1,4 +1,4 @@
-const { expectAllToPass, inlineProject, runFile } = require("../support/project");
+const { expectAllToPass, inlineProject, runFile, onceForFile } = require("../support/project");
 
 test("verbs make, derive and replace fixtures", () => {
   const run = runFile(`
@@ -171,10 +171,9 @@ describe("a mistake is refused at definition, with its context and remedy", () =
     ],
     ["b.scenario('t', (s) => s)", /no steps in "t"/],
   ];
-  let run;
-  beforeAll(() => {
+  const run = onceForFile(() => {
     const attempts = mistakes.map(([code]) => `attempt(() => rootContext("c", (b) => { ${code} }));`);
-    run = runFile(`${attempts.join("\n")}
+    return runFile(`${attempts.join("\n")}
       rootContext("c", ({ test, after }) => test("late", () => after(() => {})));
       function attempt(declare) {
         try {
@@ -187,14 +186,14 @@ describe("a mistake is refused at definition, with its context and remedy", () =
   });
 
   test.each(mistakes.map((mistake, index) => [...mistake, index]))("%s", (_, message, index) => {
-    const stack = JSON.parse(run.log[index]);
+    const stack = JSON.parse(run().log[index]);
     expect(stack).toMatch(message);
     expect(stack).toContain('in context "c');
     expect(stack).toContain(`a.test.js:${index + 1}:`);
   });
 
   test("a verb after its tree is finished", () => {
-    expect(run.messages.late).toMatch(/after\(\) in context "c" was called after .* finished.*t\.defer/);
+    expect(run().messages.late).toMatch(/after\(\) in context "c" was called after .* finished.*t\.defer/);
   });
 });
 

@@ -226,3 +226,39 @@ test("a scenario is named from its steps, passes When's result on, and stops at 
   expect(run.tests[2].failureMessages[0]).toContain("returned false");
   expect(run.log).toEqual([]);
 });
+
+test("a retry, or a second use of a contract, gets each example as it was written", () => {
+  const run = runFile(`
+    const fc = require("minutest-jest/fast-check");
+    const examples = [{ a: { list: [99], map: new Map([[1, 2]]), set: new Set([3]), date: new Date(4), bytes: Uint8Array.of(5) } }];
+    const spoil = (_, { a }) => {
+      if (a) log(JSON.stringify([a.list.pop(), [...a.map], [...a.set], +a.date, a.bytes[0]++, a.added]));
+      a?.map.clear(), a?.set.add(0), a?.date.setTime(0), a && (a.added = 1);
+      return !a;
+    };
+    rootContext("c", ({ property }) => {
+      for (const name of ["first", "second"]) property(name, { a: fc.constant(null) }, spoil, { examples, retries: 1 });
+    });`);
+  expect(run.statuses).toEqual({ first: "failed", second: "failed" });
+  expect(run.log).toEqual(Array(4).fill("[99,[[1,2]],[3],4,5,null]"));
+});
+
+test("a false assumption in a wider fixture skips a theory or property, and in a test's fixture drops the case", () => {
+  const project = new Project({
+    "support.js": `${HEADER} for (const scope of ["test", "file", "run"])
+      exports[scope] = require("minutest-jest").defineFixture(scope, () => assume(false, "no server"), { scope });`,
+    "a.test.js": `${HEADER} const n = require("minutest-jest/fast-check").nat();
+      rootContext("c", ({ property, shared, theory }) => {
+        const fixtures = { ...require("./support"), shared: shared(() => assume(false)) };
+        for (const [scope, fixture] of Object.entries(fixtures)) {
+          theory(scope, { n: [1, 2] }, (_, __, t) => fixture(t));
+          property(scope, { n }, (_, __, t) => fixture(t));
+        }
+      });`,
+  });
+  expect(project.jest().tests.map(({ status }) => status)).toEqual([
+    "failed",
+    "failed",
+    ...Array(6).fill("pending"),
+  ]);
+});

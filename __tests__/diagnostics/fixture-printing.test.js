@@ -1,4 +1,4 @@
-const { runFile } = require("../support/project");
+const { runFile, onceForFile } = require("../support/project");
 
 /** The lines from "Fixture:" to the stack. */
 function printed(run, title) {
@@ -14,9 +14,8 @@ const FAILS = `
     );`;
 
 describe("under jsdom", () => {
-  let run;
-  beforeAll(() => {
-    run = runFile(
+  const run = onceForFile(() =>
+    runFile(
       `${FAILS}
       const { createElement: h } = require("react");
       const { render } = require("@testing-library/react");
@@ -34,11 +33,11 @@ describe("under jsdom", () => {
         return { box: document.createElement("my-box") };
       });`,
       { testEnvironment: "jsdom" },
-    );
-  });
+    ),
+  );
 
   test("a render result shows its HTML, masked, and the other fields", () => {
-    expect(printed(run, "rendered").split("\n")).toEqual([
+    expect(printed(run(), "rendered").split("\n")).toEqual([
       "Fixture: {",
       '  "container": <div><form data-token="[masked]"><input type="password" value="[masked]"><p>Hello [masked]</p></form></div>,',
       '  "baseElement": <body>, with only the container,',
@@ -50,14 +49,13 @@ describe("under jsdom", () => {
   });
 
   test("a custom element's getter does not run", () => {
-    expect([printed(run, "custom"), run.log]).toEqual(['Fixture: {"box": <my-box></my-box>}', []]);
+    expect([printed(run(), "custom"), run().log]).toEqual(['Fixture: {"box": <my-box></my-box>}', []]);
   });
 });
 
 describe("under Node", () => {
-  let run;
-  beforeAll(() => {
-    run = runFile(`${FAILS}
+  const run = onceForFile(() =>
+    runFile(`${FAILS}
       const { EventEmitter } = require("events");
       const http = require("http");
       const pg = require("pg");
@@ -93,11 +91,11 @@ describe("under Node", () => {
         ...Object.fromEntries(Array.from({ length: 10 }, (_, n) => ["field" + n, { n }])),
         last: "seen",
       }));
-      shows("wide", () => Object.fromEntries(Array.from({ length: 40 }, (_, n) => ["field" + n, n])));`);
-  });
+      shows("wide", () => Object.fromEntries(Array.from({ length: 40 }, (_, n) => ["field" + n, n])));`),
+  );
 
   test("a mock shows its name and latest calls, masked", () => {
-    const text = printed(run, "mocks");
+    const text = printed(run(), "mocks");
     expect(text).toContain('"save": save, called 4 times, lately with [[2], [3], [4]]');
     expect(text).toContain('"idle": jest.fn(), not called');
     expect(text).toMatch(
@@ -106,7 +104,7 @@ describe("under Node", () => {
   });
 
   test("machinery takes a line, and the user's own emitter keeps its data", () => {
-    expect(printed(run, "machinery").split("\n").slice(1, -1)).toEqual([
+    expect(printed(run(), "machinery").split("\n").slice(1, -1)).toEqual([
       '  "socket": [Socket],',
       '  "client": [Client host=127.0.0.1 port=1 database=shop],',
       '  "pool": [BoundPool],',
@@ -118,16 +116,16 @@ describe("under Node", () => {
   test.each(["response", "expected"])(
     "%s: a response shows its status and body, above the stack",
     (title) => {
-      expect(printed(run, title).replace(/\s+/g, " ")).toMatch(
+      expect(printed(run(), title).replace(/\s+/g, " ")).toMatch(
         /Response { ?"status": 404, "body": {"error": "gone", "token": \[masked\]}/,
       );
-      expect(run.messages[title]).not.toContain("----");
+      expect(run().messages[title]).not.toContain("----");
     },
   );
 
   test("every top-level field is shown, in about twenty lines", () => {
-    expect(printed(run, "crowded")).toMatch(/"id": 0[^]*"field9": {"n": 9},\n {2}"last": "seen"/);
-    expect(printed(run, "crowded").split("\n").length).toBeLessThanOrEqual(20);
-    expect(printed(run, "wide").match(/field\d+/g)).toHaveLength(40);
+    expect(printed(run(), "crowded")).toMatch(/"id": 0[^]*"field9": {"n": 9},\n {2}"last": "seen"/);
+    expect(printed(run(), "crowded").split("\n").length).toBeLessThanOrEqual(20);
+    expect(printed(run(), "wide").match(/field\d+/g)).toHaveLength(40);
   });
 });

@@ -135,3 +135,44 @@ tester.run("expect-expect", rules["expect-expect"], {
   ].map((body) => tree("{ test }", `test("t", ${body});`)),
   invalid: [error(tree("{ test }", 'test("t", (f) => { f.push(1); });'), "nothing")],
 });
+
+const polling = (check) => tree("{ test }", `test("t", (f, t) => t.eventually(${check}));`);
+const inCase = (body) => tree("{ property }", `property("p", { n }, (f) => ${body});`);
+const inScenario = (steps) => tree("{ scenario }", `scenario("s", (s) => s${steps});`);
+tester.run("no-unchecked-result", rules["no-unchecked-result"], {
+  valid: [
+    ...[
+      "expect(f).toBe(1)",
+      "f.length > 0",
+      "!f.x",
+      "f.has(1)",
+      "f.isOpen",
+      "f.a === 1 && f.b > 2",
+      "{ f.find(g); }",
+      "expect(f.a).to.be.true",
+      "screen.getByText('a')",
+    ].map((body) => polling(`() => ${body}`)),
+    tree("{ test }", 'test("t", (f, t) => { let ready = false; return t.eventually(() => ready); });'),
+    tree("{ test }", 'test("t", (f, t) => t.until(() => f.find(g)));'),
+    inCase("f.add(1).has(1)"),
+    inScenario('.Given("a", (f) => f.get(1)).And("b", (f) => f.get(2)).When("c", (f) => f.find(g))'),
+    "other.eventually(() => list.find(g));",
+  ],
+  invalid: [
+    ...[
+      "f.find(g)",
+      "f.length",
+      "f[0]?.to.includes('a')",
+      "f.x && f.y > 1",
+      "f.n - 1",
+      "screen.queryByText('a')",
+      "f.a ? f.b : false",
+      "f.get(1)!",
+    ].map((body) => error(polling(`() => ${body}`), "poll")),
+    error(polling("async () => await f.get(1)"), "poll"),
+    error(inCase("f[0]?.to.includes('a')"), "check"),
+    error(tree("{ test }", 'test("t", (f, { soft }) => soft(() => f.find(g)));'), "check"),
+    error(inScenario('.When("a", () => {}).Then("b", (f) => f.find(g))'), "check"),
+    error(inScenario('.Then("a", () => true).And("b", (f) => f.size)'), "check"),
+  ],
+});

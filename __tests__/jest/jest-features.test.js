@@ -122,7 +122,9 @@ test("--detectOpenHandles finds the user's leak and none of ours", () => {
       {},
       ["--detectOpenHandles", "--forceExit"],
     ).output;
-  expect(handles("t.use")).not.toContain("open handle");
+  const closed = handles("t.use");
+  expect(closed).toContain("1 passed");
+  expect(closed).not.toContain("open handle");
   expect(handles("")).toContain("2 open handles");
 });
 

@@ -111,3 +111,60 @@ test.each(["-1", "1.5", '"2"', "Infinity"])("retries: %s is refused", (value) =>
   const { output } = runFile(`rootContext("c", ({ test }) => test("t", () => {}, { retries: ${value} }));`);
   expect(output).toContain("as retries. Pass a whole number of at least 0.");
 });
+
+test("a concurrent test retries exactly as a serial one does", () => {
+  const results = ["test", "test.concurrent"].map((verb) =>
+    summary(
+      runFile(`
+      rootContext("c", ({ context, test }) => {
+        const throwLater = () => setTimeout(() => { throw new Error("once"); });
+        context("1", () => ${verb}("uncaught once", (_, t) => (t.attempt === 1 && throwLater(), sleep(30)), { retries: 1 }));
+        context("2", () => ${verb}.failing("skip on a retry", (_, t) => void (t.attempt === 2 && (t.soft(() => false), t.skip())), { retries: 1 }));
+        context("3", () => ${verb}("counts on a retry", (_, t) => t.attempt > 1 && void expect.assertions(3), { retries: 2 }));
+      });`),
+    ),
+  );
+  expect(results[0]).toEqual({
+    "uncaught once": ["passed", 2, 1],
+    "skip on a retry": ["failed", 2, 1],
+    "counts on a retry": ["failed", 3, 2],
+  });
+  expect(results[1]).toEqual(results[0]);
+});
+
+test("one test's retry touches neither a neighbour's snapshots nor its errors", () => {
+  const project = inlineProject(`
+    rootContext("c", ({ test }) => {
+      test("serial", (_, t) => sleep(60).then(() => expect(t.attempt).toBe(2)), { retries: 1 });
+      test.concurrent("fills", async () => {
+        expect("empty").toMatchSnapshot();
+        await sleep(200);
+        expect("full").toMatchSnapshot();
+      });
+      test.concurrent("flaky", (_, t) => { expect(t.attempt).toMatchSnapshot(); expect(t.attempt).toBe(2); }, { retries: 1 });
+      test.concurrent("await forgotten", (_, t) => (t.eventually(() => false, { timeout: 10 }), sleep(50)));
+    });`);
+  const run = project.jest(["--ci=false"]);
+  expect(run.statuses).toEqual({
+    serial: "passed",
+    fills: "passed",
+    flaky: "passed",
+    "await forgotten": "failed",
+  });
+  expect(project.read("__snapshots__/a.test.js.snap").match(/^exports.*/gm)).toEqual([
+    'exports[`c fills 1`] = `"empty"`;',
+    'exports[`c fills 2`] = `"full"`;',
+    "exports[`c flaky 1`] = `2`;",
+  ]);
+  expect(run.report.snapshot).toMatchObject({ added: 3, unmatched: 0 });
+});
+
+test("a retry resets the counter that another library's matcher keeps", () => {
+  const run = runFile(`
+    rootContext("c", ({ test }) => test("t", (_, t) => {
+      const { snapshotState: { _counters }, currentTestName: name } = expect.getState();
+      log(_counters.set(name, (_counters.get(name) ?? 0) + 1).get(name));
+      return t.attempt === 3;
+    }, { retries: 2 }));`);
+  expect(run.log).toEqual(["1", "1", "1"]);
+});

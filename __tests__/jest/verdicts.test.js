@@ -5,6 +5,7 @@ const {
   jestFile,
   jestMajor,
   runFile,
+  onceForFile,
 } = require("../support/project");
 
 const options = (minutest) => ({ testEnvironmentOptions: { minutest } });
@@ -115,9 +116,8 @@ describe("with jestHooksPerCase", () => {
 });
 
 describe("in one file", () => {
-  let run;
-  beforeAll(() => {
-    run = runFile(`
+  const run = onceForFile(() =>
+    runFile(`
       const fc = require("minutest-jest/fast-check");
       const busy = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
       rootContext("c", ({ context, fixture, after, before, property, test, theory }) => {
@@ -175,8 +175,8 @@ describe("in one file", () => {
           await t.settle();
           expect(depth).toBe(500);
         });
-      });`);
-  });
+      });`),
+  );
 
   test.each([
     ["swallowed assume", "pending", /^$/],
@@ -193,12 +193,12 @@ describe("in one file", () => {
     ["examples", "failed", /Failed for n = 0 \(example 2\)/],
     ["settle", "passed", /^$/],
   ])("%s is %s", (title, status, message) => {
-    expect([run.statuses[title], run.messages[title]]).toEqual([status, expect.stringMatching(message)]);
+    expect([run().statuses[title], run().messages[title]]).toEqual([status, expect.stringMatching(message)]);
   });
 
   test("fast-check's four hooks go round each case", () => {
     const round = ["beforeEach", "asyncBeforeEach", "case", "asyncAfterEach", "afterEach"];
-    expect(run.log).toEqual([...round, ...round]);
+    expect(run().log).toEqual([...round, ...round]);
   });
 });
 

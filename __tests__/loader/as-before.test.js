@@ -3,7 +3,17 @@ const { once } = require("node:events");
 const fs = require("node:fs");
 const { setTimeout: sleep } = require("node:timers/promises");
 const { commonJsPackage, esPackage } = require("../support/packages");
-const { HEADER, Project, expectAllToPass, installed, jestFile, node } = require("../support/project");
+const {
+  HEADER,
+  Project,
+  expectAllToPass,
+  installed,
+  jestFile,
+  node,
+  useNewProcesses,
+} = require("../support/project");
+
+useNewProcesses();
 
 const LOADER = { preset: undefined, runtime: "minutest-jest/runtime" };
 const SEQUENCER = `

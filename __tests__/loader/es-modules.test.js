@@ -1,6 +1,8 @@
 const fs = require("node:fs");
 const { commonJsPackage, esPackage } = require("../support/packages");
-const { Project, expectAllToPass, jestFile } = require("../support/project");
+const { Project, expectAllToPass, jestFile, useNewProcesses } = require("../support/project");
+
+useNewProcesses();
 
 const FLAG = { NODE_OPTIONS: "--experimental-vm-modules" };
 

@@ -1,6 +1,15 @@
 const path = require("node:path");
-const { Project, TSCONFIG, expectAllToPass, installed, jestFile } = require("../support/project");
+const {
+  Project,
+  TSCONFIG,
+  expectAllToPass,
+  installed,
+  jestFile,
+  useNewProcesses,
+} = require("../support/project");
 const { transformWith } = require("../support/typescript");
+
+useNewProcesses();
 
 const tsconfig = (options) => ({ compilerOptions: { ...TSCONFIG.compilerOptions, ...options } });
 

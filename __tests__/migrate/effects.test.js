@@ -1,11 +1,9 @@
-const { convert } = require("../../dist/migrate/convert");
+const { convert } = globalThis.requireBuilt("migrate/convert");
 const { DECLARATIONS, PRELUDE, hookSuite } = require("../support/hook-suites");
 const { Project, TSCONFIG, installed } = require("../support/project");
 
-// The counts below are the matrix's. Any other run takes the first quarter of each.
-const share = (count) => count * Number(process.env.SHARE_OF_SEEDS ?? 0.25);
 const seeds = (count) =>
-  Array.from({ length: share(count) }, (_, index) => index + 1 + Number(process.env.FIRST_SEED ?? 0));
+  Array.from({ length: count }, (_, index) => index + 1 + Number(process.env.FIRST_SEED ?? 0));
 const SELF_CHECK = /would (not parse|no longer be declared|never be read)/;
 
 /** Converts each file, none of which the check of the output may have to refuse. */
@@ -22,7 +20,7 @@ function expectSameEffects(files, converted, config = { transformIgnorePatterns:
   const [before, after] = [files, converted].map((texts) =>
     new Project(texts, { ...config, verbose: false }).jest(["--ci", "--noStackTrace"]),
   );
-  expect(before.log.length).toBeGreaterThan(share(500));
+  expect(before.log.length).toBeGreaterThan(500);
   // Files may run in any order, and each line starts with its test's name.
   const effects = ({ log }) => (Object.keys(files).length > 1 ? log.toSorted() : log);
   const results = ({ tests }) => tests.map(({ fullName, status }) => `${fullName} ${status}`).sort();
@@ -42,11 +40,7 @@ test("generated suites have the same effects, titles and results after conversio
   };
   const { leftAlone, stayed, roots } = convert(files["a.test.js"], "a.test.js");
   // Each outcome must be common, or the comparison would show little.
-  expect([leftAlone.length > share(20), stayed.length > share(250), roots.length > share(500)]).toEqual([
-    true,
-    true,
-    true,
-  ]);
+  expect([leftAlone.length > 20, stayed.length > 250, roots.length > 500]).toEqual([true, true, true]);
   expectSameEffects(files, convertAll(files));
 });
 
@@ -55,7 +49,7 @@ test("so do generated suites in TypeScript, whose factories leave their blocks",
   const files = { "a.test.ts": PRELUDE + suites.join("\n\n") };
   const converted = convertAll(files);
   const count = (pattern) => converted["a.test.ts"].match(pattern).length;
-  expect([count(/function setUp/g) > share(50), count(/^}, \(/gm) > share(20), count(/^{$/gm) > 0]).toEqual([
+  expect([count(/function setUp/g) > 50, count(/^}, \(/gm) > 20, count(/^{$/gm) > 0]).toEqual([
     true,
     true,
     true,
@@ -69,7 +63,7 @@ test("so do generated files whose own beforeEach assigns variables", () => {
   );
   const converted = convertAll(files);
   expect(Object.values(converted).filter((text) => text.includes("rootContext(({")).length).toBeGreaterThan(
-    share(15),
+    15,
   );
   expectSameEffects(files, converted);
 });
@@ -110,7 +104,7 @@ test("generated TypeScript compiles as strictly as it did", () => {
   };
   const fileOf = (error) => error.split("(")[0];
   const unsound = new Set(errorsIn(files).map(fileOf));
-  expect(unsound.size).toBeLessThan(share(300));
+  expect(unsound.size).toBeLessThan(300);
   expect(
     errorsIn(convertAll(files))
       .filter((error) => !unsound.has(fileOf(error)))

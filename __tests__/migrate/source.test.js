@@ -1,5 +1,5 @@
 const { faultIn } = require("../../dist/migrate/analysis/check-output");
-const { parseSource } = require("../../dist/migrate/analysis/parse");
+const { parseSource } = require("../../dist/migrate/syntax/parse");
 const { convert } = require("../../dist/migrate/convert");
 
 const suite = (body, setUp = "a = make();") =>

@@ -3,7 +3,7 @@ const path = require("node:path");
 const { convert } = require("../../dist/migrate/convert");
 const { isolatedProject } = require("../support/isolated");
 const { blocks, files, pages } = require("../support/manual");
-const { Project } = require("../support/project");
+const { Project, onceForFile } = require("../support/project");
 
 const PACKAGES = [
   ...["@types/jest", "@types/node", "@types/react"],
@@ -18,18 +18,17 @@ const PACKAGES = [
   ],
 ];
 
-let project;
-let run;
-beforeAll(() => {
+const manual = onceForFile(() => {
   // What the README installs, and no ts-jest.
   const links = Object.fromEntries(PACKAGES.map((name) => [`node_modules/${name}`, name]));
-  project = isolatedProject(files, {}, { ...links, "node_modules/typescript": "typescript7" });
+  const project = isolatedProject(files, {}, { ...links, "node_modules/typescript": "typescript7" });
   // The manual's own config is the one in use.
   fs.rmSync(project.path("jest.config.json"));
-  run = project.jest(["--ci", "--seed=1", "--cacheDirectory=.cache"]);
+  return { project, run: project.jest(["--ci", "--seed=1", "--cacheDirectory=.cache"]) };
 });
 
 test("the manual's examples give no warning", () => {
+  const { run } = manual();
   expect(run.output).toContain("Tests:");
   expect(run.output).not.toContain("minutest-jest warning");
 });
@@ -38,15 +37,19 @@ test.each([
   ["slow", { "adds up #fast": "pending", "sorts a million #slow": "passed" }],
   ["", { "adds up #fast": "passed", "sorts a million #slow": "passed" }],
 ])("the recipe for tags, with TAGS=%s", (TAGS, statuses) => {
-  expect(project.jest(["--ci", "--cacheDirectory=.cache", "tags.test"], { TAGS }).statuses).toEqual(statuses);
+  expect(manual().project.jest(["--ci", "--cacheDirectory=.cache", "tags.test"], { TAGS }).statuses).toEqual(
+    statuses,
+  );
 });
 
 test.each(["jest.typescript.config.js", "jest.wrapped.config.js"])("%s works", (config) => {
   const own = new Project({ ...files, "tsconfig.test.json": {} });
-  expect(own.jest(["--ci", `--config=${config}`, "--cacheDirectory=.cache", "stack.test"]).status).toBe(0);
+  const run = own.jest(["--ci", `--config=${config}`, "--cacheDirectory=.cache", "stack.test"]);
+  expect([run.status, new Set(Object.values(run.statuses))]).toEqual([0, new Set(["passed"])]);
 });
 
 test("the service's logs are not shown while its tests pass", () => {
+  const { run } = manual();
   expect(run.statuses["keeps notes in order"]).toBe("passed");
   expect(run.output).not.toContain("console.log");
 });
@@ -75,7 +78,11 @@ test.each(blocks.filter(({ name }) => name.includes(".test.")))(
   "$name does what the manual shows",
   ({ name, output }) => {
     const tidy = (text) => text.replace(/^ +| +$/gm, "").trim();
+    const { run } = manual();
     expect(tidy(run.fileMessages[name])).toBe(tidy(output ?? ""));
+    const tests = run.report.testResults.find((file) => path.basename(file.name) === name).assertionResults;
+    // An example that shows no failure must have a test that ran and passed.
+    if (!output) expect(tests.map(({ status }) => status)).toContain("passed");
   },
 );
 

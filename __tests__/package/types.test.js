@@ -1,5 +1,6 @@
 const fs = require("node:fs");
 const path = require("node:path");
+const { pages } = require("../support/manual");
 const { Project, TSCONFIG, installed } = require("../support/project");
 
 const tsc = (files, ...flags) =>
@@ -51,14 +52,11 @@ test("the main entry's declarations have no any, and load none of fast-check's o
 });
 
 test("the entry points export what the manual names, and no more", () => {
-  expect(Object.keys(require("minutest-jest")).sort()).toEqual([
-    "assume",
-    "combine",
-    "defineFixture",
-    "describe",
-    "forEachTest",
-    "rootContext",
-  ]);
+  const [, named] = /^`minutest-jest` exports (.*?) Its types are/m.exec(pages.get("docs/api.md"));
+  expect(Object.keys(require("minutest-jest")).sort()).toEqual(named.match(/(?<=`)\w+(?=`)/g).sort());
+  expect(pages.get("docs/configuration.md")).toContain(
+    'const { withMinutest } = require("minutest-jest/config")',
+  );
   expect(Object.keys(require("minutest-jest/config"))).toEqual(["withMinutest"]);
   const script =
     'import("minutest-jest/environment").then((m) => console.log(Object.keys(m).join(), typeof m.default))';

@@ -9,6 +9,7 @@ const {
   installed,
   jestFile,
   node,
+  onceForFile,
 } = require("../support/project");
 const { ON_WORKERS, expectAllClosed, expectNothingLeft, scopesProject, until } = require("../support/scopes");
 
@@ -158,12 +159,11 @@ describe("bad fixtures", () => {
       /^$/,
     ],
   };
-  let run;
-  beforeAll(() => {
+  const run = onceForFile(() => {
     const definitions = Object.entries(cases).map(
       ([name, [build]]) => `exports.${name} = defineFixture("${name}", ${build}, { scope: "run" });`,
     );
-    run = new Project({
+    return new Project({
       "support.js": `${HEADER}
         const { defineFixture } = require("minutest-jest");
         const perWorker = defineFixture("perWorker", () => 1, { scope: "worker" });
@@ -182,10 +182,10 @@ describe("bad fixtures", () => {
   });
 
   test.each(Object.entries(cases))("%s", (name, [, message]) => {
-    expect(run.messages[name]).toMatch(message);
+    expect(run().messages[name]).toMatch(message);
   });
 
   test("a skip skips, and a failed build is not repeated", () => {
-    expect([run.statuses.skips, run.log]).toEqual(["pending", ["build"]]);
+    expect([run().statuses.skips, run().log]).toEqual(["pending", ["build"]]);
   });
 });

@@ -1,6 +1,7 @@
 const { spawn } = require("node:child_process");
 const { once } = require("node:events");
-const { installed, node } = require("../support/project");
+const { text } = require("node:stream/consumers");
+const { installed, node, useNewProcesses } = require("../support/project");
 const {
   ON_WORKERS,
   expectAllClosed,
@@ -9,6 +10,8 @@ const {
   testFile,
   until,
 } = require("../support/scopes");
+
+useNewProcesses();
 
 const start = (project, args, env) =>
   spawn(node, [installed("jest", "bin", "jest.js"), ...args], {
@@ -46,7 +49,7 @@ test.each([
   await expectAllClosed(project);
 });
 
-test.each([
+test.concurrent.each([
   ["Ctrl-C on workers", "SIGINT", -1, ON_WORKERS],
   ["Ctrl-C in band", "SIGINT", -1, ["-i"]],
   ["SIGKILL of Jest alone", "SIGKILL", 1, ON_WORKERS],
@@ -69,7 +72,7 @@ test.each([
   await expectNothingLeft(project);
 });
 
-test.each([
+test.concurrent.each([
   ["Ctrl-C", "SIGINT"],
   ["SIGKILL", "SIGKILL"],
 ])("a blocked process ends, with a child that ignores SIGTERM, after %s", async (_, signal) => {
@@ -126,4 +129,36 @@ test("only the same user can reach the socket, and only with the run's token", a
   const project = scopesProject({ body });
   expect(project.jest(ON_WORKERS).messages).toEqual({ a: "", b: "", c: "" });
   await expectAllClosed(project);
+});
+
+test("all of a tear-down's output reaches a pipe that is read slowly", async () => {
+  const project = scopesProject({ close: 'console.log(("x".repeat(200) + "\\n").repeat(5000));' });
+  const jest = spawn(node, [installed("jest", "bin", "jest.js"), "a.test"], {
+    ...project.spawnOptions(),
+    stdio: ["ignore", "pipe", "ignore"],
+  });
+  await until(() => project.read("events.log")?.includes("close database"));
+  // Long enough for the process to have exited, had it not waited.
+  await new Promise((resolve) => setTimeout(resolve, 500));
+  expect((await text(jest.stdout)).match(/x{200}/g)).toHaveLength(5000);
+  await expectAllClosed(project);
+});
+
+test.each([
+  ["falls back on another", "process.env.TMPDIR", /^$/],
+  ["fails at once, with the cause, if all are", '""', /could not be reached.*ENOSPC.*set TMPDIR/],
+])("with a full temporary folder, it %s", (_, prefix, message) => {
+  const full = `
+    const fs = require("fs");
+    for (const name of ["mkdirSync", "mkdtempSync"]) {
+      const real = fs[name];
+      fs[name] = (folder, ...rest) => {
+        if (!folder.startsWith(${prefix}) || !/minutest-\\w*$/.test(folder)) return real(folder, ...rest);
+        throw Object.assign(new Error("ENOSPC: no space left on device"), { code: "ENOSPC" });
+      };
+    }`;
+  const project = scopesProject({ files: { "full.js": full } });
+  const run = project.jest(ON_WORKERS, { NODE_OPTIONS: "--require ./full.js" });
+  expect(Object.values(run.messages)).toEqual(Array(3).fill(expect.stringMatching(message)));
+  require("node:fs").rmSync(project.temp, { recursive: true });
 });

@@ -1,6 +1,14 @@
 // What the code of a worker or run fixture sees: variables, modules and timers.
 const { inheritedFlags } = require("../../dist/scopes/node-flags");
-const { HEADER, Project, expectAllToPass, installed, jestMajor, jestMinor } = require("../support/project");
+const {
+  HEADER,
+  Project,
+  expectAllToPass,
+  installed,
+  jestMajor,
+  jestMinor,
+  onceForFile,
+} = require("../support/project");
 const { ON_WORKERS } = require("../support/scopes");
 
 const DEFINE = `${HEADER} const { defineFixture } = require("minutest-jest");`;
@@ -53,8 +61,7 @@ describe("the same set-up code", () => {
       delete process.env.NUMBER;
       require("fs").writeFileSync(place + ".json", JSON.stringify(seen));
     };`;
-  let seen;
-  beforeAll(() => {
+  const seen = onceForFile(() => {
     const test = `${HEADER}
       const { inRun, inWorker } = require("./support");
       rootContext("c", ({ test }) => {
@@ -99,14 +106,14 @@ describe("the same set-up code", () => {
     const run = probed.jest(ON_WORKERS, { FROM_SHELL: "shell" });
     expectAllToPass(run, 2);
     expect(run.output).not.toContain("warning");
-    seen = (place) => JSON.parse(probed.read(`${place.replace("JEST", probed.read("pid"))}.json`));
+    return (place) => JSON.parse(probed.read(`${place.replace("JEST", probed.read("pid"))}.json`));
   });
 
   // Each difference below is a line in docs/named-fixtures.md.
   test("sees in a run fixture what it sees as globalSetup", () => {
-    expect(seen("global").children).toEqual(["own"]);
-    expect(seen("run")).toEqual({
-      ...seen("global"),
+    expect(seen()("global").children).toEqual(["own"]);
+    expect(seen()("run")).toEqual({
+      ...seen()("global"),
       fromSetUpFile: "db1",
       workerId: ["1", "1", "1"],
       condition: "source",
@@ -115,9 +122,9 @@ describe("the same set-up code", () => {
   });
 
   test.each(["1", "2"])("sees in a fixture of worker %s what it sees as a set-up file there", (id) => {
-    expect(seen(`file${id}-JEST`)).toMatchObject({ fromSetUpFile: `db${id}`, workerId: [id, id, id] });
-    expect(seen(`worker${id}`)).toEqual({
-      ...seen(`file${id}-JEST`),
+    expect(seen()(`file${id}-JEST`)).toMatchObject({ fromSetUpFile: `db${id}`, workerId: [id, id, id] });
+    expect(seen()(`worker${id}`)).toEqual({
+      ...seen()(`file${id}-JEST`),
       children: ["own"],
       number: "string",
       realTimers: true,

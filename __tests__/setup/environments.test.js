@@ -146,8 +146,9 @@ test("a file loads one module of ours, and fast-check only for a property", () =
     await super.teardown();
   } };`;
   const loaded = (source) =>
-    new Project({ "a.test.js": HEADER + source, "probe.js": probe }, { testEnvironment: "./probe.js" }).jest()
-      .log;
+    new Project({ "a.test.js": HEADER + source, "probe.js": probe }, { testEnvironment: "./probe.js" })
+      .inNewProcess()
+      .jest().log;
   expect(loaded(`test("t", () => {});`)).toEqual([]);
   expect(loaded(`rootContext("c", ({ test }) => test("t", () => {}));`)).toEqual(["engine"]);
   expect(require("node:fs").readFileSync(require.resolve("minutest-jest"), "utf8")).not.toContain("require(");

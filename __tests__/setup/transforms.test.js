@@ -100,7 +100,9 @@ test("without ts-jest or TypeScript, Babel runs both languages", () => {
       {},
       bare,
     );
-    expect(project.jest(["--showConfig"]).output).not.toMatch(/ts-jest/);
+    const { output } = project.jest(["--showConfig"]);
+    expect(output).toContain('"transform"');
+    expect(output).not.toMatch(/ts-jest/);
     expectAllToPass(project.jest(), 2);
   } finally {
     fs.rmSync(bare, { recursive: true });

@@ -6,11 +6,13 @@ const FIXTURE_TEST = `
 const SUPPORT =
   'exports.url = require("minutest-jest").defineFixture("url", () => "db://", { scope: "run" });';
 
-function runWith(expression, files) {
+function runWith(expression, files, isSaidOnce = false) {
   const config = `
     const { withMinutest } = require("minutest-jest/config");
     module.exports = ${expression};`;
-  return new Project({ "own.config.js": config, ...files }).jest([
+  const project = new Project({ "own.config.js": config, ...files });
+  // A process prints each note only once.
+  return (isSaidOnce ? project.inNewProcess() : project).jest([
     "--ci",
     "--config=own.config.js",
     "--cacheDirectory=.cache",
@@ -47,11 +49,15 @@ test("it changes nothing else, and not its argument", () => {
 test.each(["{ runner: './runner.js' }", "{ preset: './preset.js' }"])(
   "it leaves the runner of %s, and says the cost",
   (config) => {
-    const run = runWith(`withMinutest(${config})`, {
-      "preset.js": "module.exports = { runner: './runner.js' };",
-      "runner.js": "console.error('own runner'); module.exports = require('minutest-jest/scopes');",
-      "a.test.js": 'test("t", () => {});',
-    });
+    const run = runWith(
+      `withMinutest(${config})`,
+      {
+        "preset.js": "module.exports = { runner: './runner.js' };",
+        "runner.js": "console.error('own runner'); module.exports = require('minutest-jest/scopes');",
+        "a.test.js": 'test("t", () => {});',
+      },
+      true,
+    );
     expectAllToPass(run, 1);
     expect(run.output).toContain("own runner");
     expect(run.output).toContain('runner stays "./runner.js", so there are no worker or run fixtures.');

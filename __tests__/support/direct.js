@@ -1,7 +1,7 @@
-const { drive } = require("../../dist/lifecycle/steps/drive");
-const { lifecycle } = require("../../dist/lifecycle/lifecycle");
-const { Run } = require("../../dist/lifecycle/steps/run");
-const { levelsOf, newContext } = require("../../dist/model/context");
+const { drive } = globalThis.requireBuilt("lifecycle/steps/coroutine");
+const { lifecycle } = globalThis.requireBuilt("lifecycle/lifecycle");
+const { TestAttempt } = globalThis.requireBuilt("lifecycle/steps/test-attempt");
+const { levelsOf, newContext } = globalThis.requireBuilt("model/context");
 
 /** Runs the lifecycle without Jest's events. Each level is `{ fixture, derive, arounds, befores, afters, overrides }`.
  * `named` has the factories of named fixtures, which are asked for and overridden by their index. */
@@ -27,10 +27,16 @@ function runDirectly(levels, body, timeout = 1000, named = []) {
     context.befores.push(...befores.map(step("before")));
     context.afters.push(...afters.map(step("after")));
   }
-  const plan = { name: "the test", levels: levelsOf(context), body: step("test")(body), timeout, attempt: 1 };
+  const plan = {
+    name: "the test",
+    levels: levelsOf(context),
+    body: step("test")(body),
+    timeout,
+    attemptNumber: 1,
+  };
   return drive(
     lifecycle(
-      new Run(plan, {
+      new TestAttempt(plan, {
         realm: globalThis,
         seed: 1,
         adopt: () => {},

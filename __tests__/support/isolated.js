@@ -10,7 +10,7 @@ afterAll(() => roots.forEach((root) => fs.rmSync(root, { recursive: true, force:
 /** A project that can see no package but ours and `links`, which maps its own paths to installed packages. */
 function isolatedProject(files, config, links) {
   roots.push(fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-isolated-"))));
-  const project = new Project(files, config, roots.at(-1));
+  const project = new Project(files, config, roots.at(-1)).inNewProcess();
   fs.cpSync(installed("minutest-jest"), project.path("node_modules/minutest-jest"), {
     recursive: true,
     dereference: true,

@@ -26,6 +26,8 @@ const HEADER =
 const TSCONFIG = {
   compilerOptions: {
     target: "es2022",
+    // Reading the DOM's types would take a third of each check.
+    lib: ["es2022"],
     module: "commonjs",
     rootDir: ".",
     strict: true,
@@ -35,7 +37,22 @@ const TSCONFIG = {
   },
 };
 
+// The matrix brings a Node of its own, and Windows has no named pipes in its file system.
+let mayRunWarm = !process.env.MINUTEST_NODE && process.platform !== "win32";
+// These look at the whole process or end it, and jest-junit keeps the folder that it was loaded in.
+const NEEDS_NEW_PROCESS = /^--(detect|forceExit|bail)|jest-junit/;
+
+/** For a test file about signals, caches, leaks or loading, where what a process has done before matters. */
+function useNewProcesses() {
+  mayRunWarm = false;
+}
+
+// Optimising a database's WebAssembly takes longer than the tests that use it.
+const NODE_FLAGS = ["--liftoff-only"];
+
 class Project {
+  #mayRunWarm = mayRunWarm;
+
   constructor(files, config = {}, parent = workspace) {
     this.dir = fs.mkdtempSync(path.join(parent, "project-"));
     const jest = {
@@ -64,6 +81,12 @@ class Project {
     return fs.existsSync(this.path(name)) ? fs.readFileSync(this.path(name), "utf8") : undefined;
   }
 
+  /** As `useNewProcesses`, for this project alone. */
+  inNewProcess() {
+    this.#mayRunWarm = false;
+    return this;
+  }
+
   spawnOptions(env) {
     const inherited = { ...process.env, FORCE_COLOR: "0", CI: "false", JEST_WORKER_ID: undefined };
     return {
@@ -76,7 +99,7 @@ class Project {
   }
 
   node(args, env) {
-    const { status, stdout, stderr } = spawnSync(node, args, this.spawnOptions(env));
+    const { status, stdout, stderr } = spawnSync(node, [...NODE_FLAGS, ...args], this.spawnOptions(env));
     return { status, stdout, output: stderr + stdout };
   }
 
@@ -85,7 +108,20 @@ class Project {
     for (const name of ["events.log", "results.out"]) fs.rmSync(this.path(name), { force: true });
     const workers = args.some((arg) => arg.startsWith("--maxWorkers")) ? [] : ["--runInBand"];
     const flags = ["--json", "--outputFile=results.out", ...workers, ...args];
-    const { status, output } = this.node([installed("jest", "bin", "jest.js"), ...flags], env);
+    const isWarm = this.#mayRunWarm && !env.NODE_OPTIONS && !args.some((arg) => NEEDS_NEW_PROCESS.test(arg));
+    const t0 = Date.now();
+    const { status, output } = isWarm
+      ? globalThis.runWarm(workspace, this.spawnOptions(env), flags)
+      : this.node([installed("jest", "bin", "jest.js"), ...flags], env);
+    fs.appendFileSync(
+      "/tmp/spawns.log",
+      [
+        Date.now() - t0,
+        isWarm ? "warm" : "cold",
+        expect.getState().testPath.replace(/.*__tests__/, ""),
+        expect.getState().currentTestName,
+      ].join("\t") + "\n",
+    );
     const report = JSON.parse(this.read("results.out") ?? '{"testResults":[]}');
     const tests = report.testResults.flatMap((file) => file.assertionResults);
     const byTitle = (pick) => Object.fromEntries(tests.map((test) => [test.title, pick(test)]));
@@ -109,6 +145,12 @@ const inlineProject = (source, config) =>
   new Project({ "a.test.js": HEADER + source }, { transformIgnorePatterns: [".*"], ...config });
 const runFile = (source, config, args) => inlineProject(source, config).jest(args);
 
+/** A value that the tests of a block share, such as one run of Jest. The result gives it to the running test. */
+function onceForFile(build) {
+  const { defineFixture, forEachTest } = require("minutest-jest");
+  return forEachTest(defineFixture("a value for the file", build, { scope: "file", timeout: 300_000 }));
+}
+
 /** Shows Jest's output if it does not. */
 function expectAllToPass(run, count) {
   expect(run.status === 0 ? "" : run.output).toBe("");
@@ -126,6 +168,8 @@ module.exports = {
   jestMajor,
   jestMinor,
   node,
+  onceForFile,
   runFile,
+  useNewProcesses,
   workspace,
 };

@@ -50,7 +50,8 @@ function scopesProject({ body, files, config, ...faults } = {}) {
 }
 
 async function until(condition) {
-  for (const deadline = Date.now() + 30_000; !condition() && Date.now() < deadline;) {
+  for (const deadline = Date.now() + 30_000; !condition();) {
+    if (Date.now() > deadline) throw new Error(`After 30 s, this is still false: ${condition}`);
     await new Promise((resolve) => setTimeout(resolve, 20));
   }
 }

@@ -38,6 +38,9 @@ test.each([[[]], [["--maxWorkers=2", "--workerIdleMemoryLimit=4GB"]]])(
       expect.stringMatching(/^█+░+$/),
     ]);
     expect(others.map((row) => row.slice(0, 3).join(" ")).sort()).toEqual([
+      "(loading support.js) run 1",
+      "(loading the project's transforms) run 1",
+      "(starting the process) run 2",
       "after at a.test.js:5 test 4",
       "around at a.test.js:4 test 4",
       "beforeAll at a.test.js:2 block 2",
@@ -77,4 +80,31 @@ test("it shows ten rows, and says so when it has none", () => {
   expect([rowsOf(run).length, run.output.includes("10 of 12")]).toEqual([10, true]);
   const without = new Project({ "a.test.js": 'it("t", () => {});' }, { preset: undefined });
   expect(without.jest(["--ci", ...REPORTERS]).output).toContain("got no timings");
+});
+
+test("loading has a row of its own, and --bail keeps the table and leaves no folder", () => {
+  const failing = `require("minutest-jest").forEachTest(require("./support").url); test("t", () => { throw 1; });`;
+  const project = new Project(
+    {
+      "support.js": `${HEADER}
+      if (!globalThis.IS_TEST) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
+      exports.url = require("minutest-jest").defineFixture("url", (t) => (t.defer(() => log("closed")), 1), { scope: "run" });`,
+      "a.test.js": `globalThis.IS_TEST = true; ${failing}`,
+      "b.test.js": `globalThis.IS_TEST = true; ${failing}`,
+      "tmp/keep": "",
+    },
+    { transformIgnorePatterns: [".*"] },
+  );
+  const run = project.jest(["--ci", "--bail", ...REPORTERS], { TMPDIR: project.path("tmp") });
+  expect(rowsOf(run)).toEqual(
+    expect.arrayContaining([
+      ["(loading support.js)", "run", "1", expect.stringMatching(/^\d+\.\d+ s$/), expect.any(String)],
+      expect.arrayContaining(["url", "run", "1"]),
+    ]),
+  );
+  // The scope's processes share Jest's output, so they have ended by now.
+  expect([
+    run.log,
+    fs.readdirSync(project.path("tmp")).filter((name) => name.startsWith("minutest")),
+  ]).toEqual([["closed"], []]);
 });

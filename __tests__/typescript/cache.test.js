@@ -1,9 +1,18 @@
 const { spawn } = require("node:child_process");
 const { once } = require("node:events");
 const fs = require("node:fs");
-const { expectAllToPass, installed, node } = require("../support/project");
+const {
+  Project,
+  onceForFile,
+  expectAllToPass,
+  installed,
+  node,
+  useNewProcesses,
+} = require("../support/project");
 const { until } = require("../support/scopes");
-const { nativeProject } = require("../support/typescript");
+const { nativeProject, transformWith } = require("../support/typescript");
+
+useNewProcesses();
 
 const FILES = {
   "tsconfig.json": { compilerOptions: { strict: false } },
@@ -20,7 +29,37 @@ const FILES = {
     test("t", () => expect(Level.High).toBe(1));`,
 };
 
-test.each([
+/**
+ * Puts each row in a folder of one project, so that a run of Jest serves them all. Before each run, `stages` has a function
+ * to change a row's files. Returns, by row, what its test file said in each run: nothing if it passed.
+ */
+function messagesOfRows(rows, stages) {
+  const folders = rows.map((_, index) => `row${index}`);
+  const projects = folders.map((rootDir) => ({
+    rootDir,
+    preset: "minutest-jest",
+    transform: transformWith(),
+    cacheDirectory: "../.cache",
+  }));
+  const whole = new Project({}, { preset: undefined, projects });
+  const parts = folders.map((folder) =>
+    Object.create(whole, { dir: { value: whole.path(folder) } }).write({ "package.json": { name: folder } }),
+  );
+  const runs = stages.map((change) => {
+    rows.forEach((row, index) => change(parts[index], row));
+    return whole.jest().report.testResults;
+  });
+  const messageOf = ({ message, assertionResults }) =>
+    message || (assertionResults[0].status === "passed" ? "" : "skipped");
+  return Object.fromEntries(
+    rows.map(([name], index) => [
+      name,
+      runs.map((files) => messageOf(files.find((file) => file.name.startsWith(parts[index].dir)))),
+    ]),
+  );
+}
+
+const CHANGES = [
   ["a type", { "far.ts": FILES["far.ts"].replace("number", "string") }, /TS2322/],
   ["a const enum", { "far.ts": FILES["far.ts"].replace("1", "2") }, /Received: 2/],
   ["an ambient declaration", { "ambient.d.ts": "interface Settings { port: string }" }, /TS2322/],
@@ -28,16 +67,32 @@ test.each([
   ["the tsconfig", { "tsconfig.json": { compilerOptions: { strict: true } } }, /TS2322/],
   ["a package's types", { "node_modules/dep/one.d.ts": "export type Count = string;" }, /TS2322/],
   ["a package's manifest", { "node_modules/dep/package.json": { types: "two.d.ts" } }, /TS2322/],
-])("a change to %s shows through the cache, every time, until it is undone", (_, change, message) => {
-  const project = nativeProject(FILES);
-  expectAllToPass(project.jest(), 1);
-  project.write(change);
-  for (const { fileMessages } of [project.jest(), project.jest()])
-    expect(fileMessages["a.test.ts"]).toMatch(message);
-  expectAllToPass(project.write({ ...FILES, "new.d.ts": "" }).jest(), 1);
+];
+
+describe("edits", () => {
+  const messages = onceForFile(() =>
+    messagesOfRows(CHANGES, [
+      (project) => project.write(FILES),
+      (project, [, change]) => project.write(change),
+      () => {},
+      (project) => project.write({ ...FILES, "new.d.ts": "" }),
+    ]),
+  );
+
+  test.each(CHANGES)(
+    "a change to %s shows through the cache, every time, until it is undone",
+    (name, _, message) => {
+      expect(messages()[name]).toEqual([
+        "",
+        expect.stringMatching(message),
+        expect.stringMatching(message),
+        "",
+      ]);
+    },
+  );
 });
 
-test.each([
+const REDIRECTIONS = [
   [
     "a link",
     (project, version) => {
@@ -66,17 +121,29 @@ test.each([
         },
       }),
   ],
-])("an import that %s turns to another file of the program shows through the cache", (_, choose) => {
-  const project = nativeProject({
+];
+
+describe("redirections", () => {
+  const files = {
+    "tsconfig.json": { compilerOptions: { strict: true } },
     "v1/index.ts": "export type T = number;",
     "v2/index.ts": "export type T = string;",
     "node_modules/.keep": "",
     "test/a.test.ts": 'import type { T } from "current";\ntest("t", () => void (1 satisfies T));',
-  });
-  choose(project, "v1");
-  expectAllToPass(project.jest(), 1);
-  choose(project, "v2");
-  expect(project.jest().fileMessages["a.test.ts"]).toContain("TS1360");
+  };
+  const messages = onceForFile(() =>
+    messagesOfRows(REDIRECTIONS, [
+      (project, [, choose]) => choose(project.write(files), "v1"),
+      (project, [, choose]) => choose(project, "v2"),
+    ]),
+  );
+
+  test.each(REDIRECTIONS)(
+    "an import that %s turns to another file of the program shows through the cache",
+    (name) => {
+      expect(messages()[name]).toEqual(["", expect.stringContaining("TS1360")]);
+    },
+  );
 });
 
 test("a thread's compiler is not left defunct", () => {

@@ -10,19 +10,20 @@ import { overrideVerb } from "./override";
 import { stepVerbs } from "./steps";
 import { testVerb } from "./tests";
 import { transformVerb } from "./transforms";
-import { beginCall, type Scope, type Tree } from "./tree";
+import { beginCall, type BuilderState, type Tree } from "./tree";
 import { willRunVerb } from "./will-run";
 
-type Factory = Omit<Step, "context">;
+type FactoryStep = Omit<Step, "context">;
 
 /** Inside another tree, this is a nested context: it is what the imported `describe` does there. */
 export function declareRoot(tree: Tree, call: Call, { mode, args, table }: RootCall): void {
-  const isOutermost = tree.scopes.length === 0;
+  const isOutermost = tree.builders.length === 0;
   const isNameless = args.length === 1 && typeof args[0] === "function" && !table;
   if (isNameless && mode !== "run") {
     call.refuse(`has no name, so there is no describe block for .${mode} to mark. Give it a name first.`);
   }
-  const hasFactory = args.length > 2 && !table;
+  const hasFactory = typeof args[2] === "function" && !table;
+  if (!hasFactory) call.refuseOptions(args[2]);
   const name = isNameless ? undefined : call.name(args[0]);
   const block = call.callback(args[isNameless ? 0 : hasFactory ? 2 : 1], "its block");
   const factory = hasFactory
@@ -31,10 +32,10 @@ export function declareRoot(tree: Tree, call: Call, { mode, args, table }: RootC
   const rows = table ? rowsOf(call, tree.emitter, table, name) : [{ title: name, cells: [] }];
   try {
     for (const { title, cells } of rows) {
-      const outer = factory ? undefined : tree.scopes.at(-1);
+      const outer = factory ? undefined : tree.builders.at(-1);
       if (outer)
         declareContext(tree, title, mode, () => runBlock(call, tree, block, outer.builder, ...cells));
-      else declareScope(tree, call, title, mode, factory, (builder) => block(builder, ...cells));
+      else declareWithBuilder(tree, call, title, mode, factory, (builder) => block(builder, ...cells));
     }
     if (isOutermost) for (const check of tree.finalChecks) check();
   } finally {
@@ -42,52 +43,52 @@ export function declareRoot(tree: Tree, call: Call, { mode, args, table }: RootC
   }
 }
 
-function declareScope(
+function declareWithBuilder(
   tree: Tree,
   call: Call,
   name: string | undefined,
   mode: Mode,
-  factory: Factory | undefined,
+  factory: FactoryStep | undefined,
   block: Callback,
 ): void {
   declareContext(tree, name, mode, () => {
     const context = tree.open;
     context.factory = factory && { ...factory, context };
-    const scope: Scope = { tree, context, builder: undefined };
-    scope.builder = newBuilder(scope);
-    tree.scopes.push(scope);
+    const state: BuilderState = { tree, context, builder: undefined };
+    state.builder = newBuilder(state);
+    tree.builders.push(state);
     try {
-      runBlock(call, tree, block, scope.builder);
+      runBlock(call, tree, block, state.builder);
     } finally {
-      tree.scopes.pop();
+      tree.builders.pop();
     }
   });
 }
 
-function newBuilder(scope: Scope): object {
+function newBuilder(state: BuilderState): object {
   const derive: Derive = (call, mode, [name, fixture, block, options]) => {
     const title = call.name(name);
     const step = call.step("derivedContext", call.callback(fixture, "its fixture"), options);
     const factory = call.verb === "derivedContext" ? step : { ...step, name: call.verb };
-    declareScope(scope.tree, call, title, mode, factory, call.callback(block, "its block"));
+    declareWithBuilder(state.tree, call, title, mode, factory, call.callback(block, "its block"));
   };
-  const context = contextVerb(scope, derive);
-  const test = testVerb(scope);
+  const context = contextVerb(state, derive);
+  const test = testVerb(state);
   return {
     context,
     describe: context,
     derivedContext: skippable(
       (mode) =>
         function derivedContext(...args: unknown[]): void {
-          derive(beginCall(scope, "derivedContext", derivedContext), mode, args);
+          derive(beginCall(state, "derivedContext", derivedContext), mode, args);
         },
     ),
     test,
     it: test,
-    override: overrideVerb(scope),
-    transform: transformVerb(scope),
-    willRun: willRunVerb(scope),
-    ...stepVerbs(scope),
-    ...caseVerbs(scope),
+    override: overrideVerb(state),
+    transform: transformVerb(state),
+    willRun: willRunVerb(state),
+    ...stepVerbs(state),
+    ...caseVerbs(state),
   };
 }

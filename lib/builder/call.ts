@@ -1,6 +1,22 @@
 import { inspect } from "node:util";
 import { labelOf, type Callback, type Context, type Site, type Step, type StepKind } from "../model/context";
 import { errorAt } from "../model/site";
+import {
+  isRecord,
+  MILLISECONDS,
+  readOptions,
+  wholeNumberFrom,
+  type OptionRule,
+  type OptionRules,
+} from "../util/options";
+
+const TIMEOUT: OptionRule = { ...MILLISECONDS, wanted: "a number of milliseconds, or { timeout }" };
+const RETRIES: OptionRule = wholeNumberFrom(0);
+
+interface TestLimits {
+  readonly timeout: number;
+  readonly retries: number;
+}
 
 function brief(value: unknown): string {
   const text = inspect(value, { depth: 0, maxArrayLength: 3, maxStringLength: 40, breakLength: Infinity });
@@ -44,41 +60,40 @@ export class Call {
     return value as Callback;
   }
 
+  /** For a block of tests, which has no step for a limit to apply to. */
+  refuseOptions(value: unknown): void {
+    if (value === undefined) return;
+    this.refuseValue(
+      "a third argument",
+      value,
+      "It takes no options. Give each test its own, or set them for all with transform((node) => ({ ...node, timeout })).",
+    );
+  }
+
   step(kind: StepKind, callback: Callback, options: unknown): Step {
     return { kind, context: this.context, site: this.site, callback, timeout: this.options(options).timeout };
   }
 
-  /** Reads the last argument of a verb: a time limit, or an object with the `known` options. */
-  options(
-    value: unknown,
-    known: readonly string[] = ["timeout"],
-  ): { timeout: number | undefined; [other: string]: unknown } {
-    if (typeof value !== "object" || value === null) return { timeout: this.timeout(value) };
-    const unknown = Object.keys(value).find((key) => !known.includes(key));
-    if (unknown !== undefined)
-      this.refuse(
-        `got the unknown option "${unknown}". It takes ${known.join(", ").replace(/, (?=\w+$)/, " and ")}.`,
-      );
-    return { ...value, timeout: this.timeout((value as { timeout?: unknown }).timeout) };
+  /** Reads the last argument of a verb: a time limit, or an object with that and perhaps `more` options. */
+  options<More = unknown>(value: unknown, more?: OptionRules): Partial<More & { timeout: number }> {
+    if (value === undefined) return {};
+    return readOptions(
+      isRecord(value) ? value : { timeout: value },
+      { ...more, timeout: TIMEOUT },
+      {
+        unknown: (name, known) => this.refuse(`got the unknown option "${name}". It takes ${known}.`),
+        misfit: (name, given, wanted) =>
+          this.refuseValue(
+            name === "timeout" || name === "scope" ? `its ${name}` : name,
+            given,
+            `Pass ${wanted}.`,
+          ),
+      },
+    );
   }
 
-  retries(value: unknown): number | undefined {
-    if (value === undefined || (Number.isSafeInteger(value) && (value as number) >= 0))
-      return value as number | undefined;
-    this.refuseValue("retries", value, "Pass a whole number of at least 0.");
-  }
-
-  /** Reads the last argument of a verb that declares a test, and may take `more` options. */
-  testOptions(
-    value: unknown,
-    more: readonly string[] = [],
-  ): { timeout: number | undefined; retries: number | undefined; [other: string]: unknown } {
-    const options = this.options(value, [...more, "timeout", "retries"]);
-    return { ...options, retries: this.retries(options.retries) };
-  }
-
-  timeout(value: unknown): number | undefined {
-    if (value === undefined || (typeof value === "number" && value >= 0)) return value;
-    this.refuseValue("its timeout", value, "Pass a number of milliseconds, or { timeout }.");
+  /** Reads the last argument of a verb that declares a test. */
+  testOptions<More = unknown>(value: unknown, more?: OptionRules): Partial<More & TestLimits> {
+    return this.options<More & TestLimits>(value, { ...more, timeout: TIMEOUT, retries: RETRIES });
   }
 }

@@ -2,26 +2,37 @@ import { caseBody } from "../cases/case-body";
 import { scenarioBody, scenarioTitle } from "../cases/scenario";
 import { theoryDriver } from "../cases/theory";
 import type { CaseDriver } from "../cases/trial";
+import { wholeNumberFrom, type OptionRules } from "../util/options";
 import type { Call } from "./call";
 import { declareContext } from "./contexts";
 import { isArbitrary, namedSources, readDataPoints } from "./data-points";
 import { skippable } from "./modes";
 import { readScenarioSteps } from "./scenario-steps";
 import { declareTest } from "./tests";
-import { beginCall, type Scope } from "./tree";
+import { beginCall, type BuilderState } from "./tree";
 
-type DriverFor = (call: Call, sources: unknown, options: Record<string, unknown>) => CaseDriver;
+type DriverFor = (call: Call, sources: unknown, options: PropertyOptions) => CaseDriver;
+
+interface PropertyOptions {
+  readonly runs?: number;
+  readonly examples?: readonly unknown[];
+}
+
+const PROPERTY_OPTIONS: OptionRules = {
+  runs: wholeNumberFrom(1),
+  examples: { fits: Array.isArray, wanted: "an array, with an object of values for each case" },
+};
 
 /** `theory`, `property` and `scenario`. */
-export function caseVerbs(scope: Scope): Record<string, object> {
-  const { tree } = scope;
-  const caseVerb = (verbName: string, knownOptions: readonly string[], driverFor: DriverFor): object =>
+export function caseVerbs(state: BuilderState): Record<string, object> {
+  const { tree } = state;
+  const caseVerb = (verbName: string, rules: OptionRules, driverFor: DriverFor): object =>
     skippable(
       (mode) =>
         function verb(name: unknown, sources: unknown, body: unknown, options: unknown): void {
-          const call = beginCall(scope, verbName, verb);
+          const call = beginCall(state, verbName, verb);
           const title = call.name(name);
-          const { timeout, retries, ...others } = call.testOptions(options, knownOptions);
+          const { timeout, retries, ...others } = call.testOptions(options, rules);
           const driver = driverFor(call, sources, others);
           const node = {
             name: title,
@@ -35,19 +46,19 @@ export function caseVerbs(scope: Scope): Record<string, object> {
     );
 
   return {
-    theory: caseVerb("theory", [], (call, sources) => theoryDriver(readDataPoints(call, sources))),
-    property: caseVerb("property", ["runs", "examples"], (call, sources, { runs, examples }) => {
+    theory: caseVerb("theory", {}, (call, sources) => theoryDriver(readDataPoints(call, sources))),
+    property: caseVerb("property", PROPERTY_OPTIONS, (call, sources, { runs, examples }) => {
       const arbitraries = readArbitraries(call, sources);
       return tree.emitter.property({
         arbitraries,
-        runs: readRuns(call, runs),
+        runs,
         examples: readExamples(call, examples, Object.keys(arbitraries)),
       });
     }),
     scenario: skippable(
       (mode) =>
         function scenario(name: unknown, block: unknown, options: unknown): void {
-          const call = beginCall(scope, "scenario", scenario);
+          const call = beginCall(state, "scenario", scenario);
           const title = call.name(name);
           const { timeout, retries } = call.testOptions(options);
           const steps = readScenarioSteps(call, title, block);
@@ -75,17 +86,11 @@ function readArbitraries(call: Call, sources: unknown): Record<string, unknown> 
   return Object.fromEntries(entries);
 }
 
-function readRuns(call: Call, runs: unknown): number | undefined {
-  if (runs === undefined || (Number.isSafeInteger(runs) && (runs as number) >= 1))
-    return runs as number | undefined;
-  return call.refuseValue("runs", runs, "Pass a whole number of at least 1.");
-}
-
 /** Each example's values, in the order of `names`. */
-function readExamples(call: Call, examples: unknown = [], names: readonly string[]): unknown[][] {
+function readExamples(call: Call, examples: readonly unknown[] = [], names: readonly string[]): unknown[][] {
   const shape = `{ ${names.map((name) => `${name}: …`).join(", ")} }`;
-  if (!Array.isArray(examples)) call.refuseValue("examples", examples, `Pass an array, as in [${shape}].`);
-  return Array.from(examples as unknown[], (example, index) => {
+
+  return Array.from(examples, (example, index) => {
     const keys = typeof example === "object" && example !== null ? Object.keys(example) : [];
     if (keys.length !== names.length || !names.every((name) => keys.includes(name))) {
       call.refuseValue(

@@ -3,7 +3,7 @@ import type { Callback } from "../model/context";
 import type { Mode } from "../model/test-node";
 import { Call } from "./call";
 import { rowsOf } from "./each";
-import { beginCall, type Scope, type Tree } from "./tree";
+import { beginCall, type BuilderState, type Tree } from "./tree";
 
 /** Declares a context, and runs `declare` inside it. */
 export function declareContext(tree: Tree, name: string | undefined, mode: Mode, declare: () => void): void {
@@ -42,20 +42,22 @@ export function runBlock(call: Call, tree: Tree, block: Callback, ...args: unkno
 export type Derive = (call: Call, mode: Mode, args: readonly unknown[]) => void;
 
 /** `context`, with its modifiers. */
-export function contextVerb(scope: Scope, derive: Derive, mode: Mode = "run"): object {
-  const { tree } = scope;
+export function contextVerb(state: BuilderState, derive: Derive, mode: Mode = "run"): object {
+  const { tree } = state;
   const nest = (call: Call, name: string, block: Callback, cells: readonly unknown[]): void =>
-    declareContext(tree, name, mode, () => runBlock(call, tree, block, scope.builder, ...cells));
+    declareContext(tree, name, mode, () => runBlock(call, tree, block, state.builder, ...cells));
 
   function context(...args: unknown[]): void {
-    const call = beginCall(scope, "context", context);
-    if (typeof args[2] === "function") derive(call, mode, args);
-    else nest(call, call.name(args[0]), call.callback(args[1], "its block"), []);
+    const call = beginCall(state, "context", context);
+    if (typeof args[2] === "function") return derive(call, mode, args);
+    call.refuseOptions(args[2]);
+    nest(call, call.name(args[0]), call.callback(args[1], "its block"), []);
   }
 
   const each = (...table: unknown[]): object =>
-    function contextEach(name: unknown, block: unknown): void {
-      const call = beginCall(scope, "context.each", contextEach);
+    function contextEach(name: unknown, block: unknown, surplus: unknown): void {
+      const call = beginCall(state, "context.each", contextEach);
+      call.refuseOptions(surplus);
       const callback = call.callback(block, "its block");
       for (const { title, cells } of rowsOf(call, tree.emitter, table, name))
         nest(call, title, callback, cells);
@@ -63,7 +65,7 @@ export function contextVerb(scope: Scope, derive: Derive, mode: Mode = "run"): o
 
   return Object.defineProperties(context, {
     each: { value: each },
-    skip: { get: (): object => contextVerb(scope, derive, "skip") },
-    only: { get: (): object => contextVerb(scope, derive, mode === "skip" ? mode : "only") },
+    skip: { get: (): object => contextVerb(state, derive, "skip") },
+    only: { get: (): object => contextVerb(state, derive, mode === "skip" ? mode : "only") },
   });
 }

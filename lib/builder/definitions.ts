@@ -1,10 +1,14 @@
-import { newContext, type Context, type Step } from "../model/context";
+import { newContext, type Context } from "../model/context";
 import type { Definition } from "../model/definition";
 import type { Declaration } from "../types/host";
+import type { OptionRule } from "../util/options";
 import { Call } from "./call";
 import { loadingModule } from "./loading-module";
 
-const SCOPE_NAMES: readonly unknown[] = ["test", "file", "worker", "run"];
+const SCOPE: OptionRule = {
+  fits: (value) => ["test", "file", "worker", "run"].includes(value as string),
+  wanted: '"test", "file", "worker" or "run"',
+};
 const WIDE_SCOPE_LIMIT_MS: number = 60_000;
 const NOWHERE: Context = newContext("", "run", undefined);
 
@@ -41,14 +45,11 @@ function read(declaration: Declaration, testFile: string): Definition {
   if (typeof name !== "string" || name === "") call.refuseValue("its name", name, "Pass a string first.");
   const callback = call.callback(factory, "its factory");
   if (typeof options === "string") call.refuseValue("its options", options, `Pass { scope: "${options}" }.`);
-  const { scope = "test", timeout } = call.options(options, ["scope", "timeout"]);
-  if (!SCOPE_NAMES.includes(scope)) {
-    call.refuseValue("its scope, which is unknown", scope, 'Use "test", "file", "worker" or "run".');
-  }
+  const { scope = "test", timeout } = call.options<Pick<Definition, "scope">>(options, { scope: SCOPE });
   const limit = timeout || (scope === "test" ? undefined : WIDE_SCOPE_LIMIT_MS);
   return {
     name,
-    scope: scope as Definition["scope"],
+    scope,
     step: {
       kind: "named",
       name,
@@ -56,7 +57,7 @@ function read(declaration: Declaration, testFile: string): Definition {
       site,
       callback,
       timeout: limit,
-      scope: scope === "test" ? undefined : (scope as Step["scope"]),
+      scope: scope === "test" ? undefined : scope,
     },
     module: scope === "worker" || scope === "run" ? moduleOf(call, name, declaration, testFile) : undefined,
   };

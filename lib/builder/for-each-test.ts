@@ -3,7 +3,7 @@ import type { Call } from "./call";
 import { declarationOf } from "./definitions";
 
 /** Adds a named fixture to each test of the open context, and returns the step that asks for it. */
-export function declareProvision(call: Call, args: readonly unknown[]): Step {
+export function declareAutoFixture(call: Call, args: readonly unknown[]): Step {
   const [fixture] = args;
   const declaration = declarationOf(fixture);
   if (!declaration)
@@ -16,6 +16,6 @@ export function declareProvision(call: Call, args: readonly unknown[]): Step {
     ...call.step("forEachTest", call.callback(fixture), undefined),
     name: String(declaration.args[0]),
   };
-  (call.context.provisions ??= []).push(step);
+  (call.context.autoFixtures ??= []).push(step);
   return step;
 }

@@ -1,26 +1,48 @@
+import type { AnyNode } from "acorn";
 import { isMissingFixture } from "../lifecycle/steps/missing-fixture";
-import { Turn } from "../lifecycle/steps/turn";
+import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { Callback } from "../model/context";
-import { parameterNames, usesOf } from "../model/parameters";
 import { errorAt } from "../model/site";
+import { parametersOf } from "../util/parameters";
 import type { Call } from "./call";
 
-const TAKES_A_CALLBACK: RegExp =
-  /\b(then|catch|finally|set(Timeout|Immediate)|nextTick|on|once|end|close|listen|subscribe|addEventListener)\s*\(([^()]*,)?$|\b(complete|error)\s*:$/;
-const DECLARES: RegExp = /\b(const|let|var|function)$/;
-const IS_A_PARAMETER: RegExp = /^(=>|(,[\w\s,]*)?\)\s*=>)/;
+const TAKE_A_CALLBACK: readonly unknown[] = [
+  ...["then", "catch", "finally", "setTimeout", "setImmediate", "nextTick"],
+  ...["on", "once", "end", "close", "listen", "subscribe", "addEventListener"],
+];
+
+/** `f` of `f`, `a.f` or `f: …`. */
+function nameOf(node: AnyNode): string | undefined {
+  if (node.type === "Identifier") return node.name;
+  if (node.type === "MemberExpression") return node.computed ? undefined : nameOf(node.property);
+  return node.type === "Property" ? nameOf(node.key) : undefined;
+}
+
+/** Whether it is called, as in `done()` and `done.fail(…)`, or handed to something that will call it. */
+function isUsedAsCallback([done, parent, , observed]: readonly AnyNode[]): boolean {
+  switch (parent?.type) {
+    case "CallExpression":
+      return parent.callee === done || TAKE_A_CALLBACK.includes(nameOf(parent.callee));
+    case "MemberExpression":
+      return nameOf(parent) === "fail";
+    case "Property":
+      return (
+        ["complete", "error"].includes(nameOf(parent) ?? "") &&
+        observed?.type === "CallExpression" &&
+        ["subscribe", "tap"].includes(nameOf(observed.callee) ?? "")
+      );
+    default:
+      return false;
+  }
+}
 
 /** A test moved from Jest may still wait for `done`. It would pass at once, with its checks still to come. */
 export function refusingDone(call: Call, callback: Callback): Callback {
   if (!Function.prototype.toString.call(callback).includes("done")) return callback;
-  const position = parameterNames(callback).indexOf("done");
-  const uses = position < 0 ? [] : usesOf(callback, "done");
-  const isShadowed = uses.some(({ before, after }) => DECLARES.test(before) || IS_A_PARAMETER.test(after));
-  if (uses.length === 0 || isShadowed) return callback;
-  const isCalled = uses.some(
-    ({ before, after }) =>
-      /^(\(|\.fail\b)/.test(after) || (/^[,)}]/.test(after) && TAKES_A_CALLBACK.test(before)),
-  );
+  const parameters = parametersOf(callback);
+  const position = parameters.findIndex(({ name, uses }) => name === "done" && uses.length > 0);
+  if (position < 0) return callback;
+  const isCalled = parameters[position]?.uses.some(isUsedAsCallback);
   const guarded = function (this: unknown, ...args: unknown[]): unknown {
     const done = args[position];
     // A fixture or a cell that is merely named `done` is a function, or is not used as one.
@@ -31,7 +53,7 @@ export function refusingDone(call: Call, callback: Callback): Callback {
       `${call.verb}() got a callback that waits for done(), which fixture tests do not have. ` +
         "Remove the parameter and return a promise, as in () => new Promise((resolve) => …).",
     );
-    Turn.current?.run.blame(error, []);
+    StepExecution.current?.attempt.attribute(error, []);
     throw error;
   };
   return Object.defineProperty(guarded, "length", { value: callback.length });

@@ -1,4 +1,5 @@
 import { fileURLToPath } from "node:url";
+import { MODULE_WRAPPER } from "../host/internals/stack-frames";
 import type { Frame } from "../types/host";
 
 /** The innermost module whose top-level code is on the stack. */
@@ -10,10 +11,9 @@ export function loadingModule(frames: readonly Frame[]): string | undefined {
 function isTopLevel(frame: Frame): boolean {
   const file = frame.getFileName();
   if (!file || file.startsWith("node:") || frame.isAsync()) return false;
-  // Jest 29 wraps a CommonJS module in a function of this name. Any other module's code starts where its file does.
-  if (frame.getFunctionName() === "Object.<anonymous>") return true;
+  if (frame.getFunctionName() === MODULE_WRAPPER) return true;
   if (frame.getFunctionName()) return false;
-  // The loader's wrapper is on the line above the first.
+  // A module's code starts where its file does, or in the loader's wrapper on the line above.
   const line = frame.getEnclosingLineNumber();
   return !line || (line === 1 && frame.getEnclosingColumnNumber() === 1);
 }

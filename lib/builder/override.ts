@@ -1,13 +1,15 @@
 import type { Call } from "./call";
 import { declarationOf } from "./definitions";
-import { beginCall, type Scope } from "./tree";
+import { beginCall, type BuilderState } from "./tree";
 
-export function overrideVerb(scope: Scope): (fixture: unknown, build: unknown, options: unknown) => void {
+export function overrideVerb(
+  state: BuilderState,
+): (fixture: unknown, build: unknown, options: unknown) => void {
   return function override(fixture: unknown, build: unknown, options: unknown): void {
-    const call: Call = beginCall(scope, "override", override);
+    const call: Call = beginCall(state, "override", override);
     const declaration = declarationOf(fixture);
     if (!declaration) call.refuseValue("its fixture", fixture, "Pass one that defineFixture() returned.");
-    const definition = scope.tree.emitter.definitionOf(declaration);
+    const definition = state.tree.emitter.definitionOf(declaration);
     const { name } = definition;
     if (definition.scope !== "test") {
       call.refuse(

@@ -1,16 +1,16 @@
 import { hasFixture, type Step, type StepKind } from "../model/context";
 import type { Call } from "./call";
 import { refusingDone } from "./leftover-done";
-import { beginCall, type Scope } from "./tree";
+import { beginCall, type BuilderState } from "./tree";
 
 type StepVerb = (callback: unknown, options: unknown) => unknown;
 
 /** The verbs that take one callback and make it a step of the open context. */
-export function stepVerbs(scope: Scope): Record<string, StepVerb> {
-  const { tree } = scope;
+export function stepVerbs(state: BuilderState): Record<string, StepVerb> {
+  const { tree } = state;
   const stepVerb = (kind: StepKind, add: (step: Step, call: Call) => unknown): StepVerb =>
     function verb(callback: unknown, options: unknown): unknown {
-      const call = beginCall(scope, kind, verb);
+      const call = beginCall(state, kind, verb);
       const checked = call.callback(callback);
       const step = call.step(
         kind,
@@ -29,8 +29,12 @@ export function stepVerbs(scope: Scope): Record<string, StepVerb> {
     }
     step.context.factory = step;
   };
-  const before = stepVerb("before", (step) => void step.context.befores.push(step));
-  const after = stepVerb("after", (step) => void step.context.afters.push(step));
+  const before = stepVerb("before", (step) => {
+    step.context.befores.push(step);
+  });
+  const after = stepVerb("after", (step) => {
+    step.context.afters.push(step);
+  });
 
   return {
     fixture: stepVerb("fixture", setFactory),
@@ -43,12 +47,16 @@ export function stepVerbs(scope: Scope): Record<string, StepVerb> {
         );
       });
     }),
-    updateFixture: stepVerb("updateFixture", (step) => void step.context.befores.push(step)),
+    updateFixture: stepVerb("updateFixture", (step) => {
+      step.context.befores.push(step);
+    }),
     before,
     beforeEach: before,
     after,
     afterEach: after,
-    around: stepVerb("around", (step) => void step.context.arounds.push(step)),
+    around: stepVerb("around", (step) => {
+      step.context.arounds.push(step);
+    }),
     shared: stepVerb("shared", (step) => tree.emitter.shared({ ...step, scope: "context" })),
   };
 }

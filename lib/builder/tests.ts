@@ -1,7 +1,7 @@
 import type { CaseDriver } from "../cases/trial";
 import { Info } from "../lifecycle/info";
+import { StepExecution } from "../lifecycle/steps/step-execution";
 import { isThenable } from "../lifecycle/steps/thenables";
-import { Turn } from "../lifecycle/steps/turn";
 import type { Callback, Site } from "../model/context";
 import { errorAt } from "../model/site";
 import type { Mode, TestNode } from "../model/test-node";
@@ -9,7 +9,7 @@ import type { Call } from "./call";
 import { rowsOf } from "./each";
 import { refusingDone } from "./leftover-done";
 import { applyTransforms } from "./transforms";
-import { beginCall, type Scope, type Tree } from "./tree";
+import { beginCall, type BuilderState, type Tree } from "./tree";
 
 type Body = TestNode<unknown>["body"];
 
@@ -40,8 +40,8 @@ export function declareTest(
 }
 
 /** `test`, with its modifiers. */
-export function testVerb(scope: Scope, modifiers: Modifiers = UNMODIFIED): object {
-  const { tree } = scope;
+export function testVerb(state: BuilderState, modifiers: Modifiers = UNMODIFIED): object {
+  const { tree } = state;
   const { mode } = modifiers;
   const declare = (call: Call, name: string, body: Body, options: unknown): void => {
     const { timeout, retries } = call.testOptions(options);
@@ -49,7 +49,7 @@ export function testVerb(scope: Scope, modifiers: Modifiers = UNMODIFIED): objec
   };
 
   function test(name: unknown, body: unknown, options: unknown): void {
-    const call = beginCall(scope, "test", test);
+    const call = beginCall(state, "test", test);
     declare(
       call,
       call.name(name),
@@ -59,7 +59,7 @@ export function testVerb(scope: Scope, modifiers: Modifiers = UNMODIFIED): objec
   }
 
   function returning(name: unknown, body: unknown, options: unknown): void {
-    const call = beginCall(scope, "test.returning", returning);
+    const call = beginCall(state, "test.returning", returning);
     declare(
       call,
       call.name(name),
@@ -69,7 +69,7 @@ export function testVerb(scope: Scope, modifiers: Modifiers = UNMODIFIED): objec
   }
 
   function todo(name: unknown, ...surplus: unknown[]): void {
-    const call = beginCall(scope, "test.todo", todo);
+    const call = beginCall(state, "test.todo", todo);
     if (surplus.length > 0)
       call.refuse("takes only a name. To keep a body without running it, use test.skip().");
     // A transform may turn it into a test that runs.
@@ -79,7 +79,7 @@ export function testVerb(scope: Scope, modifiers: Modifiers = UNMODIFIED): objec
 
   const each = (...table: unknown[]): object =>
     function testEach(name: unknown, body: unknown, options: unknown): void {
-      const call = beginCall(scope, "test.each", testEach);
+      const call = beginCall(state, "test.each", testEach);
       const callback = refusingDone(call, call.callback(body, "its body"));
       const rows = rowsOf(call, tree.emitter, table, name);
       const width = rows.reduce((widest, { cells }) => Math.max(widest, cells.length), 0);
@@ -89,7 +89,7 @@ export function testVerb(scope: Scope, modifiers: Modifiers = UNMODIFIED): objec
     };
 
   const modified = (change: Partial<Modifiers>): PropertyDescriptor => ({
-    get: (): object => testVerb(scope, { ...modifiers, ...change }),
+    get: (): object => testVerb(state, { ...modifiers, ...change }),
   });
   return Object.defineProperties(Object.assign(test, { returning, todo, each }), {
     skip: modified({ mode: "skip" }),
@@ -107,7 +107,7 @@ function plainBody(site: Site, callback: Callback): Body {
     if (!isThenable(result)) return result;
     return Promise.resolve(result).then((resolved) => {
       if (resolved === false)
-        Turn.current?.run.warn({ kind: "ignored result", site, text: RESOLVED_TO_FALSE });
+        StepExecution.current?.attempt.warn({ kind: "ignored result", site, text: RESOLVED_TO_FALSE });
       return resolved;
     });
   };
@@ -115,11 +115,11 @@ function plainBody(site: Site, callback: Callback): Body {
 
 function returningBody(callback: Callback): Body {
   return (fixture, t) => {
-    const run = Info.runOf(t);
-    const { slot } = run;
+    const attempt = Info.attemptOf(t);
+    const { slot } = attempt;
     const store = (replacement: unknown): unknown => {
       // A body that has run out of time may finish while another level is closing.
-      if (run.slot === slot && !run.timedOut) run.store(replacement);
+      if (attempt.slot === slot && !attempt.timedOut) attempt.store(replacement);
       return replacement;
     };
     const result = callback.call(fixture, fixture, t);

@@ -1,16 +1,16 @@
-import { Turn } from "../lifecycle/steps/turn";
+import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { Context } from "../model/context";
 import type { TestNode } from "../model/test-node";
 import { Call } from "./call";
-import { beginCall, type Scope } from "./tree";
+import { beginCall, type BuilderState } from "./tree";
 
 type Node = TestNode<unknown>;
 
 const MODES: readonly unknown[] = ["run", "skip", "only", "todo"];
 
-export function transformVerb(scope: Scope): (rewrite: unknown) => void {
+export function transformVerb(state: BuilderState): (rewrite: unknown) => void {
   return function transform(rewrite: unknown): void {
-    const call = beginCall(scope, "transform", transform);
+    const call = beginCall(state, "transform", transform);
     call.context.transforms.push({ site: call.site, callback: call.callback(rewrite) });
   };
 }
@@ -30,7 +30,7 @@ export function applyTransforms(node: Node, innermost: Context): Node[] {
 /** A transform may await before it calls the body, and so leave the zone that the body needs. */
 function reentering(node: Node): Node {
   const body: Node["body"] = (fixture, t) => {
-    const enter = Turn.current?.run.surroundings.enter;
+    const enter = StepExecution.current?.attempt.dependencies.enter;
     return enter ? enter(() => node.body(fixture, t)) : node.body(fixture, t);
   };
   return { ...node, body };
@@ -46,12 +46,13 @@ function checked(call: Call, result: unknown): Node {
   }
   const { name, mode = "run", timeout, retries, body } = result as Partial<Node>;
   if (!MODES.includes(mode)) call.refuseValue("a node's mode", mode, 'Use "run", "skip", "only" or "todo".');
+  call.testOptions({ timeout, retries });
   return {
     ...result,
     name: call.name(name),
     mode,
-    timeout: call.timeout(timeout),
-    retries: call.retries(retries),
+    timeout,
+    retries,
     body: call.callback(body, "a node's body"),
   };
 }

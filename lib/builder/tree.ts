@@ -6,7 +6,7 @@ import { Call } from "./call";
 import type { Emitter } from "./emitter";
 
 /** The contexts that share one fixture type, and so one builder: from a root or derived context down. */
-export interface Scope {
+export interface BuilderState {
   readonly tree: Tree;
   readonly context: Context;
   builder: object | undefined;
@@ -15,8 +15,8 @@ export interface Scope {
 /** A file's contexts as they are being declared. */
 export class Tree {
   open: Context = newContext("", "run", undefined);
-  /** The scopes whose blocks are running, outermost first. */
-  readonly scopes: Scope[] = [];
+  /** The builders whose blocks are running, outermost first. */
+  readonly builders: BuilderState[] = [];
   /** Checks that have to wait for the whole tree, since declarations may come in any order. */
   readonly finalChecks: (() => void)[] = [];
   #levels: readonly Context[] | undefined;
@@ -34,13 +34,13 @@ export class Tree {
   }
 
   addTest(name: string, mode: Mode): void {
-    if (this.scopes.length > 0) this.open.children.push({ name, mode });
+    if (this.builders.length > 0) this.open.children.push({ name, mode });
   }
 
   /** Notes a test that Jest's own `it` declared, and so gets none of the builder's hooks. */
   addPlainTest(name: string, site: Site): void {
     const { levels } = this;
-    if (this.scopes.length === 0) return;
+    if (this.builders.length === 0) return;
     this.finalChecks.push(() => {
       const [hook] = levels
         .flatMap(({ befores, afters, arounds }) => [...befores, ...afters, ...arounds])
@@ -58,18 +58,18 @@ export class Tree {
   }
 }
 
-/** Starts a call of one of `scope`'s verbs, if it may be called now. */
-export function beginCall(scope: Scope, name: string, verb: Verb): Call {
-  const { scopes, open } = scope.tree;
-  const innermost = scopes.at(-1);
-  if (innermost === scope) return new Call(name, siteOf(verb), open);
-  if (innermost && scopes.includes(scope)) {
+/** Starts a call of one of a builder's verbs, if it may be called now. */
+export function beginCall(state: BuilderState, name: string, verb: Verb): Call {
+  const { builders, open } = state.tree;
+  const innermost = builders.at(-1);
+  if (innermost === state) return new Call(name, siteOf(verb), open);
+  if (innermost && builders.includes(state)) {
     return new Call(name, siteOf(verb), open).refuse(
-      `comes from the builder of ${labelOf(scope.context)}, whose fixture has another type than in this derivedContext. ` +
+      `comes from the builder of ${labelOf(state.context)}, whose fixture has another type than in this derivedContext. ` +
         `Take ${name} from the builder that the block of ${labelOf(innermost.context)} is handed.`,
     );
   }
-  return new Call(name, siteOf(verb), scope.context).refuse(
+  return new Call(name, siteOf(verb), state.context).refuse(
     "was called after that context was finished. Call verbs while its block runs: not in a test, a hook or a timer, " +
       "nor after an await. To add a tear-down from a running test, use t.defer().",
   );

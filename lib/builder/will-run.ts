@@ -1,6 +1,6 @@
 import { labelOf, type Context, type Leaf } from "../model/context";
 import type { Mode } from "../model/test-node";
-import { beginCall, type Scope } from "./tree";
+import { beginCall, type BuilderState } from "./tree";
 
 const SUFFIXES: Record<Mode, string> = { run: "", only: "", skip: " (skipped)", todo: " (todo)" };
 
@@ -10,22 +10,22 @@ function outline(node: Context | Leaf, indent: string): string[] {
   return [`${indent}${node.name}${SUFFIXES[node.mode]}`, ...below];
 }
 
-export function willRunVerb(scope: Scope): (...lines: unknown[]) => void {
+export function willRunVerb(state: BuilderState): (...lines: unknown[]) => void {
   return function willRun(...lines: unknown[]): void {
-    const call = beginCall(scope, "willRun", willRun);
+    const call = beginCall(state, "willRun", willRun);
     const expected = lines.map((line) =>
       typeof line === "string"
         ? line
         : call.refuseValue("a line", line, "Pass each line as a string of its own."),
     );
-    scope.tree.finalChecks.push(() => {
+    state.tree.finalChecks.push(() => {
       const actual = outline(call.context, "");
       if (actual.length === expected.length && actual.every((line, index) => line === expected[index]))
         return;
       const message =
         `willRun() does not match what ${labelOf(call.context)} declares. ` +
         "Restore the missing tests, or update its lines.";
-      scope.tree.emitter.reportMismatch(call.site, message, expected, actual);
+      state.tree.emitter.reportMismatch(call.site, message, expected, actual);
     });
   };
 }

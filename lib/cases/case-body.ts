@@ -10,12 +10,12 @@ const GAVE_NULL: string =
 /** Gives a theory's or property's body the shape of any other test's, so that transforms apply to it. */
 export function caseBody(site: Site, callback: Callback): TestNode<unknown>["body"] {
   return (fixture, t) => {
-    const run = Info.runOf(t);
+    const attempt = Info.attemptOf(t);
     const check = (result: unknown): void => {
       if (result === false) throw errorAt(site, "The body returned false.");
-      if (result === null) run.warn({ kind: "ignored result", site, text: GAVE_NULL });
+      if (result === null) attempt.warn({ kind: "ignored result", site, text: GAVE_NULL });
     };
-    const result = callback.call(fixture, fixture, run.values, t);
+    const result = callback.call(fixture, fixture, attempt.values, t);
     return isThenable(result) ? Promise.resolve(result).then(check) : check(result);
   };
 }

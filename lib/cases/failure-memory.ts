@@ -1,7 +1,8 @@
-import { createHash, randomUUID } from "node:crypto";
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import path from "node:path";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
+import { writeAtomically } from "../util/write-atomically";
 import type { CaseAddress } from "./generator";
 
 const FORMAT_VERSION: number = 1;
@@ -31,16 +32,13 @@ export class FailureMemory {
     }
   }
 
-  /** A file for each property, moved into place whole, so that workers never see half of one. */
   keep(key: string, address: CaseAddress): void {
     unmocked(() => {
-      const draft = `${this.#file(key)}.${randomUUID()}`;
       try {
         mkdirSync(this.directory, { recursive: true });
-        writeFileSync(draft, JSON.stringify({ version: FORMAT_VERSION, ...address }));
-        renameSync(draft, this.#file(key));
+        writeAtomically(this.#file(key), JSON.stringify({ version: FORMAT_VERSION, ...address }));
       } catch {
-        remove(draft);
+        // A cache that cannot be written must not fail a test.
       }
     });
   }

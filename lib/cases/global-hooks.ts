@@ -1,12 +1,12 @@
 import type { GlobalParameters } from "fast-check";
 import vm from "node:vm";
-import { waitFor, type Steps } from "../lifecycle/steps/drive";
+import { waitFor, type Coroutine } from "../lifecycle/steps/coroutine";
 import type { Wrapper } from "../lifecycle/steps/plan";
 import type { Step, StepKind } from "../model/context";
 import type { SandboxModules } from "../types/host";
 
 /** The hooks that `fc.configureGlobal` has set by the time a property runs. */
-export type GlobalHooks = (body: Step) => Steps<Wrapper | undefined>;
+export type GlobalHooks = (body: Step) => Coroutine<Wrapper | undefined>;
 
 interface FastCheck {
   readonly Arbitrary: abstract new () => unknown;
@@ -25,7 +25,7 @@ export function globalHooksOf(arbitrary: unknown, modules: SandboxModules): Glob
     .map((file) => modules.cache[file]?.exports)
     .find(isMaker);
 
-  return function* hooksFor(body: Step): Steps<Wrapper | undefined> {
+  return function* hooksFor(body: Step): Coroutine<Wrapper | undefined> {
     // Before Jest 30.5, the cache lists no ES module.
     if (!maker && "SourceTextModule" in vm) {
       maker = [yield* waitFor(Promise.resolve(modules.importFastCheck()).catch(() => undefined))].find(

@@ -1,7 +1,8 @@
-import type { Steps } from "../lifecycle/steps/drive";
+import { remember } from "../diagnostics/undo";
+import type { Coroutine } from "../lifecycle/steps/coroutine";
 import { fullNameOf, type Failure, type Wrapper } from "../lifecycle/steps/plan";
-import type { Run } from "../lifecycle/steps/run";
 import type { Skip } from "../lifecycle/steps/skip";
+import type { TestAttempt } from "../lifecycle/steps/test-attempt";
 import type { FailureMemory } from "./failure-memory";
 import {
   CaseGenerator,
@@ -43,7 +44,7 @@ const SNAPSHOT_NOTE: string =
   "neither shrunk nor kept. Take snapshots in a theory, or check the value with other matchers.";
 
 export function propertyDriver(settings: Settings): CaseDriver {
-  return function* checkProperty(trial: Trial): Steps<Verdict> {
+  return function* checkProperty(trial: Trial): Coroutine<Verdict> {
     const wrapper = yield* settings.globalHooks(trial.plan.body);
     return yield* new PropertyCheck(trial, settings, wrapper).check();
   };
@@ -72,8 +73,8 @@ class PropertyCheck {
     this.#generator = new CaseGenerator(Object.values(settings.arbitraries), this.#fullName);
   }
 
-  *check(): Steps<Verdict> {
-    const { seed } = this.trial.surroundings;
+  *check(): Coroutine<Verdict> {
+    const { seed } = this.trial.dependencies;
     const byExample = yield* this.#tryExamples();
     if (byExample) return byExample;
     let address: CaseAddress | undefined;
@@ -89,34 +90,36 @@ class PropertyCheck {
     }
   }
 
-  *#tryExamples(): Steps<Verdict | undefined> {
+  *#tryExamples(): Coroutine<Verdict | undefined> {
     for (const [index, values] of this.settings.examples.entries()) {
       const copies = printableValues(values);
-      const run = yield* this.#withStrays(this.#tryValues(values, "counted"));
-      if (run.failures.length > 0) {
+      // A retry, or another use of a contract, must get the example as it was written.
+      const undo = remember(values, () => false);
+      const attempt = yield* undoing(this.#withUncaught(this.#tryValues(values, "counted")), undo, true);
+      if (attempt.failures.length > 0) {
         return failedWith(
-          run.failures,
+          attempt.failures,
           `${headingFor(this.trial, this.#names, copies)} (example ${index + 1})`,
         );
       }
-      if (run.skip?.assumption === false) return run;
-      if (!run.skip) this.#examplesChecked++;
+      if (attempt.skip?.assumption === false) return attempt;
+      if (!attempt.skip) this.#examplesChecked++;
     }
     return undefined;
   }
 
-  *#tryRecalled(address: CaseAddress): Steps<Verdict | undefined> {
+  *#tryRecalled(address: CaseAddress): Coroutine<Verdict | undefined> {
     const generated = this.#generator.remake(address);
-    const run = generated && (yield* this.#tryAgain(generated));
-    if (generated && run?.failures.length) {
-      return yield* this.#report(address, generated, run.failures, "kept from an earlier run");
+    const attempt = generated && (yield* this.#tryAgain(generated));
+    if (generated && attempt?.failures.length) {
+      return yield* this.#report(address, generated, attempt.failures, "kept from an earlier run");
     }
-    if (run?.skip?.assumption === false) return run;
+    if (attempt?.skip?.assumption === false) return attempt;
     this.settings.memory?.forget(this.#fullName);
     return undefined;
   }
 
-  *#tryGenerated(seed: number): Steps<Verdict> {
+  *#tryGenerated(seed: number): Coroutine<Verdict> {
     const { runs } = this.settings;
     // A dropped case is replaced by another, until it is clear that few will ever do.
     const mostDropped = Math.max(1000, 10 * runs);
@@ -126,24 +129,25 @@ class PropertyCheck {
     while (passed < runs && dropped < mostDropped && skip?.assumption !== false) {
       const index = passed + dropped;
       const generated = this.#generator.generate(seed, index);
-      const run = yield* this.#tryCase(generated, "counted", index);
-      if (run.failures.length > 0) {
-        const failures = [...run.failures, ...((yield* this.trial.takeStrays()).get(index) ?? [])];
+      const attempt = yield* this.#tryCase(generated, "counted", index);
+      if (attempt.failures.length > 0) {
+        const failures = [...attempt.failures, ...((yield* this.trial.takeUncaught()).get(index) ?? [])];
         const address = { seed, run: index, shrinks: [] };
         const origin = `found on run ${passed + 1}`;
-        if (!this.trial.failedSnapshot(run)) return yield* this.#report(address, generated, failures, origin);
+        if (!this.trial.failedSnapshot(attempt))
+          return yield* this.#report(address, generated, failures, origin);
         return failedWith(
           failures,
           this.#heading(this.#original(address, generated, failures), origin),
           SNAPSHOT_NOTE,
         );
       }
-      skip = run.skip ?? skip;
-      if (run.skip) dropped++;
+      skip = attempt.skip ?? skip;
+      if (attempt.skip) dropped++;
       else passed++;
     }
     // Node reports an unhandled rejection only at the next turn of its loop, which may be many cases later.
-    for (const [run = 0, failures] of yield* this.trial.takeStrays()) {
+    for (const [run = 0, failures] of yield* this.trial.takeUncaught()) {
       const generated = this.#generator.generate(seed, run);
       return yield* this.#report({ seed, run, shrinks: [] }, generated, failures, `found on run ${run + 1}`);
     }
@@ -156,28 +160,32 @@ class PropertyCheck {
     return warned(this.trial, PASSED, "few cases", text);
   }
 
-  #tryValues(values: readonly unknown[], snapshots: CaseRequest["snapshots"], index?: number): Steps<Run> {
+  #tryValues(
+    values: readonly unknown[],
+    snapshots: CaseRequest["snapshots"],
+    index?: number,
+  ): Coroutine<TestAttempt> {
     const { trial, wrapper } = this;
     return trial.tryCase({ values: namedValues(trial, this.#names, values), snapshots, index, wrapper });
   }
 
-  #tryCase(generated: Case, snapshots: CaseRequest["snapshots"], index?: number): Steps<Run> {
-    const steps = this.#tryValues(generated.value_, snapshots, index);
+  #tryCase(generated: Case, snapshots: CaseRequest["snapshots"], index?: number): Coroutine<TestAttempt> {
+    const coroutine = this.#tryValues(generated.value_, snapshots, index);
     // A stateful case cannot be made again from its address, so the body's changes are undone instead.
     return isStateful(generated)
-      ? undoing(steps, rememberPlainValues(generated), index === undefined)
-      : steps;
+      ? undoing(coroutine, rememberPlainValues(generated), index === undefined)
+      : coroutine;
   }
 
   /** Tries a kept or a smaller case. It is out of order, so any file snapshot would be another case's. */
-  #tryAgain(generated: Case): Steps<Run> {
-    return this.#withStrays(this.#tryCase(generated, "ignored"));
+  #tryAgain(generated: Case): Coroutine<TestAttempt> {
+    return this.#withUncaught(this.#tryCase(generated, "ignored"));
   }
 
-  *#withStrays(steps: Steps<Run>): Steps<Run> {
-    const run = yield* steps;
-    run.failures.push(...((yield* this.trial.takeStrays()).get(undefined) ?? []));
-    return run;
+  *#withUncaught(coroutine: Coroutine<TestAttempt>): Coroutine<TestAttempt> {
+    const attempt = yield* coroutine;
+    attempt.failures.push(...((yield* this.trial.takeUncaught()).get(undefined) ?? []));
+    return attempt;
   }
 
   #original(address: CaseAddress, used: Case, failures: readonly Failure[]): Counterexample {
@@ -190,7 +198,12 @@ class PropertyCheck {
     return `${headingFor(this.trial, this.#names, printable)}\nReplay with --seed=${address.seed} (${history})`;
   }
 
-  *#report(address: CaseAddress, used: Case, failures: readonly Failure[], origin: string): Steps<Verdict> {
+  *#report(
+    address: CaseAddress,
+    used: Case,
+    failures: readonly Failure[],
+    origin: string,
+  ): Coroutine<Verdict> {
     const first = this.#original(address, used, failures);
     const { smallest, cutShort } = yield* shrink(this.#generator, first, (smaller) =>
       this.#tryAgain(smaller),
@@ -202,8 +215,12 @@ class PropertyCheck {
   }
 }
 
-function* undoing(steps: Steps<Run>, undo: () => void, always: boolean): Steps<Run> {
-  const run = yield* steps;
-  if (always || run.failures.length > 0) undo();
-  return run;
+function* undoing(
+  coroutine: Coroutine<TestAttempt>,
+  undo: () => void,
+  always: boolean,
+): Coroutine<TestAttempt> {
+  const attempt = yield* coroutine;
+  if (always || attempt.failures.length > 0) undo();
+  return attempt;
 }

@@ -1,5 +1,5 @@
 import { Info } from "../lifecycle/info";
-import { Turn } from "../lifecycle/steps/turn";
+import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { Callback, Site } from "../model/context";
 import { errorAt } from "../model/site";
 import type { TestNode } from "../model/test-node";
@@ -29,23 +29,23 @@ function progressReport(steps: readonly ScenarioStep[], failedAt: number): strin
 
 export function scenarioBody(steps: readonly ScenarioStep[]): TestNode<unknown>["body"] {
   return async (fixture, t): Promise<void> => {
-    const run = Info.runOf(t);
-    const turn = run.turn instanceof Turn ? run.turn : undefined;
-    const earlierFailures = run.failures.length;
+    const attempt = Info.attemptOf(t);
+    const execution = attempt.execution instanceof StepExecution ? attempt.execution : undefined;
+    const earlierFailures = attempt.failures.length;
     let whenResult: [] | [unknown] = [];
     let phase: Keyword = "Given";
     for (const [index, { keyword, site, callback, timeout }] of steps.entries()) {
-      run.progress = (): string => progressReport(steps, index);
-      turn?.clock.restart(timeout || run.plan.timeout);
+      attempt.progress = (): string => progressReport(steps, index);
+      execution?.clock.restart(timeout || attempt.plan.timeout);
       const call = (): unknown => callback.call(fixture, fixture, ...whenResult, t);
-      const result: unknown = await (turn ? turn.call(call) : call());
-      if (run.timedOut) return;
-      if (run.failures.slice(earlierFailures).some(({ isSoft }) => !isSoft)) return;
+      const result: unknown = await (execution ? execution.call(call) : call());
+      if (attempt.timedOut) return;
+      if (attempt.failures.slice(earlierFailures).some(({ isSoft }) => !isSoft)) return;
       if (keyword !== "And") phase = keyword;
       if (keyword === "When") whenResult = [result];
       if (phase === "Then" && result === false) throw errorAt(site, "The step returned false.");
     }
-    run.progress = undefined;
-    turn?.clock.restart(run.plan.timeout);
+    attempt.progress = undefined;
+    execution?.clock.restart(attempt.plan.timeout);
   };
 }

@@ -1,8 +1,8 @@
 import { watchForChange } from "../diagnostics/object-graph";
 import { now } from "../lifecycle/steps/clock";
-import type { Steps } from "../lifecycle/steps/drive";
+import type { Coroutine } from "../lifecycle/steps/coroutine";
 import type { Failure } from "../lifecycle/steps/plan";
-import type { Run } from "../lifecycle/steps/run";
+import type { TestAttempt } from "../lifecycle/steps/test-attempt";
 import { isStateful, printableValues, type Case, type CaseAddress, type CaseGenerator } from "./generator";
 
 export interface Counterexample {
@@ -22,8 +22,8 @@ const MOST_MS_HANGING: number = 10_000;
 export function* shrink(
   generator: CaseGenerator,
   first: Counterexample,
-  tryCase: (generated: Case) => Steps<Run>,
-): Steps<{ smallest: Counterexample; cutShort?: string }> {
+  tryCase: (generated: Case) => Coroutine<TestAttempt>,
+): Coroutine<{ smallest: Counterexample; cutShort?: string }> {
   let smallest = first;
   let candidates: Iterator<Case, unknown> | undefined = generator.shrinksOf(first.generated);
   let hangingMs = 0;
@@ -41,14 +41,14 @@ export function* shrink(
     const before = isStateful(generated) ? undefined : printableValues(generated.value_);
     const hasChanged = before ? watchForChange(generated.value_) : undefined;
     const startedAt = now();
-    const run = yield* tryCase(generated);
-    if (run.timedOut) hangingMs += now() - startedAt;
-    if (run.failures.length > 0) {
+    const attempt = yield* tryCase(generated);
+    if (attempt.timedOut) hangingMs += now() - startedAt;
+    if (attempt.failures.length > 0) {
       const address = { ...smallest.address, shrinks: [...smallest.address.shrinks, index] };
       smallest = {
         address,
         generated,
-        failures: run.failures,
+        failures: attempt.failures,
         printable: before ?? printableValues(generated.value_),
       };
       candidates = generator.shrinksOf(generated);

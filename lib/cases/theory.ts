@@ -1,5 +1,5 @@
 import { inertCopy } from "../diagnostics/inert-copy";
-import type { Steps } from "../lifecycle/steps/drive";
+import type { Coroutine } from "../lifecycle/steps/coroutine";
 import type { Failure } from "../lifecycle/steps/plan";
 import type { Skip } from "../lifecycle/steps/skip";
 import {
@@ -41,7 +41,7 @@ export function theoryDriver(dimensions: readonly DataPoints[]): CaseDriver {
       .map((position, at) => `${names[at]} #${position + 1}`)
       .join(", ");
 
-  return function* tryEveryCase(trial: Trial): Steps<Verdict> {
+  return function* tryEveryCase(trial: Trial): Coroutine<Verdict> {
     const failures: Failure[] = [];
     const failed = new Set<number>();
     const report = (index: number, copies: readonly unknown[], own: readonly Failure[]): void => {
@@ -59,13 +59,13 @@ export function theoryDriver(dimensions: readonly DataPoints[]): CaseDriver {
       // Copied first, since the body may change them.
       const copies = copiesOf(values);
       const snapshots = (): string => snapshotName(index);
-      const run = yield* trial.tryCase({ values: namedValues(trial, names, values), index, snapshots });
-      skip = run.skip ?? skip;
-      if (run.failures.length > 0) report(index, copies, run.failures);
-      else if (run.skip) dropped++;
+      const attempt = yield* trial.tryCase({ values: namedValues(trial, names, values), index, snapshots });
+      skip = attempt.skip ?? skip;
+      if (attempt.failures.length > 0) report(index, copies, attempt.failures);
+      else if (attempt.skip) dropped++;
     }
-    for (const [index = 0, strays] of yield* trial.takeStrays())
-      report(index, copiesOf(valuesOf(index)), strays);
+    for (const [index = 0, uncaught] of yield* trial.takeUncaught())
+      report(index, copiesOf(valuesOf(index)), uncaught);
     if (failed.size > CASES_SHOWN_IN_FULL) {
       const more = failed.size - CASES_SHOWN_IN_FULL;
       failures.push(overallFailure(trial, `…and ${more} more: ${failed.size} of ${total} cases failed.`));

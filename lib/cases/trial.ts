@@ -1,7 +1,7 @@
-import type { Steps } from "../lifecycle/steps/drive";
-import type { Failure, Plan, Surroundings, Wrapper } from "../lifecycle/steps/plan";
-import type { Run } from "../lifecycle/steps/run";
+import type { Coroutine } from "../lifecycle/steps/coroutine";
+import type { Failure, LifecycleDependencies, TestPlan, Wrapper } from "../lifecycle/steps/plan";
 import type { Skip } from "../lifecycle/steps/skip";
+import type { TestAttempt } from "../lifecycle/steps/test-attempt";
 import { errorAt } from "../model/site";
 import type { Warning } from "../model/warning";
 
@@ -22,19 +22,19 @@ export interface CaseRequest {
 
 /** What a theory or property needs in order to try its cases. */
 export interface Trial {
-  readonly plan: Plan;
-  readonly surroundings: Surroundings;
+  readonly plan: TestPlan;
+  readonly dependencies: LifecycleDependencies;
   /** Takes one case through the whole lifecycle. */
-  tryCase(request: CaseRequest): Steps<Run>;
+  tryCase(request: CaseRequest): Coroutine<TestAttempt>;
   /** The uncaught errors and unhandled rejections that the cases so far have left behind, by the case's index. */
-  takeStrays(): Steps<Map<number | undefined, Failure[]>>;
+  takeUncaught(): Coroutine<Map<number | undefined, Failure[]>>;
   /** Whether a file snapshot differed in that case. */
-  failedSnapshot(run: Run): boolean;
+  failedSnapshot(attempt: TestAttempt): boolean;
   /** Prints what `inertCopy` made of a value. */
   print(copy: unknown): string;
 }
 
-export type CaseDriver = (trial: Trial) => Steps<Verdict>;
+export type CaseDriver = (trial: Trial) => Coroutine<Verdict>;
 
 export function headingFor(trial: Trial, names: readonly string[], copies: readonly unknown[]): string {
   return `Failed for ${names.map((name, at) => `${name} = ${trial.print(copies[at])}`).join(", ")}`;
@@ -42,19 +42,19 @@ export function headingFor(trial: Trial, names: readonly string[], copies: reado
 
 /** The verdict with a warning's error added, if strict mode makes it one. */
 export function warned(
-  { plan, surroundings }: Trial,
+  { plan, dependencies }: Trial,
   verdict: Verdict,
   kind: Warning["kind"],
   text: string,
 ): Verdict {
-  const error = surroundings.warn?.({ kind, site: plan.body.site, text });
+  const error = dependencies.warn?.({ kind, site: plan.body.site, text });
   if (!error) return verdict;
   return { failures: [...verdict.failures, { error, step: plan.body, inBody: false }], skip: verdict.skip };
 }
 
 /** A case's `{ name: value }` object, made in the user's realm. */
 export function namedValues(trial: Trial, names: readonly string[], values: readonly unknown[]): object {
-  const named = new trial.surroundings.realm.Object() as Record<string, unknown>;
+  const named = new trial.dependencies.realm.Object() as Record<string, unknown>;
   for (let index = 0; index < names.length; index++) named[names[index] as string] = values[index];
   return named;
 }

@@ -39,7 +39,12 @@ function commandFor(args: string[]): Command {
   });
   const [name, ...paths] = positionals;
   const { write = false, verify = false, "dry-run": dryRun = false, config } = values;
-  if (values.help) return () => (process.stdout.write(HELP), Promise.resolve(0));
+  if (values.help) {
+    return () => {
+      process.stdout.write(HELP);
+      return Promise.resolve(0);
+    };
+  }
   if (name === "init") {
     if (write || verify)
       throw new Error("--write and --verify belong to migrate. init writes unless it gets --dry-run.");

@@ -1,7 +1,8 @@
 import { types } from "node:util";
+import { mockStateOf } from "../host/internals/mocks";
 import { htmlOf, maskHtml } from "./html";
 import { Copier, Outline, Verbatim, type Limits } from "./inert-copy";
-import { EMITTER_FIELDS, essenceOf, isMachinery, labelsOf, mockStateOf } from "./machinery";
+import { EMITTER_FIELDS, isMachinery, labelsOf, wrappedDataOf } from "./machinery";
 import { className, ownValue } from "./reflection";
 import { isSecretKey, MASKED } from "./secrets";
 
@@ -57,14 +58,15 @@ export class FixtureCopier extends Copier {
       return new Verbatim(
         this.shortened(maskHtml(html.slice(0, 20_000)), 3 * this.limits.longestString, html.length),
       );
-    if (essenceOf(value) || !isMachinery(value)) return undefined;
+    if (wrappedDataOf(value) || !isMachinery(value)) return undefined;
     const labels = labelsOf(value).map(([key, label]) => ` ${key}=${this.shortened(String(label), 40)}`);
     return new Verbatim(`[${className(value)}${labels.join("")}]`);
   }
 
   /** The fields worth showing, if `value` is to be shown as a record. */
   override fieldsOf(value: object): Field[] {
-    const fields = essenceOf(value) ?? super.fieldsOf(value).filter(([key]) => !EMITTER_FIELDS.includes(key));
+    const fields =
+      wrappedDataOf(value) ?? super.fieldsOf(value).filter(([key]) => !EMITTER_FIELDS.includes(key));
     const isPlainFunction = ([, item]: Field): boolean =>
       typeof item === "function" && (types.isProxy(item) || !mockStateOf(item));
     const functions = fields.filter(isPlainFunction).map(([key]) => key);

@@ -35,7 +35,7 @@ export function labelsOf(machine: object): [string, unknown][] {
 }
 
 /** For a library's wrapper round the test's own data, the fields that hold that data. */
-export function essenceOf(value: object): [string, unknown][] | undefined {
+export function wrappedDataOf(value: object): [string, unknown][] | undefined {
   const own = (key: string): unknown => ownValue(value, key);
   const pick = (...keys: string[]): [string, unknown][] => keys.map((key) => [key, own(key)]);
   if (className(value).endsWith("ComponentFixture") && own("componentInstance"))
@@ -49,16 +49,4 @@ export function essenceOf(value: object): [string, unknown][] | undefined {
     body === undefined ||
     (isObject(body) && isPlainData(body) && !Array.isArray(body) && Object.keys(body).length === 0);
   return [...pick("status"), isEmpty && own("text") ? ["text", own("text")] : ["body", body ?? {}]];
-}
-
-/** A `jest.fn()`'s name and calls. The getter and the method are Jest's own. */
-export function mockStateOf(fn: object): { name: string; calls: readonly unknown[][] } | undefined {
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- called on fn below
-  const { get } = Object.getOwnPropertyDescriptor(fn, "mock") ?? {};
-  const getMockName = ownValue(fn, "getMockName");
-  const isJests = (member: unknown): member is () => unknown =>
-    typeof member === "function" &&
-    /this\._ensureMock(State|Config)\(/.test(Function.prototype.toString.call(member));
-  if (!isJests(get) || !isJests(getMockName)) return undefined;
-  return { name: String(getMockName()), calls: (get.call(fn) as { calls: unknown[][] }).calls };
 }

@@ -3,7 +3,7 @@ import type { StepKind } from "../model/context";
 import { subjectOf } from "../model/step";
 import type { Printer } from "./printer";
 import { isObject, ownValue } from "./reflection";
-import { hasOwnFrames, isInstalledFrame, splitStack } from "./stack";
+import { isInstalledFrame, splitStack } from "./stack";
 import { describeThrown } from "./thrown";
 
 const TEAR_DOWNS: readonly StepKind[] = ["after", "defer", "jestAfterEach", "fastCheckAfter"];
@@ -53,21 +53,6 @@ export class Presenter {
   describe(error: unknown): string {
     const { text, frames } = describeThrown(error, this.printer, this.rootDir);
     return [text, ...frames].join("\n");
-  }
-
-  /** For errors that Jest added by itself, such as that of `expect.assertions`. */
-  withoutOwnFrames(error: unknown): unknown {
-    if (!isObject(error) || !hasOwnFrames(stackOf(error))) return error;
-    const { text, frames } = describeThrown(error, this.printer, this.rootDir);
-    return withDetails(error, text.replace(/^Error: /, ""), frames);
-  }
-}
-
-function stackOf(error: object): string {
-  try {
-    return String((error as Error).stack);
-  } catch {
-    return "";
   }
 }
 

@@ -24,7 +24,8 @@ export function maskFor(fixture: unknown): (text: string) => string {
   const secrets = new Set<string>();
   for (const { contents } of walk(fixture).nodes) {
     for (let index = 0; index < contents.length && secrets.size < MOST_SOUGHT; index += 2) {
-      const [key, value] = [contents[index], contents[index + 1]];
+      const key = contents[index];
+      const value = contents[index + 1];
       if (
         typeof value === "string" &&
         value.length >= SHORTEST_SOUGHT &&

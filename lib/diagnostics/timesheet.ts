@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import type { OnTimed } from "../lifecycle/steps/stopwatch";
 import type { Site } from "../model/context";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
 import { isInstalledFrame, placeOf, splitStack } from "./stack";
 
 /** What one set-up has cost, in milliseconds. */
@@ -25,6 +25,8 @@ type Label = Pick<Timing, "name" | "isNamed" | "scope">;
 export class Timesheet {
   readonly #rows: Map<Site, Omit<Timing, "place">> = new Map();
 
+  readonly #overheads: Timing[] = [];
+
   constructor(private readonly folder: string) {}
 
   readonly addStep: OnTimed = (step, milliseconds, isClosing) => {
@@ -43,7 +45,22 @@ export class Timesheet {
     this.#add(site, label, milliseconds, type.startsWith("after"));
   }
 
-  save(): void {
+  /** Time that a scope's process spends before any fixture's code runs. */
+  addOverhead(name: string, scope: string, milliseconds: number): void {
+    this.#overheads.push({
+      name,
+      isNamed: true,
+      place: "",
+      scope,
+      builds: 1,
+      closes: 0,
+      building: milliseconds,
+      closing: 0,
+    });
+  }
+
+  /** `--bail` has the reporter finish, and remove the folder, before the scopes close. So what `mayBeLate` makes none. */
+  save(mayBeLate: boolean = false): void {
     unmocked(() => {
       const timings = [...this.#rows].flatMap(([site, row]): Timing[] => {
         const { frames } = splitStack(site.stack ?? "");
@@ -53,8 +70,12 @@ export class Timesheet {
       });
       this.#rows.clear();
       try {
-        mkdirSync(this.folder, { recursive: true, mode: 0o700 });
-        writeFileSync(path.join(this.folder, randomUUID()), JSON.stringify(timings));
+        if (!mayBeLate) mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+        else if (!existsSync(this.folder)) return;
+        writeFileSync(
+          path.join(this.folder, randomUUID()),
+          JSON.stringify([...timings, ...this.#overheads.splice(0)]),
+        );
       } catch (error) {
         process.stderr.write(`minutest-jest: some timings are missing: ${String(error)}\n`);
       }

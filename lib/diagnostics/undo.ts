@@ -16,11 +16,17 @@ function undoFor(value: object): () => unknown {
   }
   if (types.isMap(value)) {
     const entries = [...mapEntries(value)];
-    return () => [value.clear(), entries.map((entry) => value.set(...entry))];
+    return () => {
+      value.clear();
+      for (const entry of entries) value.set(...entry);
+    };
   }
   if (types.isSet(value)) {
     const items = [...setValues(value)];
-    return () => [value.clear(), items.map((item) => value.add(item))];
+    return () => {
+      value.clear();
+      for (const item of items) value.add(item);
+    };
   }
   const descriptors = Object.entries(Object.getOwnPropertyDescriptors(value));
   return () => {

@@ -1,8 +1,7 @@
 import type { Rule } from "eslint";
 import { Bindings } from "./bindings";
-import { functionsAround, isFunction, variableOf, type Node } from "./syntax";
-
-const CHECKS: RegExp = /expect|assert|should|verify|check|\b(soft|eventually)$|\b(get|find)(All)?By/i;
+import { assertsOrMay } from "./checks";
+import { functionsAround, isFunction, type Node } from "./syntax";
 
 export const expectExpect: Rule.RuleModule = {
   meta: {
@@ -19,12 +18,7 @@ export const expectExpect: Rule.RuleModule = {
       ThrowStatement: mark,
       ReturnStatement: (node) => node.argument && mark(node),
       CallExpression(node): void {
-        const { callee } = node;
-        // A helper in this file may do the checking.
-        const helper =
-          callee.type === "Identifier" ? variableOf(sourceCode, callee as never)?.defs[0] : undefined;
-        if (CHECKS.test(sourceCode.getText(callee)) || (helper && helper.type !== "ImportBinding"))
-          mark(node);
+        if (assertsOrMay(node, sourceCode)) mark(node);
       },
       "CallExpression:exit"(node): void {
         const verb = Bindings.of(sourceCode).declaredBy(node);

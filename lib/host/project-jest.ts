@@ -1,16 +1,19 @@
 import { createRequire } from "node:module";
 import path from "node:path";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
 import { setUpError } from "./set-up-error";
 
 /** The copy of Jest that is running. Its packages are reached through each other, as nothing may be hoisted. */
 export interface ProjectJest {
-  readonly major: number;
+  /** When Jest starts a concurrent test. Jest 29 does so before any of that test's events, and 30.0 ahead of its block. */
+  readonly startsConcurrent: "before its events" | "before its block" | "in its block";
   /** Loads as jest-config would: jest-circus, babel-jest, the Node environment. */
   readonly fromConfig: NodeJS.Require;
   /** Loads as jest-circus would: jest-each, pretty-format, jest-matcher-utils. */
   readonly fromCircus: NodeJS.Require;
   readonly fromRunner: NodeJS.Require;
+  /** Loads as the script that started this process would. */
+  readonly fromCli: NodeJS.Require;
 }
 
 let running: ProjectJest | undefined;
@@ -70,9 +73,10 @@ function supported(fromConfig: NodeJS.Require): ProjectJest {
     );
   }
   return {
-    major,
+    startsConcurrent: major === 29 ? "before its events" : minor === 0 ? "before its block" : "in its block",
     fromConfig,
     fromCircus: hop(fromConfig, "jest-circus"),
     fromRunner: hop(fromConfig, "jest-runner"),
+    fromCli: hop(require.main ? createRequire(require.main.filename) : fromConfig, "jest"),
   };
 }

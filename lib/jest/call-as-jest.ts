@@ -1,6 +1,6 @@
 import { types } from "node:util";
 import type { ProjectJest } from "../host/project-jest";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
 
 type JestFunction = (this: object, done?: (reason?: unknown) => void) => unknown;
 

@@ -1,5 +1,6 @@
 import type { Circus } from "@jest/types";
 import { hooksOf } from "../host/internals/entries";
+import type { TestEntry } from "../host/internals/test-entry";
 import type { Wrapper } from "../lifecycle/steps/plan";
 import type { Context, Step } from "../model/context";
 import { callAsJest } from "./call-as-jest";
@@ -12,7 +13,7 @@ export class EachHooks {
 
   constructor(
     private readonly services: Services,
-    entry: Circus.TestEntry,
+    entry: TestEntry,
     innermost: Context,
   ) {
     let context = innermost;

@@ -1,17 +1,17 @@
-import type { Circus } from "@jest/types";
 import path from "node:path";
 import { definitionOf } from "../builder/definitions";
 import type { DeclaredTest, Emitter, Row } from "../builder/emitter";
 import type { PropertyInputs } from "../cases/property";
 import type { CaseDriver } from "../cases/trial";
 import { latestEntry } from "../host/internals/entries";
+import { configure, type TestEntry } from "../host/internals/test-entry";
 import type { Site, Step } from "../model/context";
 import type { Definition } from "../model/definition";
 import { errorAt, withFrames } from "../model/site";
 import type { Mode } from "../model/test-node";
-import { unmocked } from "../model/unmocked";
 import type { Warning } from "../model/warning";
 import type { Declaration, SandboxModules } from "../types/host";
+import { unmocked } from "../util/unmocked";
 import { FixtureTest } from "./fixture-test";
 import type { Services } from "./services";
 
@@ -20,7 +20,7 @@ type BindEach = (declare: (title: string, body: () => unknown[]) => void, suppor
 
 /** Declares contexts and tests with Jest's own `describe` and `test`. */
 export class JestEmitter implements Emitter {
-  readonly tests: Map<Circus.TestEntry, FixtureTest> = new Map();
+  readonly tests: Map<TestEntry, FixtureTest> = new Map();
   /** Set by `rootContext`, before any declaration. */
   modules!: SandboxModules;
   /** Tells our calls of Jest's `test` from the user's own. */
@@ -45,10 +45,9 @@ export class JestEmitter implements Emitter {
       this.isDeclaring = false;
     });
     const entry = latestEntry(state);
-    entry.asyncError = declared.body.site;
+    configure(entry, { asyncError: declared.body.site });
     if (mode === "todo") return;
-    entry.concurrent = declared.concurrent;
-    entry.failing = declared.failing;
+    configure(entry, { concurrent: declared.concurrent, failing: declared.failing });
     test.entry = entry;
     this.tests.set(entry, test);
   }

@@ -1,11 +1,11 @@
-import type { Circus } from "@jest/types";
 import { warned, type CaseDriver, type CaseRequest, type Trial, type Verdict } from "../cases/trial";
 import type { CaseCounter } from "../host/internals/expect-state";
+import type { TestEntry } from "../host/internals/test-entry";
 import { lifecycle } from "../lifecycle/lifecycle";
 import { nextTimer, nextTurnOfLoop } from "../lifecycle/steps/clock";
-import type { Steps } from "../lifecycle/steps/drive";
-import type { Failure, Plan, Surroundings } from "../lifecycle/steps/plan";
-import { Run } from "../lifecycle/steps/run";
+import type { Coroutine } from "../lifecycle/steps/coroutine";
+import type { Failure, LifecycleDependencies, TestPlan } from "../lifecycle/steps/plan";
+import { TestAttempt } from "../lifecycle/steps/test-attempt";
 import { EachHooks } from "./each-hooks";
 import type { Services } from "./services";
 
@@ -16,47 +16,47 @@ const HOOKS_RAN_ONCE: string =
 
 /** Takes a test through the lifecycle. */
 export function execute(
-  { surroundings, running }: Services,
-  plan: Plan,
-  isConcurrent: boolean,
-): Steps<Verdict> {
-  const run = new Run(plan, surroundings);
-  if (!isConcurrent) running.alone = run;
-  return lifecycle(run);
+  { dependencies, running }: Services,
+  plan: TestPlan,
+  entry: TestEntry,
+): Coroutine<Verdict> {
+  const attempt = new TestAttempt(plan, dependencies);
+  running.setAttempt(entry, attempt);
+  return lifecycle(attempt);
 }
 
 /** Takes a theory or property through the lifecycle, once for each case. */
 export function* executeCases(
   services: Services,
-  plan: Plan,
-  entry: Circus.TestEntry,
+  plan: TestPlan,
+  entry: TestEntry,
   cases: CaseDriver,
-): Steps<Verdict> {
+): Coroutine<Verdict> {
   // Leaves Jest's stack frames behind, or every assertion of every case would capture them.
   yield Promise.resolve();
   const trial = new JestTrial(services, plan, entry);
-  services.snapshots.begin(entry);
+  services.snapshots.cases.begin(entry);
   try {
     const verdict = yield* cases(trial);
     return trial.hooksRanOnce ? warned(trial, verdict, "hooks once", HOOKS_RAN_ONCE) : verdict;
   } finally {
-    services.snapshots.end();
+    services.snapshots.cases.end();
   }
 }
 
 class JestTrial implements Trial {
-  readonly surroundings: Surroundings;
+  readonly dependencies: LifecycleDependencies;
   readonly #counter: CaseCounter;
   readonly #hooks: EachHooks;
-  readonly #failedSnapshot: WeakSet<Run> = new WeakSet();
+  readonly #failedSnapshot: WeakSet<TestAttempt> = new WeakSet();
   #tried: number = 0;
 
   constructor(
     private readonly services: Services,
-    readonly plan: Plan,
-    private readonly entry: Circus.TestEntry,
+    readonly plan: TestPlan,
+    private readonly entry: TestEntry,
   ) {
-    this.surroundings = services.surroundings;
+    this.dependencies = services.dependencies;
     this.#counter = services.expectState.countByCase();
     this.#hooks = new EachHooks(services, entry, plan.body.context);
   }
@@ -67,44 +67,44 @@ class JestTrial implements Trial {
     );
   }
 
-  *tryCase({ values, index, snapshots: where, wrapper }: CaseRequest): Steps<Run> {
-    const { file, running, snapshots, watchers } = this.services;
+  *tryCase({ values, index, snapshots: where, wrapper }: CaseRequest): Coroutine<TestAttempt> {
+    const { file, running, watchers } = this.services;
+    const snapshots = this.services.snapshots.cases;
     const round = file.options.jestHooksPerCase && !this.#hooks.areEmpty ? this.#hooks.round() : undefined;
     const plan =
       round || wrapper
         ? { ...this.plan, wrappers: [round, wrapper].filter((each) => each !== undefined) }
         : this.plan;
-    const run = (running.alone = new Run(plan, this.surroundings, values, index));
-    run.output = watchers.logs?.startCase();
+    const attempt = new TestAttempt(plan, this.dependencies, values, index);
+    running.setAttempt(this.entry, attempt);
+    attempt.output = watchers.logs?.startCase();
     this.#tried++;
     this.#counter.startCase();
     snapshots.startCase(where);
-    yield* lifecycle(run);
-    watchers.logs?.endCase();
-    running.alone = undefined;
-    if (snapshots.endCase(run.failures.length)) this.#failedSnapshot.add(run);
+    yield* lifecycle(attempt);
+
+    running.setAttempt(this.entry, undefined);
+    if (snapshots.endCase(attempt.failures.length)) this.#failedSnapshot.add(attempt);
     const miscounts = this.#counter.endCase();
     // A case that stopped early could not have made all its assertions.
-    if (run.failures.length === 0 && !run.skip) for (const error of miscounts) run.fail(plan.body, error);
-    return run;
+    if (attempt.failures.length === 0 && !attempt.skip)
+      for (const error of miscounts) attempt.fail(plan.body, error);
+    return attempt;
   }
 
-  *takeStrays(): Steps<Map<number | undefined, Failure[]>> {
-    const { strays, file } = this.services;
+  *takeUncaught(): Coroutine<Map<number | undefined, Failure[]>> {
+    const { uncaught, file } = this.services;
     yield nextTurnOfLoop();
-    if (strays.hasRejections && file.globalConfig.waitForUnhandledRejections) yield nextTimer();
+    if (uncaught.hasRejections && file.globalConfig.waitForUnhandledRejections) yield nextTimer();
     const byCase = new Map<number | undefined, Failure[]>();
-    for (const [{ caseIndex }, failure] of strays.take(
-      this.entry,
-      ({ plan }) => plan.body === this.plan.body,
-    )) {
+    for (const [{ caseIndex }, failure] of uncaught.take(this.entry)) {
       byCase.set(caseIndex, [...(byCase.get(caseIndex) ?? []), failure]);
     }
     return byCase;
   }
 
-  failedSnapshot(run: Run): boolean {
-    return this.#failedSnapshot.has(run);
+  failedSnapshot(attempt: TestAttempt): boolean {
+    return this.#failedSnapshot.has(attempt);
   }
 
   print(copy: unknown): string {

@@ -1,30 +1,30 @@
-import type { Circus } from "@jest/types";
 import type { DeclaredTest } from "../builder/emitter";
 import type { Verdict } from "../cases/trial";
-import { resetSnapshots } from "../host/internals/reruns";
+import { isMachineryFrame } from "../diagnostics/stack";
+import { addErrors, configure, type TestEntry } from "../host/internals/test-entry";
 import { LONGEST_DELAY } from "../lifecycle/steps/clock";
-import { drive, type Steps } from "../lifecycle/steps/drive";
-import { provisionsOf } from "../model/context";
-import { errorAt } from "../model/site";
+import { drive } from "../lifecycle/steps/coroutine";
+import { autoFixturesOf } from "../model/context";
+import { removeOwnFrames } from "../util/own-frames";
+import type { AttemptResult } from "./errors/verdicts";
 import { execute, executeCases } from "./execute";
 import type { Services } from "./services";
 
 /** One of our tests as Jest runs it. The lifecycle runs inside Jest's test function, so `around` can wrap the body. */
 export class FixtureTest {
-  /** Set by the `add_test` event. */
-  entry!: Circus.TestEntry;
+  /** Set by the emitter, once Jest has made it. */
+  entry!: TestEntry;
   #timeout: number | undefined;
-  #hasStarted: boolean = false;
-  #skipped: boolean = false;
+  #isSkipped: boolean = false;
+  /** Jest 29 calls a concurrent test before any of its events, and keeps that promise even for retries. */
+  #startsEarly: boolean;
   #earlyVerdict: Verdict | undefined;
-  /** Why the test is being retried. */
-  #firstErrors: Circus.TestEntry["errors"] | undefined;
 
   /** The function that Jest calls. */
   readonly run = (): undefined | Promise<undefined> => {
     if (this.#startsEarly) return this.#runEarly();
-    this.entry.timeout = this.#timeout;
-    const verdict = this.#earlyVerdict ?? drive(this.#start());
+    configure(this.entry, { timeout: this.#timeout });
+    const verdict = this.#earlyVerdict ?? this.#execute();
     this.#earlyVerdict = undefined;
     return verdict instanceof Promise
       ? verdict.then((settled) => this.#report(settled))
@@ -36,117 +36,84 @@ export class FixtureTest {
     private readonly services: Services,
   ) {
     this.#timeout = declared.timeout;
+    this.#startsEarly = declared.concurrent && services.file.jest.startsConcurrent === "before its events";
   }
 
-  /** At `test_started`. Jest runs no hooks for a concurrent test, which leaves them for us to run round each case. */
+  /**
+   * At `test_started`. Jest runs no hooks for a test that is marked concurrent. That is right for the retry of a
+   * concurrent test, which runs alone, and for cases round each of which we run the hooks.
+   */
   prepare(): void {
-    if (this.declared.cases && this.services.file.options.jestHooksPerCase) this.entry.concurrent = true;
+    const { cases, concurrent } = this.declared;
+    if (concurrent || (cases && this.services.file.options.jestHooksPerCase))
+      configure(this.entry, { concurrent: true });
   }
 
   /** At `test_fn_start`. */
   start(): void | Promise<void> {
-    this.entry.concurrent = this.declared.concurrent;
     if (this.#startsEarly) return this.#awaitEarlyRun();
-    this.#skipped = false;
-    // Each step has a limit of its own. Jest's, on the whole, would cut the tear-down short.
+    this.#isSkipped = false;
     this.#timeout = this.entry.timeout;
-    this.entry.timeout = LONGEST_DELAY;
+    // Each step has a limit of its own. Jest's, on the whole, would cut the tear-down short.
+    configure(this.entry, { concurrent: this.declared.concurrent, timeout: LONGEST_DELAY });
   }
 
-  /** At `test_done`. Returns true if the test skipped itself. */
-  finish(): boolean {
-    const { entry, services } = this;
-    entry.timeout = this.#timeout;
-    entry.failing = this.declared.failing;
-    if (entry.errors.length > 0) {
-      entry.errors = entry.errors
-        .filter((error) => !(this.#skipped && services.expectState.isAssertionCountError(error)))
-        .map((error) => services.presenter.withoutOwnFrames(error));
-    }
-    // A skip on a retry does not undo the failure.
-    if (this.#skipped && entry.errors.length === 0 && this.#firstErrors)
-      entry.errors = this.#firstErrors.slice();
-    this.#firstErrors = entry.errors.length > 0 ? (this.#firstErrors ?? entry.errors.slice()) : undefined;
-    if (!this.#skipped || entry.errors.length > 0) return false;
-    entry.status = "skip";
-    return true;
-  }
-
-  /** Jest 29 calls a concurrent test before any of its events, and keeps that promise even for retries. */
-  get #startsEarly(): boolean {
-    return this.declared.concurrent && !this.#hasStarted && this.services.file.jest.major === 29;
+  /** At `test_done`. */
+  finish(): AttemptResult {
+    configure(this.entry, { timeout: this.#timeout, failing: this.declared.failing });
+    return {
+      errors: this.entry.errors.map((error) => removeOwnFrames(error, isMachineryFrame)),
+      isSkipped: this.#isSkipped,
+      stoppedEarly: this.#isSkipped,
+    };
   }
 
   async #runEarly(): Promise<undefined> {
-    this.#earlyVerdict = await drive(this.#start());
+    this.#earlyVerdict = await this.#execute();
   }
 
   async #awaitEarlyRun(): Promise<void> {
-    await (this.entry.fn as () => unknown)();
-    this.entry.fn = this.run;
-    this.#hasStarted = true;
+    const { entry } = this;
+    await (entry.fn as () => unknown)();
+    configure(entry, { fn: this.run });
+    this.#startsEarly = false;
     // After a failed beforeAll, Jest will not call the test, so its own failures would be lost.
-    if (this.entry.errors.length > 0) {
-      this.entry.errors.push(...this.services.presenter.present(this.#earlyVerdict?.failures ?? []));
-    }
+    if (entry.errors.length > 0)
+      addErrors(entry, this.services.presenter.present(this.#earlyVerdict?.failures ?? []));
     return this.start();
   }
 
-  #start(): Steps<Verdict> {
-    const { concurrent, retries } = this.declared;
-    const attempt = Math.max(1, this.entry.invocations);
-    return concurrent && retries ? this.#executeWithRetries(attempt, retries) : this.#execute(attempt);
-  }
-
-  /** Jest cannot be made to run a concurrent test again, and it has no hooks to run for one. */
-  *#executeWithRetries(first: number, retries: number): Steps<Verdict> {
+  #execute(): Verdict | Promise<Verdict> {
     const { entry, services } = this;
-    let verdict = yield* this.#execute(first);
-    for (let retry = 1; retry <= retries; retry++) {
-      const errors = this.#errorsOf(verdict);
-      if (errors.length === 0) break;
-      entry.retryReasons.push(...errors);
-      entry.invocations++;
-      resetSnapshots(services.expectState.snapshotState, entry);
-      const next = yield* this.#execute(first + retry);
-      // A skip on a retry does not undo the failure.
-      if (!next.skip || next.failures.length > 0) verdict = next;
-    }
-    return verdict;
-  }
-
-  #errorsOf({ failures, skip }: Verdict): Error[] {
-    const { failing, body } = this.declared;
-    if (failing && failures.length === 0 && !skip)
-      return [errorAt(body.site, "It passed, but was supposed to fail.")];
-    return this.services.presenter.present(failing ? failures.filter(({ inBody }) => !inBody) : failures);
-  }
-
-  #execute(attempt: number): Steps<Verdict> {
-    const { name, levels, body, cases, concurrent } = this.declared;
-    const timeout = this.#timeout || this.services.state.testTimeout;
-    const plan = { name, levels, body, timeout, attempt, provisions: provisionsOf(body.context) };
-    return cases
-      ? executeCases(this.services, plan, this.entry, cases)
-      : execute(this.services, plan, concurrent);
+    const { name, levels, body, cases } = this.declared;
+    const plan = {
+      name,
+      levels,
+      body,
+      test: entry,
+      timeout: this.#timeout || services.state.testTimeout,
+      attemptNumber: Math.max(1, entry.invocations),
+      autoFixtures: autoFixturesOf(body.context),
+    };
+    return drive(cases ? executeCases(services, plan, entry, cases) : execute(services, plan, entry));
   }
 
   #report({ failures, skip }: Verdict): undefined {
     const { entry } = this;
-    if (!this.declared.concurrent) this.services.running.alone = undefined;
-    this.#skipped = skip !== undefined;
+    this.services.running.setAttempt(entry, undefined);
+    this.#isSkipped = skip !== undefined;
     if (failures.length === 0 && !skip) return;
     const unexpected = this.declared.failing ? failures.filter(({ inBody }) => !inBody) : failures;
     if (unexpected.length === 0 && !skip) throw new Error("The body failed, as test.failing expects.");
-    this.services.watchers.logs?.showCases(
+    this.services.watchers.logs?.show(
       entry,
       unexpected.map(({ output }) => output),
     );
     // From here on, Jest must not invert the result.
-    entry.failing = false;
+    configure(entry, { failing: false });
     const errors = this.services.presenter.present(unexpected);
     const last = errors.pop();
-    entry.errors.push(...errors);
+    addErrors(entry, errors);
     // Thrown, so that other handlers get their test_fn_failure event.
     if (last) throw last;
   }

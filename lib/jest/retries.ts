@@ -1,48 +1,51 @@
 import type { Circus } from "@jest/types";
-import { errorsOf } from "../host/internals/entries";
 import {
+  addBarrier,
   allowRun,
   exemptFromRetries,
   forgetReruns,
-  resetSnapshots,
   runAgain,
+  waitAtBarrier,
 } from "../host/internals/reruns";
+import { retireErrors, type TestEntry } from "../host/internals/test-entry";
 import type { FixtureTest } from "./fixture-test";
 import type { Services } from "./services";
 
 /** Has Jest itself run a failed test again, with its hooks and events, as often as the test's `retries` say. */
 export class Retries {
-  readonly #left: Map<Circus.TestEntry, number> = new Map();
-  readonly #queued: Set<Circus.TestEntry> = new Set();
+  readonly #left: Map<TestEntry, number> = new Map();
+  readonly #queued: Set<TestEntry> = new Set();
 
   constructor(
     private readonly services: Services,
-    private readonly tests: ReadonlyMap<Circus.TestEntry, FixtureTest>,
+    private readonly tests: ReadonlyMap<TestEntry, FixtureTest>,
   ) {}
 
-  openBlock({ children }: Circus.DescribeBlock): void {
-    for (const entry of children as Circus.TestEntry[]) {
-      const { retries, concurrent } = this.tests.get(entry)?.declared ?? {};
-      if (retries === undefined) continue;
-      // A concurrent test repeats itself, and none is retried after a failed beforeAll.
-      this.#left.set(entry, concurrent ? 0 : retries);
-      exemptFromRetries(entry);
-    }
+  openBlock(block: Circus.DescribeBlock): void | Promise<void> {
+    const retried = (block.children as TestEntry[]).filter((entry) => this.#retriesOf(entry) !== undefined);
+    for (const entry of retried) exemptFromRetries(entry);
+    const walksPast = this.services.file.jest.startsConcurrent === "before its block";
+    if (walksPast && retried.some(({ concurrent }) => concurrent)) addBarrier(block);
+    return waitAtBarrier(block)?.then(() => undefined);
   }
 
   /** At `test_start`. */
-  start(entry: Circus.TestEntry): void | Promise<void> {
-    if (!this.#left.has(entry)) return;
+  start(entry: TestEntry): void | Promise<void> {
+    const retries = this.#retriesOf(entry);
+    if (retries === undefined) return;
+    const { environment, snapshots, state } = this.services;
     allowRun(entry);
-    if (!this.#queued.delete(entry)) return void (entry.errors.length > 0 && this.#left.set(entry, 0));
-    const { environment, expectState, state } = this.services;
-    entry.retryReasons.push(...errorsOf(entry).splice(0));
-    resetSnapshots(expectState.snapshotState, entry);
-    return environment.handleTestEvent?.({ name: "test_retry", test: entry }, state);
+    if (this.#queued.delete(entry)) {
+      retireErrors(entry);
+      return environment.handleTestEvent?.({ name: "test_retry", test: entry as never }, state);
+    }
+    // No test is retried after a failed beforeAll.
+    this.#left.set(entry, entry.errors.length > 0 ? 0 : retries);
+    snapshots.rememberCounter(entry);
   }
 
   /** At `test_done`. */
-  finish(entry: Circus.TestEntry): void {
+  finish(entry: TestEntry): void {
     const left = this.#left.get(entry);
     if (!left || entry.errors.length === 0) return;
     this.#left.set(entry, left - 1);
@@ -52,5 +55,9 @@ export class Retries {
 
   closeBlock(block: Circus.DescribeBlock): void {
     if (this.#left.size > 0) forgetReruns(block);
+  }
+
+  #retriesOf(entry: TestEntry): number | undefined {
+    return this.tests.get(entry)?.declared.retries;
   }
 }

@@ -5,43 +5,47 @@ import { definitionOf } from "../builder/definitions";
 import { Presenter } from "../diagnostics/presenter";
 import { Printer } from "../diagnostics/printer";
 import type { SharedStateDetector } from "../diagnostics/shared-state";
-import { pendingRejectionsOf, thrownIn, type JestGlobals } from "../host/internals/entries";
+import type { JestGlobals } from "../host/internals/entries";
 import { ExpectState } from "../host/internals/expect-state";
-import type { Realm, Standing, Surroundings } from "../lifecycle/steps/plan";
-import { SkipSignal } from "../lifecycle/steps/skip";
+import { hasFakeTimers } from "../host/internals/mocks";
+import type { TestEntry } from "../host/internals/test-entry";
+import { PollTry } from "../lifecycle/checks/poll-try";
+import type { AttemptStatus, Failure, LifecycleDependencies, Realm } from "../lifecycle/steps/plan";
+import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { Definition } from "../model/definition";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
 import { FileErrors } from "./errors/file-errors";
-import { NOT_SET_UP, RunningTests } from "./errors/running-tests";
-import { Strays } from "./errors/strays";
+import { UncaughtErrors } from "./errors/uncaught-errors";
+import { Verdicts } from "./errors/verdicts";
 import { Warnings } from "./errors/warnings";
 import { FileScopes } from "./file-scopes";
-import { CaseSnapshots } from "./snapshots/case-snapshots";
-import { UnthrownErrors } from "./snapshots/unthrown-errors";
-import type { Sandbox, TestFile, Watchers } from "./test-file";
+import type { RunningTests } from "./running-tests";
+import { Snapshots } from "./snapshots/snapshots";
+import { sortUnthrownErrors } from "./snapshots/unthrown-errors";
+import type { CircusSetup, TestFile, Watchers } from "./test-file";
 
 /** What the fixture tests of one file have in common. */
-export class Services implements Sandbox {
+export class Services implements CircusSetup {
   readonly environment: JestEnvironment;
   readonly state: Circus.State;
   readonly globals: JestGlobals;
   readonly realm: Realm;
   readonly watchers: Watchers;
-  readonly running: RunningTests = new RunningTests();
+  readonly running: RunningTests;
   readonly expectState: ExpectState;
   readonly printer: Printer;
   readonly presenter: Presenter;
   readonly fileErrors: FileErrors;
   readonly warnings: Warnings;
-  readonly strays: Strays;
-  readonly snapshots: CaseSnapshots;
-  readonly unthrownErrors: UnthrownErrors;
+  readonly uncaught: UncaughtErrors;
+  readonly verdicts: Verdicts;
+  readonly snapshots: Snapshots;
   readonly scopes: FileScopes;
-  readonly surroundings: Surroundings & { enter: Surroundings["enter"] };
+  readonly dependencies: LifecycleDependencies & { enter: LifecycleDependencies["enter"] };
 
   constructor(
     readonly file: TestFile,
-    sandbox: Sandbox,
+    circus: CircusSetup,
   ) {
     ({
       environment: this.environment,
@@ -49,49 +53,61 @@ export class Services implements Sandbox {
       globals: this.globals,
       realm: this.realm,
       watchers: this.watchers,
-    } = sandbox);
+      running: this.running,
+    } = circus);
     this.printer = new Printer(
       unmocked(() => file.jest.fromCircus("pretty-format") as { format: typeof format }).format,
     );
     this.presenter = new Presenter(this.printer, file.projectConfig.rootDir);
-    this.fileErrors = new FileErrors(sandbox.state, this.presenter, file.print);
+    this.fileErrors = new FileErrors(circus.state, this.presenter, file.print);
     this.warnings = new Warnings(file);
-    this.expectState = new ExpectState(sandbox.globals);
-    this.strays = new Strays(sandbox.state, this.running);
-    this.snapshots = new CaseSnapshots(this.expectState);
-    this.unthrownErrors = new UnthrownErrors(sandbox.state, this.expectState, this.running, this.snapshots);
+    this.expectState = new ExpectState(circus.globals);
+    this.verdicts = new Verdicts(this.expectState);
+    this.uncaught = new UncaughtErrors(circus.state, this.running, this.verdicts);
+    this.snapshots = new Snapshots(this.expectState, this.running);
+    sortUnthrownErrors(this.expectState, this.running, this.snapshots.cases, this.verdicts);
+    this.expectState.onAssertion((uncount) => {
+      // Neither a step that ran out of time nor a try that is followed by another adds to the running test's count.
+      if (StepExecution.current?.expiry) uncount();
+      else PollTry.current?.onDiscard(uncount);
+    });
     const detector = file.options.detectSharedState ? newDetector() : undefined;
-    this.surroundings = {
-      realm: sandbox.realm,
+    this.dependencies = {
+      realm: circus.realm,
       seed: file.globalConfig.seed,
       enter: undefined,
-      adopt: (cleanUp): void => this.fileErrors.adopt(cleanUp),
+      adopt: (cleanUp, { test }): void =>
+        this.fileErrors.adopt(
+          cleanUp.then((failures) => this.#withLogs(failures, test as TestEntry | undefined)),
+        ),
       definitionOf: (declaration): Definition => definitionOf(declaration, file.path),
-      askWider: (definition, turn): Promise<unknown> => this.scopes.ask(definition, turn),
+      askWider: (definition, execution): Promise<unknown> => this.scopes.ask(definition, execution),
       warn: (warning): Error | undefined => this.warnings.warn(warning),
-      errorsElsewhere: (run): unknown[] => this.#errorsElsewhere(run),
-      onTimed: sandbox.watchers.onTimed,
+      errorsElsewhere: (attempt): unknown[] => this.#errorsElsewhere(attempt),
+      hasFakeTimers: (): boolean => hasFakeTimers(circus.environment.global),
+      onTimed: circus.watchers.onTimed,
       onShared: detector?.exempt.bind(detector),
       printFixture: file.options.showFixture ? (fixture): string => this.printer.fixture(fixture) : undefined,
       auditFixture: detector?.audit.bind(detector),
     };
-    this.scopes = new FileScopes(file, sandbox, this.surroundings, this.fileErrors);
+    this.scopes = new FileScopes(file, circus, this.dependencies, this.fileErrors);
   }
 
-  #errorsElsewhere(run: Standing): unknown[] {
-    const { old } = this.running;
-    if (run === old?.run) {
-      const thrown = [
-        ...old.entry.errors.map(thrownIn),
-        ...pendingRejectionsOf(old.entry),
-        ...this.expectState.unthrownErrors,
-      ];
-      const own = thrown.filter((error) => !SkipSignal.read(error) && error !== NOT_SET_UP);
-      return run.bodyEnded && thrown.length === 0 ? [...this.expectState.miscountsSoFar()] : own;
-    }
+  #withLogs(failures: readonly Failure[], entry: TestEntry | undefined): readonly Failure[] {
+    if (!entry || failures.length === 0) return failures;
+    this.watchers.logs?.show(
+      entry,
+      failures.map(({ output }) => output),
+    );
+    this.watchers.logs?.showAlso(entry);
+    return failures;
+  }
+
+  #errorsElsewhere(attempt: AttemptStatus): unknown[] {
     // Tests that overlap share one count, and one that stopped early could not have made all its assertions.
-    const isCounted = run === this.running.alone && run.bodyEnded && run.failures.length === 0 && !run.skip;
-    return [...this.strays.errorsOf(run), ...(isCounted ? this.expectState.miscountsSoFar() : [])];
+    const isCounted =
+      this.running.isAlone(attempt) && attempt.bodyEnded && attempt.failures.length === 0 && !attempt.skip;
+    return [...this.uncaught.errorsOf(attempt), ...(isCounted ? this.expectState.miscountsSoFar() : [])];
   }
 }
 

@@ -1,11 +1,13 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { Circus, Config } from "@jest/types";
 import type { JestGlobals } from "../host/internals/entries";
+import type { TestEntry } from "../host/internals/test-entry";
 import type { ProjectJest } from "../host/project-jest";
 import type { RemoteOutcome } from "../lifecycle/scopes/remote";
 import type { Realm } from "../lifecycle/steps/plan";
 import type { OnTimed } from "../lifecycle/steps/stopwatch";
 import type { Definition } from "../model/definition";
+import type { RunningTests } from "./running-tests";
 
 export interface Options {
   readonly showFixture: boolean;
@@ -32,21 +34,24 @@ export interface TestFile {
 }
 
 /** What jest-circus's `setup` event adds to that. */
-export interface Sandbox {
+export interface CircusSetup {
   readonly environment: JestEnvironment;
   readonly state: Circus.State;
   readonly globals: JestGlobals;
   readonly realm: Realm;
+  readonly running: RunningTests;
   readonly watchers: Watchers;
 }
 
 /** What the switches that help to find a culprit need from fixture tests. Each is there only if it is on. */
 export interface Watchers {
   readonly logs?: {
-    /** Until `endCase`, output goes under the result, which failures carry. */
+    /** Stands for the output of a new case. Its attempt and its failures carry that. */
     startCase(): object;
-    endCase(): void;
-    showCases(entry: Circus.TestEntry, outputs: readonly (object | undefined)[]): void;
+    /** Says which cases have failed. */
+    show(entry: TestEntry, outputs: readonly (object | undefined)[]): void;
+    /** For a test whose code has failed the file. */
+    showAlso(entry: TestEntry): void;
   };
   readonly onTimed?: OnTimed;
 }

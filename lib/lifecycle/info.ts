@@ -3,7 +3,7 @@ import { siteOf } from "../model/site";
 import { subjectOf } from "../model/step";
 import type { Resource, TestInfo } from "../model/test-info";
 import type { Declaration } from "../types/host";
-import { eventually, readPolling } from "./checks/eventually";
+import { poll, readPolling, type PollCall } from "./checks/poll";
 import { soft } from "./checks/soft";
 import { SeededRandom, seedFor } from "./random";
 import { disposerOf } from "./resources/resources";
@@ -12,15 +12,15 @@ import { askNamed, TestScope } from "./scopes/test-scope";
 import { nextTurnOfLoop } from "./steps/clock";
 import { defer } from "./steps/defers";
 import { fullNameOf, pathOf } from "./steps/plan";
-import type { Run } from "./steps/run";
 import { SkipSignal } from "./steps/skip";
+import type { TestAttempt } from "./steps/test-attempt";
 import { isThenable } from "./steps/thenables";
 
 const ASK: unique symbol = Symbol.for("minutest-jest.ask");
 
-/** The `t` of a run. Each member is made when it is read, so a test pays only for what it uses. */
+/** The `t` of an attempt. Each member is made when it is read, so a test pays only for what it uses. */
 export class Info implements TestInfo {
-  readonly #run: Run;
+  readonly #attempt: TestAttempt;
   readonly #build: Build | undefined;
   /** The test's own `t`, which holds its named fixtures. */
   readonly #root: Info;
@@ -28,72 +28,71 @@ export class Info implements TestInfo {
   #random: SeededRandom | undefined;
 
   /** With `build`, it is the `t` of that value's factory. */
-  constructor(run: Run, build?: Build, root?: Info) {
-    this.#run = run;
+  constructor(attempt: TestAttempt, build?: Build, root?: Info) {
+    this.#attempt = attempt;
     this.#build = build;
     this.#root = root ?? this;
   }
 
   /** How a named fixture, inside the sandbox, gets its value. */
   [ASK](declaration: Declaration): Promise<unknown> {
-    const [run, root] = [this.#run, this.#root];
+    const attempt = this.#attempt;
+    const root = this.#root;
     const testScope = (): TestScope =>
-      (root.#named ??= new TestScope(run, (build) => new Info(run, build, root)));
-    return askNamed(run.surroundings.definitionOf(declaration), run, this.#build, testScope);
+      (root.#named ??= new TestScope(attempt, (build) => new Info(attempt, build, root)));
+    return askNamed(attempt.dependencies.definitionOf(declaration), attempt, this.#build, testScope);
   }
 
   static namedFixturesOf(t: Info): TestScope | undefined {
     return t.#named;
   }
 
-  /** The run behind the `t` that a transform passed on to a node's body. */
-  static runOf(t: unknown): Run {
-    if (typeof t === "object" && t !== null && #run in t) return t.#run;
+  /** The attempt behind the `t` that a transform passed on to a node's body. */
+  static attemptOf(t: unknown): TestAttempt {
+    if (typeof t === "object" && t !== null && #attempt in t) return t.#attempt;
     throw new Error(
       "A transform called node.body() without the test's own t. Call it as node.body(fixture, t).",
     );
   }
 
   get name(): string {
-    return this.#run.plan.name;
+    return this.#attempt.plan.name;
   }
 
   get path(): readonly string[] {
-    return this.#run.surroundings.realm.Array.from(pathOf(this.#run.plan));
+    return this.#attempt.dependencies.realm.Array.from(pathOf(this.#attempt.plan));
   }
 
   get attempt(): number {
-    return this.#run.plan.attempt;
+    return this.#attempt.plan.attemptNumber;
   }
 
   get signal(): AbortSignal {
-    return this.#run.abortController.signal;
+    return this.#attempt.abortController.signal;
   }
 
   get errors(): readonly unknown[] {
-    const { failures, surroundings } = this.#run;
-    const elsewhere = surroundings.errorsElsewhere?.(this.#run) ?? [];
-    return surroundings.realm.Array.from([...failures.map(({ error }) => error), ...elsewhere]);
+    const { failures, dependencies } = this.#attempt;
+    const elsewhere = dependencies.errorsElsewhere?.(this.#attempt) ?? [];
+    return dependencies.realm.Array.from([...failures.map(({ error }) => error), ...elsewhere]);
   }
 
   get settle(): TestInfo["settle"] {
-    return (): Promise<void> => this.#run.surroundings.realm.Promise.resolve(nextTurnOfLoop());
+    return (): Promise<void> => this.#attempt.dependencies.realm.Promise.resolve(nextTurnOfLoop());
   }
 
   get eventually(): TestInfo["eventually"] {
-    const call = (check: () => unknown, options: unknown = {}): Promise<unknown> => {
-      this.#needFunction("t.eventually", check);
-      const polling = readPolling(options);
-      if (typeof polling === "string") this.#misuse("t.eventually()", polling);
-      return eventually(this.#run, check, polling, siteOf(call));
-    };
-    return call as TestInfo["eventually"];
+    return this.#poller("t.eventually") as TestInfo["eventually"];
+  }
+
+  get until(): TestInfo["until"] {
+    return this.#poller("t.until") as TestInfo["until"];
   }
 
   get soft(): TestInfo["soft"] {
     const call = (check: () => unknown): unknown => {
       this.#needFunction("t.soft", check);
-      return soft(this.#run, check, siteOf(call));
+      return soft(this.#attempt, check, siteOf(call));
     };
     return call as TestInfo["soft"];
   }
@@ -102,7 +101,7 @@ export class Info implements TestInfo {
     return (reason?: string): never => {
       // Recorded as well as thrown, in case the user's own code catches it.
       const skip = { assumption: false, reason };
-      this.#run.skip = skip;
+      this.#attempt.skip = skip;
       throw SkipSignal.of(skip);
     };
   }
@@ -117,17 +116,17 @@ export class Info implements TestInfo {
   }
 
   get random(): TestInfo["random"] {
-    const { plan, surroundings } = this.#run;
+    const { plan, dependencies } = this.#attempt;
     // Each named fixture has a sequence of its own, so the order of asking changes none.
     const name =
       this.#build?.owner.kind === "test" ? `${fullNameOf(plan)} ${this.#build.step.name}` : fullNameOf(plan);
-    const random = (this.#random ??= SeededRandom.from(seedFor(surroundings.seed, name)));
+    const random = (this.#random ??= SeededRandom.from(seedFor(dependencies.seed, name)));
     return (): number => random.fraction();
   }
 
   get use(): TestInfo["use"] {
     return <R extends Resource>(resource: R): R => {
-      const { realm } = this.#run.surroundings;
+      const { realm } = this.#attempt.dependencies;
       const dispose = disposerOf(resource, realm);
       if (dispose) {
         this.#defer(dispose);
@@ -145,9 +144,18 @@ export class Info implements TestInfo {
     };
   }
 
+  #poller(verb: PollCall["verb"]): unknown {
+    const call = (check: () => unknown, options: unknown = {}): Promise<unknown> => {
+      this.#needFunction(verb, check);
+      const polling = readPolling(options, (mistake) => this.#misuse(`${verb}()`, mistake));
+      return poll(this.#attempt, { ...polling, verb, check, site: siteOf(call) });
+    };
+    return call;
+  }
+
   #defer(cleanUp: () => unknown): void {
     if (this.#build) this.#build.defer(cleanUp);
-    else defer(this.#run, cleanUp);
+    else defer(this.#attempt, cleanUp);
   }
 
   #needFunction(verb: string, check: unknown): void {
@@ -155,12 +163,12 @@ export class Info implements TestInfo {
     if (typeof check !== "function" || isGenerator)
       this.#misuse(
         `${verb}()`,
-        `was not given a plain or async function. Write ${verb}(() => expect(…).toBe(…)).`,
+        `was not given a plain or async function. Write ${verb}(() => ${verb === "t.until" ? "…" : "expect(…).toBe(…)"}).`,
       );
   }
 
   #misuse(subject: string, mistake: string): never {
-    const place = this.#build ? subjectOf(this.#build.step) : labelOf(this.#run.step.context);
-    throw new this.#run.surroundings.realm.Error(`${subject} in ${place} ${mistake}`);
+    const place = this.#build ? subjectOf(this.#build.step) : labelOf(this.#attempt.step.context);
+    throw new this.#attempt.dependencies.realm.Error(`${subject} in ${place} ${mistake}`);
   }
 }

@@ -4,9 +4,9 @@ import { finishChecks } from "./checks/unfinished";
 import { Info } from "./info";
 import type { Build } from "./scopes/build";
 import { Scope } from "./scopes/scope";
-import { drive, type Steps } from "./steps/drive";
-import type { Failure, Surroundings } from "./steps/plan";
-import { Run } from "./steps/run";
+import { drive, type Coroutine } from "./steps/coroutine";
+import type { Failure, LifecycleDependencies } from "./steps/plan";
+import { TestAttempt } from "./steps/test-attempt";
 
 /** A scope that outlasts a test: a context's `shared` values, or the fixtures of a file, a worker or a run. */
 export class LastingScope extends Scope {
@@ -15,7 +15,7 @@ export class LastingScope extends Scope {
 
   constructor(
     kind: ScopeKind,
-    private readonly surroundings: Surroundings,
+    private readonly dependencies: LifecycleDependencies,
     private readonly defaultTimeout: () => number,
   ) {
     super(kind);
@@ -27,24 +27,27 @@ export class LastingScope extends Scope {
     this.closed = false;
   }
 
-  *close(): Steps<Failure[]> {
+  *close(): Coroutine<Failure[]> {
     this.closed = true;
-    const runs = [...this.builds.values()].map(({ run }) => run);
-    for (const run of runs) yield* finishChecks(run);
+    const attempts = [...this.builds.values()].map(({ attempt }) => attempt);
+    for (const attempt of attempts) yield* finishChecks(attempt);
     yield* this.tearDown();
-    for (const run of runs) yield* finishChecks(run);
-    for (const run of runs) run.end();
-    return runs.flatMap((run) => run.failures);
+    for (const attempt of attempts) yield* finishChecks(attempt);
+    for (const attempt of attempts) attempt.end();
+    return attempts.flatMap((attempt) => attempt.failures);
   }
 
   /** Tells the factories that are still at work that nobody waits for them. */
   abort(reason: Error): void {
-    for (const { outcome, run } of this.builds.values()) if (!outcome) run.abortController.abort(reason);
+    for (const { outcome, attempt } of this.builds.values()) if (!outcome) attempt.abort(reason);
   }
 
-  protected runFor(body: Step): Run {
+  protected attemptFor(body: Step): TestAttempt {
     const name = body.name ?? body.context.name;
-    return new Run({ name, levels: [], body, timeout: this.defaultTimeout(), attempt: 1 }, this.surroundings);
+    return new TestAttempt(
+      { name, levels: [], body, timeout: this.defaultTimeout(), attemptNumber: 1 },
+      this.dependencies,
+    );
   }
 
   protected start(build: Build): void {
@@ -53,10 +56,10 @@ export class LastingScope extends Scope {
   }
 
   // It waits from the start, so that nothing is built in the transaction or async context of the test that asks.
-  *#startBuilds(): Steps<never> {
+  *#startBuilds(): Coroutine<never> {
     for (;;) {
       yield new Promise<void>((resolve) => (this.#wake = resolve));
-      for (let build; (build = this.#unstarted.shift());) build.start(new Info(build.run, build));
+      for (let build; (build = this.#unstarted.shift());) build.start(new Info(build.attempt, build));
     }
   }
 }

@@ -2,145 +2,151 @@ import type { Context, Step } from "../model/context";
 import { runAround } from "./around";
 import { finishChecks } from "./checks/unfinished";
 import { Info } from "./info";
-import { attempt, type Attempt } from "./steps/attempt";
+import { callStep, type StepResult } from "./steps/call-step";
 import { afterMicrotasks } from "./steps/clock";
+import { waitFor, type Coroutine } from "./steps/coroutine";
 import { runDefers } from "./steps/defers";
-import { waitFor, type Steps } from "./steps/drive";
 import { fullNameOf, type Visit } from "./steps/plan";
-import type { Run } from "./steps/run";
+import type { TestAttempt } from "./steps/test-attempt";
 
-const visits: WeakMap<Run, Visit> = new WeakMap();
+const visits: WeakMap<TestAttempt, Visit> = new WeakMap();
 
 /**
  * Takes one test through its levels, from the root inward. It never throws: failures are on the result.
  *
  *     fixture → around( befores → [inner levels, then the test] → afters ) → defers
  */
-export function* lifecycle(run: Run): Steps<Run> {
-  const t = new Info(run);
-  yield* run.plan.wrappers ? runWrapped(run, t, 0) : runLevels(run, t);
-  run.end();
-  return run;
+export function* lifecycle(attempt: TestAttempt): Coroutine<TestAttempt> {
+  const t = new Info(attempt);
+  yield* attempt.plan.wrappers ? runWrapped(attempt, t, 0) : runLevels(attempt, t);
+  attempt.end();
+  return attempt;
 }
 
-function* runWrapped(run: Run, t: Info, index: number): Steps<void> {
-  const wrapper = run.plan.wrappers?.[index];
-  if (!wrapper) return yield* runLevels(run, t);
+function* runWrapped(attempt: TestAttempt, t: Info, index: number): Coroutine<void> {
+  const wrapper = attempt.plan.wrappers?.[index];
+  if (!wrapper) return yield* runLevels(attempt, t);
   let ready = true;
-  for (const hook of wrapper.befores) ready &&= yield* runForeignHook(run, hook);
-  if (ready) yield* runWrapped(run, t, index + 1);
+  for (const hook of wrapper.befores) ready &&= yield* runForeignHook(attempt, hook);
+  if (ready) yield* runWrapped(attempt, t, index + 1);
   if (wrapper.afters.length > 0) yield afterMicrotasks();
-  for (const hook of wrapper.afters) yield* runForeignHook(run, hook);
+  for (const hook of wrapper.afters) yield* runForeignHook(attempt, hook);
 }
 
 /** Jest and fast-check let pending promise callbacks run between their hooks. */
-function* runForeignHook(run: Run, hook: Step): Steps<boolean> {
-  const done = attempt(run, hook, hook.callback);
+function* runForeignHook(attempt: TestAttempt, hook: Step): Coroutine<boolean> {
+  const done = callStep(attempt, hook, hook.callback);
   const succeeded = done instanceof Promise ? yield* waitFor(done) : done;
   yield afterMicrotasks();
   return succeeded;
 }
 
-function* runLevels(run: Run, t: Info): Steps<void> {
-  if (!run.plan.provisions || (yield* provide(run, t))) yield* runLevel(run, t, 0);
-  yield* closeNamed(run, t);
+function* runLevels(attempt: TestAttempt, t: Info): Coroutine<void> {
+  if (!attempt.plan.autoFixtures || (yield* setUpAutoFixtures(attempt, t))) yield* runLevel(attempt, t, 0);
+  yield* closeNamed(attempt, t);
 }
 
 /** Asks for what `forEachTest` has named. Returns whether the test can go on. */
-export function* provide(run: Run, t: Info): Steps<boolean> {
-  const provided = (run.provided = new Map<Step, unknown>());
-  for (const step of run.plan.provisions ?? []) {
-    const done = attempt(
-      run,
+export function* setUpAutoFixtures(attempt: TestAttempt, t: Info): Coroutine<boolean> {
+  const values = (attempt.autoValues = new Map<Step, unknown>());
+  for (const step of attempt.plan.autoFixtures ?? []) {
+    const done = callStep(
+      attempt,
       step,
       () => step.callback(t),
-      (value) => provided.set(step, value),
+      (value) => values.set(step, value),
     );
-    if (!(done instanceof Promise ? yield done : done) || run.skip) return false;
+    if (!(done instanceof Promise ? yield done : done) || attempt.skip) return false;
   }
   return true;
 }
 
 /** The last part of a test: its named fixtures close, after all its levels. */
-export function* closeNamed(run: Run, t: Info): Steps<void> {
-  if (run.checks) yield* finishChecks(run);
-  run.levelsClosed = true;
+export function* closeNamed(attempt: TestAttempt, t: Info): Coroutine<void> {
+  if (attempt.checks) yield* finishChecks(attempt);
+  attempt.levelsClosed = true;
   const named = Info.namedFixturesOf(t);
   if (named) yield* named.close();
-  if (run.checks) yield* finishChecks(run);
+  if (attempt.checks) yield* finishChecks(attempt);
 }
 
-function* runLevel(run: Run, t: Info, depth: number): Steps<void> {
-  const level = run.plan.levels[depth] as Context;
-  const parentSlot = run.slot;
-  const parentDefers = run.deferred.length;
-  let ready: unknown = level.factory ? build(run, t, level.factory) : true;
+function* runLevel(attempt: TestAttempt, t: Info, depth: number): Coroutine<void> {
+  const level = attempt.plan.levels[depth] as Context;
+  const parentSlot = attempt.slot;
+  const parentDefers = attempt.deferred.length;
+  let ready: unknown = level.factory ? build(attempt, t, level.factory) : true;
   if (ready instanceof Promise) ready = yield ready;
-  if (ready && level.factory) ready = passesAudit(run, level.factory);
-  if (ready) yield* insideArounds(run, t, level, depth, 0);
-  if (run.checks) yield* finishChecks(run);
-  if (run.deferred.length > parentDefers) yield* runDefers(run, parentDefers);
-  run.slot = parentSlot;
+  if (ready && level.factory) ready = passesAudit(attempt, level.factory);
+  if (ready) yield* insideArounds(attempt, t, level, depth, 0);
+  if (attempt.checks) yield* finishChecks(attempt);
+  if (attempt.deferred.length > parentDefers) yield* runDefers(attempt, parentDefers);
+  attempt.slot = parentSlot;
 }
 
-function insideArounds(run: Run, t: Info, level: Context, depth: number, index: number): Steps<void> {
+function insideArounds(
+  attempt: TestAttempt,
+  t: Info,
+  level: Context,
+  depth: number,
+  index: number,
+): Coroutine<void> {
   const around = level.arounds[index];
-  if (!around) return runHooksAndInner(run, t, level, depth);
-  return runAround(run, t, around, insideArounds(run, t, level, depth, index + 1));
+  if (!around) return runHooksAndInner(attempt, t, level, depth);
+  return runAround(attempt, t, around, insideArounds(attempt, t, level, depth, index + 1));
 }
 
-function* runHooksAndInner(run: Run, t: Info, level: Context, depth: number): Steps<void> {
+function* runHooksAndInner(attempt: TestAttempt, t: Info, level: Context, depth: number): Coroutine<void> {
   let ready: unknown = true;
   for (const before of level.befores) {
-    ready = call(run, t, before);
+    ready = call(attempt, t, before);
     if (ready instanceof Promise) ready = yield ready;
     if (!ready) break;
   }
-  if (ready && depth + 1 < run.plan.levels.length) {
-    yield* runLevel(run, t, depth + 1);
-  } else if (ready && !run.skip && passesAudit(run, run.plan.body)) {
+  if (ready && depth + 1 < attempt.plan.levels.length) {
+    yield* runLevel(attempt, t, depth + 1);
+  } else if (ready && !attempt.skip && passesAudit(attempt, attempt.plan.body)) {
     // Bound functions add no frame to the stack.
-    const { body } = run.plan;
-    yield attempt.bind(
+    const { body } = attempt.plan;
+    yield callStep.bind(
       undefined,
-      run,
+      attempt,
       body,
-      body.callback.bind(run.fixture, run.fixture, t),
+      body.callback.bind(attempt.fixture, attempt.fixture, t),
       undefined,
       undefined,
     );
-    if (run.checks) yield* finishChecks(run);
-    run.bodyEnded = true;
+    if (attempt.checks) yield* finishChecks(attempt);
+    attempt.bodyEnded = true;
   }
   for (const after of level.afters) {
-    const done = call(run, t, after);
+    const done = call(attempt, t, after);
     if (done instanceof Promise) yield done;
   }
 }
 
-function build(run: Run, t: Info, factory: Step): Attempt {
+function build(attempt: TestAttempt, t: Info, factory: Step): StepResult {
   const make = (): unknown => {
     if (factory.kind === "fixture") return factory.callback.call(undefined, t);
-    return factory.callback.call(run.fixture, run.fixture, t);
+    return factory.callback.call(attempt.fixture, attempt.fixture, t);
   };
-  return attempt(run, factory, make, (fixture) => {
-    run.slot = { made: false, value: undefined };
-    run.store(fixture);
+  return callStep(attempt, factory, make, (fixture) => {
+    attempt.slot = { made: false, value: undefined };
+    attempt.store(fixture);
   });
 }
 
-function call(run: Run, t: Info, step: Step): Attempt {
-  const { fixture } = run;
-  const accept = step.kind === "updateFixture" ? (result: unknown): void => run.store(result) : undefined;
-  return attempt(run, step, () => step.callback.call(fixture, fixture, t), accept);
+function call(attempt: TestAttempt, t: Info, step: Step): StepResult {
+  const { fixture } = attempt;
+  const accept = step.kind === "updateFixture" ? (result: unknown): void => attempt.store(result) : undefined;
+  return callStep(attempt, step, () => step.callback.call(fixture, fixture, t), accept);
 }
 
-function passesAudit(run: Run, step: Step): boolean {
-  const { auditFixture } = run.surroundings;
-  if (!auditFixture || !run.slot.made) return true;
-  const visit = visits.get(run) ?? { testName: fullNameOf(run.plan) };
-  visits.set(run, visit);
-  const complaint = auditFixture(run.slot.value, visit);
-  if (complaint !== undefined) run.refuse(step, complaint);
+function passesAudit(attempt: TestAttempt, step: Step): boolean {
+  const { auditFixture } = attempt.dependencies;
+  if (!auditFixture || !attempt.slot.made) return true;
+  const visit = visits.get(attempt) ?? { testName: fullNameOf(attempt.plan) };
+  visits.set(attempt, visit);
+  const complaint = auditFixture(attempt.slot.value, visit);
+  if (complaint !== undefined) attempt.refuse(step, complaint);
   return complaint === undefined;
 }

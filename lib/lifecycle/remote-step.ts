@@ -17,10 +17,10 @@ export function remoteStep(
       return outcome.value;
     }
     if ("skip" in outcome) throw SkipSignal.of(outcome.skip);
-    const run = Info.runOf(t);
+    const attempt = Info.attemptOf(t);
     const { message, stack, chain } = outcome.failure;
-    const error = Object.assign(new run.surroundings.realm.Error(message), { stack });
-    run.blame(
+    const error = Object.assign(new attempt.dependencies.realm.Error(message), { stack });
+    attempt.attribute(
       error,
       chain.map((link) => ({
         ...step,

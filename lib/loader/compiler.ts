@@ -1,10 +1,10 @@
 import { AsyncResource } from "node:async_hooks";
 import type { Script } from "node:vm";
 import { HAS_VM_MODULES } from "../host/internals/runtime";
-import { unmocked } from "../model/unmocked";
-import type { Linker, Sandbox } from "./es-modules/linker";
+import { OWN_FOLDER, removeOwnFrames } from "../util/own-frames";
+import { unmocked } from "../util/unmocked";
+import type { Linker, LinkerHost } from "./es-modules/linker";
 import { isInstalled } from "./installed-files";
-import { OWN_FOLDER, withoutOwnFrames } from "./own-frames";
 
 const MAY_IMPORT: RegExp = /(?<![\w$.])import\s*[(/]/;
 const MAY_USE_JEST: RegExp = /jest|eval/;
@@ -38,7 +38,7 @@ export class ModuleCompiler {
   #linker: Linker | undefined;
 
   constructor(
-    private readonly sandbox: Sandbox,
+    private readonly sandbox: LinkerHost,
     /** V8's coverage counts by script and by offset. */
     private readonly countsInV8: boolean,
   ) {
@@ -68,7 +68,7 @@ export class ModuleCompiler {
         return this.#compiled(module, file, true);
       }
     } catch (error) {
-      throw withoutOwnFrames(error);
+      throw removeOwnFrames(error);
     }
   }
 
@@ -92,7 +92,10 @@ export class ModuleCompiler {
 
   #handleImports(module: Prepared): void {
     if (!module.code.includes("import") || !MAY_IMPORT.test(module.code)) return;
-    if (HAS_VM_MODULES) return void (module.canShare = false);
+    if (HAS_VM_MODULES) {
+      module.canShare = false;
+      return;
+    }
     const { redirectImports } = unmocked(
       () => require("./es-modules/dynamic-import") as typeof import("./es-modules/dynamic-import"),
     );

@@ -7,10 +7,10 @@ import {
   seamsOf,
   type RuntimeArguments,
 } from "../host/internals/runtime";
+import { removeOwnFrames } from "../util/own-frames";
 import { ModuleCompiler } from "./compiler";
 import { InstalledFiles, isInstalled } from "./installed-files";
 import { releaseOldSandboxes } from "./old-sandboxes";
-import { withoutOwnFrames } from "./own-frames";
 import { extendResolver } from "./resolution";
 
 // Stack traces show the name of the class, so it has the same as Jest's.
@@ -43,7 +43,7 @@ export class Runtime extends runtimeClass() {
         compiler.noteTransformed(file, result.code !== result.originalCode);
         return result;
       } catch (error) {
-        throw withoutOwnFrames(error);
+        throw removeOwnFrames(error);
       }
     };
   }

@@ -2,17 +2,17 @@ import type { Config } from "@jest/types";
 import path from "node:path";
 import { isKnownResolver, type ResolveOptions, type Resolver } from "../host/internals/resolver";
 import { runtimeClass } from "../host/internals/runtime";
-import { unmocked } from "../model/unmocked";
+import { removeOwnFrames } from "../util/own-frames";
+import { unmocked } from "../util/unmocked";
 import { FoundFiles } from "./found-files";
 import { isInstalled } from "./installed-files";
-import { withoutOwnFrames } from "./own-frames";
 import { sourceNamesOf } from "./source-names";
 import type { TsconfigPaths } from "./tsconfig-paths";
 
 // A registered symbol, since a monorepo may load two copies of this package.
 const EXTENDED: unique symbol = Symbol.for("minutest-jest.extended");
 
-type Attempt = readonly [name: string, options: ResolveOptions | undefined];
+type Candidate = readonly [name: string, options: ResolveOptions | undefined];
 
 /** Has a project's resolver try more where it finds nothing. */
 export function extendResolver(resolver: Resolver, config: Config.ProjectConfig): void {
@@ -25,7 +25,10 @@ export function extendResolver(resolver: Resolver, config: Config.ProjectConfig)
 /** `--findRelatedTests`, `--onlyChanged` and `--watch` resolve imports in the main process, before any loader is made. */
 export function extendResolversOf(runtime: string): void {
   const runtimes = runtimeClass() as ReturnType<typeof runtimeClass> & { [EXTENDED]?: Set<string> };
-  if (runtimes[EXTENDED]) return void runtimes[EXTENDED].add(runtime);
+  if (runtimes[EXTENDED]) {
+    runtimes[EXTENDED].add(runtime);
+    return;
+  }
   const ours = (runtimes[EXTENDED] = new Set([runtime]));
   const create = runtimes.createResolver.bind(runtimes);
   runtimes.createResolver = (config, moduleMap): Resolver => {
@@ -47,7 +50,7 @@ function addFallbacks(resolver: Resolver, config: Config.ProjectConfig): void {
     directory: string,
     name: string,
     options: ResolveOptions | undefined,
-  ): Generator<Attempt> {
+  ): Generator<Candidate> {
     const isPath = /^\.\.?($|[/\\])/.test(name) || path.isAbsolute(name);
     if (!isInstalled(directory + path.sep) && !options?.paths?.length) {
       if (isPath) for (const source of sourceNamesOf(name)) yield [source, options];
@@ -67,7 +70,7 @@ function addFallbacks(resolver: Resolver, config: Config.ProjectConfig): void {
   // A miss may also be thrown, as it is for a name that starts with #.
   const search = (directory: string, name: string, options: ResolveOptions | undefined): string | null => {
     let miss: { error: unknown } | undefined;
-    const attempt = (...[each, how]: Attempt): string | null => {
+    const attempt = (...[each, how]: Candidate): string | null => {
       try {
         return find(directory, each, how);
       } catch (error) {
@@ -82,7 +85,7 @@ function addFallbacks(resolver: Resolver, config: Config.ProjectConfig): void {
       const file = attempt(...fallback);
       if (file) return file;
     }
-    if (ownMiss) throw withoutOwnFrames(ownMiss.error);
+    if (ownMiss) throw removeOwnFrames(ownMiss.error);
     return null;
   };
   resolver.resolveModuleFromDirIfExists = (directory, name, options): string | null => {
@@ -120,7 +123,7 @@ function rememberMappings(resolver: Resolver, config: Config.ProjectConfig): voi
       else known?.set(name, stub);
       return stub;
     } catch (error) {
-      throw withoutOwnFrames(error);
+      throw removeOwnFrames(error);
     }
   };
 }

@@ -1,13 +1,13 @@
 import traverse from "@babel/traverse";
 import { faultIn } from "./analysis/check-output";
-import { parseSource } from "./analysis/parse";
 import { planConversion, type Note } from "./analysis/plan";
-import { readSuite, type Suite, type Tree } from "./analysis/suite";
-import { lineOf } from "./analysis/syntax";
 import { moveFileHooks } from "./rewrite/file-hooks";
 import { wrapInRoot } from "./rewrite/file-root";
 import { inlineNamedCallbacks } from "./rewrite/named-callbacks";
 import { writeFile } from "./rewrite/write-file";
+import { readSuite, type Suite, type Tree } from "./suite/suite";
+import { lineOf } from "./syntax/nodes";
+import { parseSource } from "./syntax/parse";
 
 /** A converted top-level describe. The root with no name has the id -1, and the others their position in the file. */
 export interface Root {

@@ -55,7 +55,7 @@ export interface Context extends Leaf {
   /** By the definition of the named fixture. */
   overrides: Map<object, Step> | undefined;
   /** The calls of `forEachTest`. */
-  provisions: Step[] | undefined;
+  autoFixtures: Step[] | undefined;
   readonly arounds: Step[];
   readonly befores: Step[];
   readonly afters: Step[];
@@ -73,7 +73,7 @@ export function newContext(name: string | undefined, mode: Mode, parent: Context
     children: [],
     factory: undefined,
     overrides: undefined,
-    provisions: undefined,
+    autoFixtures: undefined,
     arounds: [],
     befores: [],
     afters: [],
@@ -89,9 +89,9 @@ export function levelsOf(context: Context): Context[] {
 }
 
 /** What `forEachTest` has asked for in this context and above it, outermost first. */
-export function provisionsOf({ parent, provisions }: Context): readonly Step[] | undefined {
-  const outer = parent && provisionsOf(parent);
-  return outer && provisions ? [...outer, ...provisions] : (outer ?? provisions);
+export function autoFixturesOf({ parent, autoFixtures }: Context): readonly Step[] | undefined {
+  const outer = parent && autoFixturesOf(parent);
+  return outer && autoFixtures ? [...outer, ...autoFixtures] : (outer ?? autoFixtures);
 }
 
 export function labelOf(context: Context): string {

@@ -7,6 +7,13 @@ type WithDisposer<Name extends string> =
 export type Resource =
   WithDisposer<"asyncDispose"> | WithDisposer<"dispose"> | { close(...args: never[]): unknown };
 
+interface PollOptions {
+  /** For how many milliseconds to go on trying. The default is 1000. */
+  readonly timeout?: number | undefined;
+  /** The milliseconds between two tries. The default is 50. */
+  readonly interval?: number | undefined;
+}
+
 /** The running test. Its members can be destructured. */
 export interface TestInfo {
   /** The test's own title. */
@@ -28,10 +35,12 @@ export interface TestInfo {
   /** Resolves once the pending promise callbacks have run, also under fake timers. */
   readonly settle: () => Promise<void>;
   /** Calls `check` until it neither throws nor gives `false`: 50 ms apart and for 1 s, on real timers. */
-  readonly eventually: <R>(
+  readonly eventually: <R>(check: () => R, options?: PollOptions) => Promise<Exclude<Awaited<R>, false>>;
+  /** Polls as `eventually` does, until `check` gives a truthy value, and resolves to that value. */
+  readonly until: <R>(
     check: () => R,
-    options?: { readonly timeout?: number | undefined; readonly interval?: number | undefined },
-  ) => Promise<Exclude<Awaited<R>, false>>;
+    options?: PollOptions,
+  ) => Promise<Exclude<NonNullable<Awaited<R>>, false>>;
   /** Fails the test if `check` throws, rejects or gives `false`, and lets it go on. */
   readonly soft: <R>(check: () => R) => R extends PromiseLike<unknown> ? Promise<void> : void;
   /** Returns `resource` and defers its `Symbol.asyncDispose`, `Symbol.dispose` or `close`. */

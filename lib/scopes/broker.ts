@@ -6,10 +6,10 @@ import path from "node:path";
 import { serialize } from "node:v8";
 import type { ProjectContext } from "../host/internals/runner";
 import { projectJest } from "../host/project-jest";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
 import { Child } from "./child";
 import { removeSocket } from "./leftovers";
-import type { Address, Reply, Request, Trouble } from "./protocol";
+import type { Address, Reply, Request, ScopeError } from "./protocol";
 
 const LONGEST_REQUEST: number = 2 ** 16;
 
@@ -46,8 +46,9 @@ export class Broker {
   listen(): void {
     if (this.#server) return;
     const { socket } = this.address;
-    const report = (error: unknown): void =>
-      void process.stderr.write(`minutest-jest: cannot listen at ${socket}: ${String(error)}\n`);
+    const report = (error: unknown): void => {
+      process.stderr.write(`minutest-jest: cannot listen at ${socket}: ${String(error)}\n`);
+    };
     this.#server = createServer((connection) => this.#serve(connection)).on("error", report);
     try {
       if (process.platform !== "win32") mkdirSync(path.dirname(socket), { mode: 0o700 });
@@ -57,13 +58,13 @@ export class Broker {
     }
   }
 
-  async close(): Promise<readonly Trouble[]> {
+  async close(): Promise<readonly ScopeError[]> {
     this.#server?.close();
     for (const connection of this.#connections) connection.destroy();
-    const troubles = await this.#supervisor.close();
+    const scopeErrors = await this.#supervisor.close();
     this.#supervisor.release();
     unmocked(() => removeSocket(this.address.socket));
-    return troubles;
+    return scopeErrors;
   }
 
   #serve(connection: Socket): void {
@@ -75,9 +76,13 @@ export class Broker {
       received += text;
       if (received.length <= LONGEST_REQUEST && !received.endsWith("\n")) return;
       const { token } = this.address;
-      const [offered, expected] = [Buffer.from(received.slice(0, token.length)), Buffer.from(token)];
+      const offered = Buffer.from(received.slice(0, token.length));
+      const expected = Buffer.from(token);
       const isOurs = offered.length === expected.length && timingSafeEqual(offered, expected);
-      if (!isOurs || !received.endsWith("\n")) return void connection.destroy();
+      if (!isOurs || !received.endsWith("\n")) {
+        connection.destroy();
+        return;
+      }
       void this.ask(JSON.parse(received.slice(token.length)) as Request).then((reply) =>
         connection.end(serialize(reply)),
       );

@@ -22,7 +22,8 @@ export class Channel {
   receive(message: Exchange): void {
     const { id } = message;
     if (message.kind === "ask") {
-      return void this.answer(message.request).then((reply) => this.send({ kind: "reply", id, reply }));
+      void this.answer(message.request).then((reply) => this.send({ kind: "reply", id, reply }));
+      return;
     }
     this.#waiting.get(id)?.(message.reply);
     this.#waiting.delete(id);

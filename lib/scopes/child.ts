@@ -7,12 +7,12 @@ import {
   HEARTBEAT_MS,
   type Ask,
   type FromProcess,
-  type Patience,
+  type HeartbeatLimit,
   type Project,
   type Reply,
   type Request,
+  type ScopeError,
   type ToProcess,
-  type Trouble,
 } from "./protocol";
 
 const { setInterval, clearInterval } = globalThis;
@@ -36,9 +36,9 @@ export class Child {
   readonly #process: ChildProcess;
   readonly #channel: Channel;
   readonly #introduced: Set<string> = new Set();
-  readonly #troubles: Promise<readonly Trouble[]>;
-  #report!: (troubles: readonly Trouble[]) => void;
-  #patience: Patience = { limit: Infinity };
+  readonly #scopeErrors: Promise<readonly ScopeError[]>;
+  #report!: (scopeErrors: readonly ScopeError[]) => void;
+  #heartbeatLimit: HeartbeatLimit = { limit: Infinity };
   #silence: number = 0;
 
   constructor(private readonly launch: Launch) {
@@ -53,7 +53,7 @@ export class Child {
       ...{ windowsHide: true },
     });
     this.#channel = new Channel((message) => this.#send(message), answer);
-    this.#troubles = new Promise((resolve) => (this.#report = resolve));
+    this.#scopeErrors = new Promise((resolve) => (this.#report = resolve));
     this.#process.on("message", (message: FromProcess) => this.#receive(message));
     // Counted in beats, not in time, as this process may be busy itself.
     const watch = setInterval(() => this.#checkPulse(), HEARTBEAT_MS).unref();
@@ -62,7 +62,7 @@ export class Child {
       this.#process.on("close", (code, signal) => resolve(`died (${signal ?? `exit code ${code}`})`));
     }).then((how) => {
       clearInterval(watch);
-      this.#mourn(how);
+      this.#handleExit(how);
       return stopProcessGroup(this.#process.pid);
     });
   }
@@ -82,9 +82,9 @@ export class Child {
     this.#send({ kind: "abort" });
   }
 
-  close(): Promise<readonly Trouble[]> {
+  close(): Promise<readonly ScopeError[]> {
     this.#send({ kind: "close" });
-    return this.#troubles;
+    return this.#scopeErrors;
   }
 
   /** Lets this process end before that one has. */
@@ -100,23 +100,23 @@ export class Child {
 
   #receive(message: FromProcess): void {
     this.#silence = 0;
-    if (message.kind === "alive") this.#patience = message.patience;
-    else if (message.kind === "closed") this.#report(message.troubles);
+    if (message.kind === "alive") this.#heartbeatLimit = message.heartbeatLimit;
+    else if (message.kind === "closed") this.#report(message.scopeErrors);
     else if (message.kind === "warning") this.launch.warn?.(message.text);
     else this.#channel.receive(message);
   }
 
   /** A factory that blocks its thread, as execSync can, also blocks the timer of its own limit. */
   #checkPulse(): void {
-    const { limit, loading } = this.#patience;
+    const { limit, loading } = this.#heartbeatLimit;
     this.#silence += HEARTBEAT_MS;
     if (this.#silence <= limit + 2 * HEARTBEAT_MS) return;
     const which = loading ? `the limit for loading ${loading}` : "the longest limit of any of them";
-    this.#mourn(`was blocked for more than ${limit} ms, ${which}, and was killed`);
+    this.#handleExit(`was blocked for more than ${limit} ms, ${which}, and was killed`);
     this.#process.kill("SIGKILL");
   }
 
-  #mourn(how: string): void {
+  #handleExit(how: string): void {
     const death = `${this.launch.subject} ${how}. Look in its output above, and in their factories.`;
     this.#channel.cut(death);
     const message = `${death} Their tear-downs may not have run.`;

@@ -6,7 +6,8 @@ import type { TestFile } from "../jest/test-file";
 import type { RemoteOutcome } from "../lifecycle/scopes/remote";
 import { nextTimer, now } from "../lifecycle/steps/clock";
 import type { Definition } from "../model/definition";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
+import { obstacleAt } from "./address";
 import { openReply } from "./data";
 import {
   brokers,
@@ -54,8 +55,12 @@ async function askFromWorker(address: Address, request: Request): Promise<Reply>
     try {
       return await exchange(address, request);
     } catch (error) {
-      if (NOT_LISTENING.includes((error as { code?: unknown }).code) && now() < deadline) continue;
-      return failedWith(`Jest's main process could not be reached for this fixture: ${String(error)}`);
+      const obstacle = unmocked(() => obstacleAt(address.socket));
+      if (!obstacle && NOT_LISTENING.includes((error as { code?: unknown }).code) && now() < deadline)
+        continue;
+      return failedWith(
+        `Jest's main process could not be reached for this fixture: ${obstacle ?? String(error)}`,
+      );
     }
   }
 }

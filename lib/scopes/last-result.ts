@@ -1,8 +1,8 @@
 import type { Config } from "@jest/types";
 import type { FileEnd, Listener, Watcher } from "../host/internals/runner";
 import { projectJest } from "../host/project-jest";
-import { unmocked } from "../model/unmocked";
-import { printTroubles, type Trouble } from "./protocol";
+import { unmocked } from "../util/unmocked";
+import { printScopeErrors, type ScopeError } from "./protocol";
 
 const WHY_HERE: string = "After the run's last file, which is why it is shown here:\n\n";
 
@@ -25,22 +25,23 @@ export class LastResult {
   }
 
   async deliver(
-    troubles: readonly Trouble[],
+    scopeErrors: readonly ScopeError[],
     globalConfig: Config.GlobalConfig,
     watcher: Watcher,
   ): Promise<void> {
     const [test, result] = this.#held[0]?.[0] ?? [];
     // Jest drops any other result, or puts an error of its own in its place.
     const isReported = test && result?.testResults?.length && !result.leaks && !watcher.isInterrupted();
-    if (!isReported) printTroubles(troubles);
-    else for (const trouble of troubles) unmocked(() => addTo([test, result], trouble, globalConfig));
+    if (!isReported) printScopeErrors(scopeErrors);
+    else
+      for (const scopeError of scopeErrors) unmocked(() => addTo([test, result], scopeError, globalConfig));
     for (const [payload, listener] of this.#held) await listener(payload);
   }
 }
 
 function addTo(
   [test, result]: FileEnd,
-  { message, stack }: Trouble,
+  { message, stack }: ScopeError,
   globalConfig: Config.GlobalConfig,
 ): void {
   const { formatExecError } = projectJest().fromRunner(

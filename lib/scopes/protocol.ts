@@ -3,13 +3,19 @@ import type { RemoteOutcome } from "../lifecycle/scopes/remote";
 import type { Definition } from "../model/definition";
 
 /** Where a run's broker is. The runner adds it to the global config, which Jest hands to each worker. */
+/** By project, our options as its config has them and then as the command line does. */
+export type ProjectOptions = Record<string, readonly unknown[]>;
+
 export interface Address {
   readonly socket: string;
   /** Proves that a request comes from this run, on systems where a socket has no permissions. */
   readonly token: string;
 }
 
-export type AddressedConfig = Config.GlobalConfig & { readonly minutestScopes?: Address };
+export type AddressedConfig = Config.GlobalConfig & {
+  readonly minutestOptions?: ProjectOptions;
+  readonly minutestScopes?: Address;
+};
 
 /** The event by which a worker has the broker start to listen. */
 export const LISTEN_EVENT: string = "minutest-jest:listen";
@@ -40,13 +46,13 @@ export interface Project {
 }
 
 /** What went wrong outside any test: in a tear-down, or uncaught. */
-export interface Trouble {
+export interface ScopeError {
   readonly message: string;
   readonly stack: string;
 }
 
 /** For how many milliseconds a process may be silent, and what it is doing if that is not a fixture's step. */
-export interface Patience {
+export interface HeartbeatLimit {
   readonly limit: number;
   readonly loading?: string | undefined;
 }
@@ -64,9 +70,9 @@ export type ToProcess =
 
 export type FromProcess =
   | Exchange
-  | { readonly kind: "alive"; readonly patience: Patience }
+  | { readonly kind: "alive"; readonly heartbeatLimit: HeartbeatLimit }
   | { readonly kind: "warning"; readonly text: string }
-  | { readonly kind: "closed"; readonly troubles: readonly Trouble[] };
+  | { readonly kind: "closed"; readonly scopeErrors: readonly ScopeError[] };
 
 export type Ask = (request: Request) => Promise<Reply>;
 
@@ -90,6 +96,6 @@ export function failedWith(message: string): Reply {
 }
 
 /** For when Jest takes no more results. */
-export function printTroubles(troubles: readonly Trouble[]): void {
-  for (const { stack } of troubles) process.stderr.write(`\nminutest-jest: ${stack}\n`);
+export function printScopeErrors(scopeErrors: readonly ScopeError[]): void {
+  for (const { stack } of scopeErrors) process.stderr.write(`\nminutest-jest: ${stack}\n`);
 }

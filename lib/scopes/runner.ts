@@ -1,7 +1,8 @@
 import type { Config } from "@jest/types";
 import { AsyncResource } from "node:async_hooks";
+import { projectsWithoutOptionsFlag } from "../host/internals/config";
 import { runnerClass, type Listener, type Test, type Watcher } from "../host/internals/runner";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
 import { newAddress } from "./address";
 import type { Broker } from "./broker";
 import { LastResult } from "./last-result";
@@ -11,6 +12,7 @@ import {
   type Address,
   type AddressedConfig,
   type Ask,
+  type ProjectOptions,
   type Request,
 } from "./protocol";
 
@@ -18,11 +20,14 @@ import {
 export class ScopesRunner extends runnerClass() {
   readonly #globalConfig: Config.GlobalConfig;
   readonly #address: Address;
+  readonly #options: ProjectOptions;
   #lastResult: LastResult | undefined;
 
   constructor(globalConfig: Config.GlobalConfig, ...rest: unknown[]) {
     const minutestScopes = unmocked(newAddress);
-    super(Object.freeze<AddressedConfig>({ ...globalConfig, minutestScopes }), ...rest);
+    const minutestOptions = {};
+    super(Object.freeze<AddressedConfig>({ ...globalConfig, minutestScopes, minutestOptions }), ...rest);
+    this.#options = minutestOptions;
     this.#globalConfig = globalConfig;
     this.#address = minutestScopes;
   }
@@ -37,6 +42,13 @@ export class ScopesRunner extends runnerClass() {
 
   override async runTests(tests: Test[], ...rest: unknown[]): Promise<void> {
     const contexts = new Map(tests.map(({ context }) => [context.config.id, context]));
+    const configured = await projectsWithoutOptionsFlag();
+    for (const [id, { config }] of contexts) {
+      const { minutest } = config.testEnvironmentOptions;
+      const replaced =
+        minutest && configured.find((project) => project.id === id)?.testEnvironmentOptions.minutest;
+      this.#options[id] = [replaced, minutest];
+    }
     const cwd = process.cwd();
     let broker: Broker | undefined;
     const lastResult = (this.#lastResult = new LastResult(tests.length, () => broker !== undefined));

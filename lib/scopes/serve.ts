@@ -1,12 +1,12 @@
 import type { Config } from "@jest/types";
 import { Channel } from "./channel";
 import {
-  printTroubles,
+  printScopeErrors,
   type Ask,
   type FromProcess,
   type Project,
+  type ScopeError,
   type ToProcess,
-  type Trouble,
 } from "./protocol";
 
 /** What a process of ours does for the one that started it. */
@@ -15,7 +15,7 @@ export interface Service {
   readonly ask: Ask;
   /** Tells the factories that are still at work that nobody waits for them. */
   abort(): void;
-  close(): Promise<readonly Trouble[]>;
+  close(): Promise<readonly ScopeError[]>;
   /** The last thing that the process does. */
   leave(): Promise<void>;
 }
@@ -42,8 +42,10 @@ export function serve(start: (globalConfig: Config.GlobalConfig, parent: Parent)
 
   const close = async (isWaitedFor: boolean): Promise<void> => {
     service?.abort();
-    const troubles = (await service?.close()) ?? [];
-    if (!isWaitedFor || !(await tell({ kind: "closed", troubles }))) printTroubles(troubles);
+    const scopeErrors = (await service?.close()) ?? [];
+    await flushOutput();
+    if (!isWaitedFor || !(await tell({ kind: "closed", scopeErrors }))) printScopeErrors(scopeErrors);
+    await flushOutput();
     await service?.leave();
     process.exit();
   };
@@ -57,8 +59,16 @@ export function serve(start: (globalConfig: Config.GlobalConfig, parent: Parent)
   });
   process.on("disconnect", () => channel.cut("The test run has ended."));
   for (const event of ["disconnect", "SIGINT", "SIGTERM", "SIGHUP"])
-    process.on(event, () => void (closing ??= close(false)));
+    process.on(event, () => {
+      closing ??= close(false);
+    });
   // The terminal or the pipe may have gone with Jest.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
   if (!process.connected) closing = close(false);
+}
+
+/** A pipe that is full takes the rest only as its reader catches up, and exiting would drop that. */
+function flushOutput(): Promise<unknown> {
+  const behind = [process.stdout, process.stderr].filter(({ writableLength }) => writableLength > 0);
+  return Promise.all(behind.map((stream) => new Promise((resolve) => stream.write("", resolve))));
 }

@@ -1,6 +1,6 @@
 import type { SyncTransformer, TransformOptions } from "@jest/transform";
 import path from "node:path";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
 import type { Choice, Compiler } from "./compilers";
 
 /** Hands TypeScript to the compiler that the project has. That is loaded at the first such file, if there is one. */

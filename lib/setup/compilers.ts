@@ -4,12 +4,13 @@ import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { projectJest, requireIn, tryResolve } from "../host/project-jest";
 import { setUpError } from "../host/set-up-error";
-import { findTypeScript } from "../typescript/installed";
+import { findTypeScript } from "../typescript/config/installed";
+import { foldersFrom } from "../util/folders";
 
 export type Compiler = Pick<SyncTransformer, "canInstrument"> &
   Required<Pick<SyncTransformer, "getCacheKey" | "getCacheKeyAsync" | "process" | "processAsync">>;
 
-interface Factory {
+interface TransformerModule {
   createTransformer(options?: object): Compiler;
 }
 
@@ -45,14 +46,17 @@ function hasOldTypeScript(tsJest: string): boolean {
 function hasBabelConfig(roots: readonly string[], directory: string): boolean {
   const has = (folder: string, name: string): boolean =>
     ["", ...BABEL_EXTENSIONS].some((extension) => existsSync(path.join(folder, name + extension)));
-  if (roots.some((root) => has(root, "babel.config")) || has(directory, ".babelrc")) return true;
-  const manifest = path.join(directory, "package.json");
-  if (existsSync(manifest)) return "babel" in (JSON.parse(readFileSync(manifest, "utf8").trim()) as object);
-  return path.dirname(directory) !== directory && hasBabelConfig([], path.dirname(directory));
+  if (roots.some((root) => has(root, "babel.config"))) return true;
+  for (const folder of foldersFrom(directory)) {
+    if (has(folder, ".babelrc")) return true;
+    const manifest = path.join(folder, "package.json");
+    if (existsSync(manifest)) return "babel" in (JSON.parse(readFileSync(manifest, "utf8").trim()) as object);
+  }
+  return false;
 }
 
-function load(file: string): Factory {
-  const loaded = projectJest().fromConfig(file) as Factory & { default?: Factory };
+function load(file: string): TransformerModule {
+  const loaded = projectJest().fromConfig(file) as TransformerModule & { default?: TransformerModule };
   return loaded.default ?? loaded;
 }
 

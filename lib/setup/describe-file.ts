@@ -1,20 +1,26 @@
 import type { Config } from "@jest/types";
 import { projectJest } from "../host/project-jest";
 import type { TestFile } from "../jest/test-file";
-import { unmocked } from "../model/unmocked";
-import { readOptions } from "./options";
+import type { AddressedConfig } from "../scopes/protocol";
+import { unmocked } from "../util/unmocked";
+import { readMinutestOptions } from "./options";
 
 export function describeFile(
   path: string,
   globalConfig: Config.GlobalConfig,
   projectConfig: Config.ProjectConfig,
-  options: unknown,
+  fileOptions: unknown,
 ): TestFile {
+  const projectOptions = (globalConfig as AddressedConfig).minutestOptions?.[projectConfig.id] ?? [];
   const file: TestFile = {
     path,
     globalConfig,
     projectConfig,
-    options: readOptions(options),
+    options: readMinutestOptions([
+      ...projectOptions,
+      projectConfig.testEnvironmentOptions.minutest,
+      fileOptions,
+    ]),
     jest: projectJest(projectConfig.rootDir),
     // Bound now, as the file may go on to spy on it.
     print: process.stderr.write.bind(process.stderr),

@@ -1,6 +1,7 @@
 import { inspect } from "node:util";
 import { setUpError } from "../host/set-up-error";
 import type { Options } from "../jest/test-file";
+import { BOOLEAN, isRecord, readOptions, wholeNumberFrom, type OptionRule } from "../util/options";
 
 const DEFAULTS: Options = {
   showFixture: true,
@@ -11,30 +12,33 @@ const DEFAULTS: Options = {
   logs: "all",
   detectOpenResources: false,
 };
-// The others are true or false.
-const WANTED: Readonly<Record<string, readonly [fits: (value: unknown) => boolean, description: string]>> = {
-  propertyRuns: [
-    (value): boolean => Number.isSafeInteger(value) && (value as number) >= 1,
-    "a whole number of at least 1",
-  ],
-  logs: [(value): boolean => value === "all" || value === "failed", '"all" or "failed"'],
+const RULES: Record<keyof Options, OptionRule> = {
+  showFixture: BOOLEAN,
+  detectSharedState: BOOLEAN,
+  propertyRuns: wholeNumberFrom(1),
+  strict: BOOLEAN,
+  jestHooksPerCase: BOOLEAN,
+  logs: { fits: (value) => value === "all" || value === "failed", wanted: '"all" or "failed"' },
+  detectOpenResources: BOOLEAN,
 };
 const WHERE: string = "testEnvironmentOptions.minutest";
 
-export function readOptions(given: unknown = {}): Options {
-  if (typeof given !== "object" || given === null || Array.isArray(given)) {
+/** Each layer, such as a docblock's, is merged over those before it. */
+export function readMinutestOptions(layers: readonly unknown[]): Options {
+  // JSON has turned an undefined layer into null on its way to a worker.
+  return layers.reduce<Options>((options, layer) => ({ ...options, ...readLayer(layer ?? {}) }), DEFAULTS);
+}
+
+function readLayer(given: unknown): Partial<Options> {
+  if (!isRecord(given)) {
     throw setUpError(`${WHERE} is ${inspect(given)}. Make it an object, such as { showFixture: false }.`);
   }
-  const entries = Object.entries(given as Record<string, unknown>);
-  for (const [name, value] of entries) {
-    if (!Object.hasOwn(DEFAULTS, name)) {
-      throw setUpError(
-        `${WHERE}.${name} is an unknown option. Use one of ${Object.keys(DEFAULTS).join(", ")}.`,
-      );
-    }
-    const [fits, wanted] = WANTED[name] ?? [(given): boolean => typeof given === "boolean", "true or false"];
-    if (value !== undefined && !fits(value))
+  return readOptions<Options>(given, RULES, {
+    unknown: (name, known) => {
+      throw setUpError(`${WHERE}.${name} is an unknown option. The options are ${known}.`);
+    },
+    misfit: (name, value, wanted) => {
       throw setUpError(`${WHERE}.${name} is ${inspect(value)}. Make it ${wanted}.`);
-  }
-  return { ...DEFAULTS, ...Object.fromEntries(entries.filter(([, value]) => value !== undefined)) };
+    },
+  });
 }

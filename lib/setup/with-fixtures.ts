@@ -18,20 +18,21 @@ export function withFixtures<Base extends new (...args: never[]) => object>(Base
     );
   }
   return class FixtureEnvironment extends (Base as unknown as EnvironmentClass) {
-    readonly #describeFile: () => TestFile;
+    readonly #describeFile: (() => TestFile) | undefined;
 
     constructor(config: JestEnvironmentConfig, context: EnvironmentContext) {
       super(config, context);
       const { globalConfig, projectConfig } = config;
       const { testPath } = context;
-      this.#describeFile = (): TestFile =>
-        describeFile(testPath, globalConfig, projectConfig, projectConfig.testEnvironmentOptions.minutest);
+      // Jest has put a docblock's options in place of the project's here. Our test runner is handed both.
+      if (projectConfig.testRunner !== require.resolve("../runner"))
+        this.#describeFile = (): TestFile => describeFile(testPath, globalConfig, projectConfig, undefined);
     }
 
     // Not in the constructor: a subclass may yet define its handler as a field.
     override async setup(): Promise<void> {
       await super.setup();
-      attach(this, this.#describeFile);
+      if (this.#describeFile) attach(this, this.#describeFile);
     }
   } as unknown as Base;
 }

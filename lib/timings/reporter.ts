@@ -6,7 +6,7 @@ import path from "node:path";
 import type { Timing } from "../diagnostics/timesheet";
 import { TIMINGS_FOLDER } from "../host/internals/reporter-options";
 import { setUpError } from "../host/set-up-error";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
 import { tableOf } from "./table";
 
 /** After the run, prints the costliest set-ups of all its processes. */

@@ -19,7 +19,10 @@ export interface Declaration {
   readonly args: readonly unknown[];
   readonly site: Error;
   readonly frames: readonly Frame[];
-  /** The worker and run fixtures so far. It is new whenever Jest loads modules afresh, as they then are. */
+  /**
+   * The worker and run fixtures that have been defined so far, to catch two of one name. The set lives in the sandbox, so
+   * `jest.resetModules()` empties it, and a module that is loaded again may define its fixtures again.
+   */
   readonly names: Set<string>;
 }
 

@@ -69,9 +69,11 @@ export type Combine = <Parts extends Record<keyof Parts, Factory<unknown>>>(
 
 type Overridable<V> = NamedFixture<V> & { readonly [lasting]?: OnlyOfATest };
 
-// With a type parameter of its own, the factory cannot widen V, and keeps a literal such as "admin".
+// `Build` is a type parameter so that V is inferred from the fixture alone. Otherwise a factory that returns "admin"
+// would widen V to string, and so accept any text.
 export interface Override {
-  // An async function keeps one only where nothing but a promise is wanted. The `& V` keeps it for the next form.
+  // This form is for async factories. TypeScript keeps the literal type of what one returns only if nothing but a
+  // promise is expected. It also types a callback just once, so `& V` keeps a plain factory's literal for the next form.
   <V, Build extends (t: TestInfo) => PromiseLike<V> | (PromiseLike<V> & V)>(
     fixture: Overridable<V>,
     build: Build,

@@ -2,16 +2,16 @@ import type { Config } from "@jest/types";
 import path from "node:path";
 import { setUpError } from "../host/set-up-error";
 import { CompileError, withSourceLine } from "./compile-error";
-import type { Format, Output } from "./compiler-options";
-import { CompilerProcess } from "./compiler-process";
-import { digestOf } from "./fingerprint";
-import { loadCompiler, type Native, type NativeCompiler } from "./installed";
+import type { Format, Output } from "./config/compiler-options";
+import { loadCompiler, type Native, type NativeCompiler } from "./config/installed";
+import { isForNode } from "./config/older-options";
+import type { TransformerOptions } from "./config/options";
+import { TYPESCRIPT_FILE } from "./config/test-files";
 import { KeyStore } from "./key-store";
-import { isForNode } from "./older-options";
-import type { TransformerOptions } from "./options";
-import type { Emitted, Program } from "./program";
-import { Programs } from "./programs";
-import { TYPESCRIPT_FILE } from "./test-files";
+import { CompilerProcess } from "./programs/compiler-process";
+import { digestOf } from "./programs/fingerprint";
+import type { Emitted, Program } from "./programs/program";
+import { Programs } from "./programs/programs";
 
 export interface Compiled extends Emitted {
   readonly lacksInterop: boolean;
@@ -118,7 +118,8 @@ export class Compilation {
 
   #compileInProgram(source: Source): Emitted {
     const { file, text, format } = source;
-    const [programs, output] = [this.#opened(), this.#outputOf(source)];
+    const programs = this.#opened();
+    const output = this.#outputOf(source);
     const emitter = programs.programFor(file, text, output);
     this.#refuse(this.#errorsIn(source, emitter));
     // In a program, .mts always stays an ES module.

@@ -4,7 +4,7 @@ import { forgetTransforms, onNewRun } from "../host/internals/runs";
 import { setUpError } from "../host/set-up-error";
 import { Compilation } from "./compilation";
 import { CompileError } from "./compile-error";
-import type { TransformerOptions } from "./options";
+import type { TransformerOptions } from "./config/options";
 
 // Jest makes a transformer for each test file, and these outlast them.
 const compilations: Map<string, Compilation> = new Map();

@@ -1,5 +1,5 @@
 import { stackWithoutFrames } from "../host/set-up-error";
-import type { Native } from "./installed";
+import type { Native } from "./config/installed";
 
 /** An error in the user's code, as opposed to one of the compiler's process. */
 export class CompileError extends Error {

@@ -1,7 +1,7 @@
 import type { TransformedSource } from "@jest/transform";
 import type { Compiled } from "./compilation";
-import { mapExports, shiftFirstLine } from "./mappings";
-import { withImportMeta, withoutInterop } from "./module-forms";
+import { mapExports, shiftFirstLine } from "./output/mappings";
+import { withImportMeta, withoutInterop } from "./output/module-forms";
 
 const MAY_HOIST: RegExp = /\.\s*(mock|unmock|deepUnmock|enableAutomock|disableAutomock)\s*\(/;
 const IGNORES_FILE: RegExp = /^\uFEFF?\s*(\/\*|\/\/)\s*istanbul\s+ignore\s+file(?!\w)/m;
@@ -22,7 +22,7 @@ export function finish(
   // Jest counts the mark as a column when it writes an inline snapshot.
   if (text.startsWith("\uFEFF")) output = shiftFirstLine(output);
   if (MAY_HOIST.test(output.code))
-    output = (require("./hoist") as typeof import("./hoist")).hoistMocks(output);
+    output = (require("./output/hoist") as typeof import("./output/hoist")).hoistMocks(output);
   let { code } = output;
   if (isCommonJs) code = withImportMeta(compiled.lacksInterop ? withoutInterop(code) : code);
   // The compiler drops a comment along with the type below it.

@@ -1,11 +1,12 @@
 import type { SyncTransformer, TransformOptions } from "@jest/transform";
+import { firstFileRead } from "../host/internals/runs";
 import { setUpError } from "../host/set-up-error";
-import { unmocked } from "../model/unmocked";
+import { unmocked } from "../util/unmocked";
 import type { Compilation, Source } from "./compilation";
 import { forgetFiles, withCompilation } from "./compilations";
-import { digestOf } from "./fingerprint";
-import { readTransformerOptions } from "./options";
-import { DECLARATION_FILE, slashed, testMatcher } from "./test-files";
+import { readTransformerOptions } from "./config/options";
+import { DECLARATION_FILE, slashed, testMatcher } from "./config/test-files";
+import { digestOf } from "./programs/fingerprint";
 
 type Transformer = Required<
   Pick<SyncTransformer, "getCacheKey" | "getCacheKeyAsync" | "process" | "processAsync">
@@ -33,7 +34,7 @@ export function typeScriptTransformer(given?: unknown): Transformer {
         isInUse = true;
         // A globalSetup may have generated code since the compiler read the project for its sake.
         if (wasUsedOutsideTests) forgetFiles();
-        const [firstFile = file] = jest.cacheFS.keys();
+        const firstFile = firstFileRead(jest) ?? file;
         // The coverage reporter makes a transformer for each file that no test loaded, and runs none.
         wasUsedOutsideTests = !jest.instrument && firstFile === file && !testMatcher(jest.config)(file);
       }

@@ -1,9 +1,8 @@
-const { runFile } = require("../../support/project");
+const { runFile, onceForFile } = require("../../support/project");
 
 describe("in one file", () => {
-  let run;
-  beforeAll(() => {
-    run = runFile(`
+  const run = onceForFile(() =>
+    runFile(`
       const fc = require("minutest-jest/fast-check");
       rootContext("c", ({ context, derivedContext, fixture, after, property, shared, test, theory }) => {
         test("plain object", () =>
@@ -56,8 +55,8 @@ describe("in one file", () => {
           test("waits for free", () => {}, 50);
         });
         derivedContext("derived", never, ({ test }) => test("hung derive", () => {}, 30));
-      });`);
-  });
+      });`),
+  );
 
   test.each([
     ["plain object", /"status": 500/],
@@ -71,17 +70,17 @@ describe("in one file", () => {
     ["counted", /^$/],
     ["hung derive", /Exceeded timeout of 30 ms in derivedContext\(\)/],
   ])("%s", (title, message) => {
-    expect(run.messages[title]).toMatch(message);
+    expect(run().messages[title]).toMatch(message);
   });
 
   test("a property's unhandled rejection is shrunk, and shown once with the seed", () => {
-    expect(run.tests.find(({ title }) => title === "unhandled").failureMessages).toEqual([
+    expect(run().tests.find(({ title }) => title === "unhandled").failureMessages).toEqual([
       expect.stringMatching(/Failed for n = 11\nReplay with --seed=.*\s+stray/),
     ]);
   });
 
   test("t.errors holds what Jest records by itself, and a step that gave up on a shared value never wakes", () => {
-    expect(run.log).toEqual([
+    expect(run().log).toEqual([
       "uncaught: from a timer",
       "miscounted: expect.assertions(1)",
       "counted: ",

@@ -155,8 +155,76 @@ test("a finished file's async context is no longer followed, while a team's own 
       };`,
     ...Object.fromEntries(["a", "b", "c"].map((name) => [`${name}.test.js`, HEADER + source])),
   };
-  const run = new Project(files, { testEnvironment: "./environment.js" }).jest();
+  const project = new Project(files, { testEnvironment: "./environment.js" }).inNewProcess();
+  const run = project.jest();
   expectAllToPass(run, 3);
-  // Before Node 24, a promise carries a symbol for each storage that is enabled.
-  expect(run.log).toEqual(Array(3).fill(run.log[0]));
+  // Before Node 24, a promise carries a symbol for each storage that is enabled. The team's is one, and Jest's another.
+  const [first] = run.log;
+  const countsStorages = parseInt(project.node(["-p", "process.versions.node"]).stdout) < 24;
+  expect(Number(first)).toBeGreaterThanOrEqual(countsStorages ? 2 : 0);
+  expect(run.log).toEqual([first, first, first]);
+  const plain = project.write({ "jest.config.json": { testEnvironment: "./environment.js" } }).jest();
+  expectAllToPass(plain, 3);
+  expect(new Set(plain.log).size).toBe(countsStorages ? 3 : 1);
+});
+
+test("Jest's own concurrent tests have exactly Jest's results under forEachTest", () => {
+  const functions = [
+    ...[
+      "() => {}",
+      "() => 1 === 2",
+      "async () => 1 === 2",
+      "() => sleep(2)",
+      "() => { throw new Error('own'); }",
+    ],
+    ...["() => Promise.reject('text')", "function* () { yield sleep(1); throw new Error('generated'); }"],
+    ...[
+      "async function* () { throw new Error('never run'); }",
+      "(done) => void sleep(1).then(() => done?.())",
+    ],
+    ...["(done) => { done(); done(); }", "(done) => done(new Error('handed'))", "async (done) => done()"],
+    "function () { expect(typeof this).toBe('object'); }",
+    "async () => expect((tries[ID] = (tries[ID] ?? 0) + 1)).toBe(2)",
+  ];
+  const shape = fc.record({
+    fn: fc.constantFrom(...functions),
+    verb: fc.constantFrom("concurrent", "concurrent", "concurrent.failing"),
+  });
+  const sourceOf = (retries, seed) => {
+    const tests = fc
+      .sample(shape, { seed, numRuns: 60 })
+      .map(({ fn, verb }, id) => `test.${verb}("t${id}", ${fn.replaceAll("ID", id)});`);
+    return `${HEADER} const tries = {}; jest.retryTimes(${retries});
+      describe("generated", () => { ${tests.join("\n")} });
+      describe("slow", () => test.concurrent("hangs", never, 20));`;
+  };
+  const project = new Project({
+    "0.test.js": sourceOf(0, 1),
+    "1.test.js": sourceOf(1, 2),
+    "set-up.js": `${HEADER} const { defineFixture, forEachTest } = require("minutest-jest");
+      forEachTest(defineFixture("value", async (t) => { log("open"); t.defer(async () => log("close")); }));`,
+  });
+  const outcome = (config) => {
+    const run = project
+      .write({ "jest.config.json": { transformIgnorePatterns: [".*"], cacheDirectory: ".cache", ...config } })
+      .jest();
+    const results = run.report.testResults
+      .toSorted((a, b) => a.name.localeCompare(b.name))
+      .flatMap((file) => file.assertionResults);
+    return [
+      results.map((each) => [
+        each.title,
+        each.status,
+        each.invocations,
+        each.failureMessages.map((text) => text.split("\n")[0]),
+      ]),
+      run.log,
+    ];
+  };
+  const [plain] = outcome({});
+  const [ours, log] = outcome({ preset: "minutest-jest", setupFilesAfterEnv: ["./set-up.js"] });
+  expect(ours).toEqual(plain);
+  expect(new Set(plain.map(([, status]) => status))).toEqual(new Set(["passed", "failed"]));
+  const opened = log.filter((line) => line === "open").length;
+  expect([opened >= 122, log.length]).toEqual([true, 2 * opened]);
 });

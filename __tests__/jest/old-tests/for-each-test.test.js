@@ -228,5 +228,64 @@ test("Jest's own test below a fixture is explained when it fails", () => {
   expect(runFile(source("(list) => void expect(list).toHaveLength(0)")).output).toMatch(
     /warning: The test "t" .* Take it and test from the builder/,
   );
-  expect(runFile(source("(done) => done(new Error('own'))")).output).not.toContain("warning");
+  const own = runFile(source("(done) => done(new Error('its own failure'))"));
+  expect(own.messages.t).toContain("its own failure");
+  expect(own.output).not.toContain("warning");
 });
+
+test("concurrent tests of one title each have their own value, and a fixture may load a module", () => {
+  const result = run(`
+    const db = forEachTest(database);
+    const loaded = forEachTest(defineFixture("loaded", () => require("./package.json")));
+    it("comes first", () => {});
+    for (const ms of [20, 5, 10]) {
+      it.concurrent("same", async () => {
+        db().rows.push(ms);
+        await sleep(ms);
+        expect([db().rows, loaded()]).toEqual([[ms], {}]);
+      });
+    }
+    it.concurrent("fails", async () => expect(1).toBe(2));`);
+  expect(result.tests.map(({ status }) => status)).toEqual([
+    "passed",
+    "passed",
+    "passed",
+    "passed",
+    "failed",
+  ]);
+  expect(result.log.filter((line) => line.includes("errors"))).toEqual([
+    expect.stringMatching(/after 1 errors/),
+  ]);
+  expect(result.messages.fails).not.toContain("minutest-jest");
+});
+
+test("a skip on a retry of Jest's own test leaves the failure standing", () => {
+  const result = run(`
+    jest.retryTimes(1);
+    const db = forEachTest(database);
+    it("t", () => (db().t.attempt === 1 ? expect("first").toBe(1) : db().t.skip()));`);
+  expect([result.statuses.t, result.messages.t]).toEqual(["failed", expect.stringContaining('"first"')]);
+});
+
+test.each([{}, { jestHooksPerCase: true }])(
+  "Jest's hook round a fixture test is told where to move, with %j",
+  (minutest) => {
+    const { messages } = run(
+      `
+    const db = forEachTest(database);
+    describe("1", () => {
+      beforeEach(() => void db());
+      rootContext(({ theory }) => theory("before", { n: [1] }, () => true));
+    });
+    describe("2", () => {
+      afterEach(() => void db());
+      rootContext(({ test }) => test("after", () => {}));
+    });`,
+      { testEnvironmentOptions: { minutest } },
+    );
+    expect(messages.before).toMatch(
+      /"before" is a fixture test, and Jest's beforeEach .* Move that hook into the builder's before\(\)/,
+    );
+    expect(messages.after).toContain("Move that hook into the builder's after()");
+  },
+);

@@ -1,4 +1,4 @@
-const { Project, runFile } = require("../../support/project");
+const { Project, inlineProject, runFile } = require("../../support/project");
 
 const CONFIG = { testEnvironmentOptions: { minutest: { logs: "failed" } } };
 const said = ({ output }) => [...output.matchAll(/^\s+say (.*)$/gm)].map(([, text]) => text);
@@ -77,4 +77,40 @@ test("what is held has a limit, which it states", () => {
 test("a bad value is refused", () => {
   const { output } = runFile('it("t", () => {});', { testEnvironmentOptions: { minutest: { logs: true } } });
   expect(output).toContain('logs is true. Make it "all" or "failed".');
+});
+
+test("each test's name stands over its logs, and nothing that explains a failure is lost", () => {
+  const run = runFile(
+    `${SAY}
+    it("times out", () => sleep(60).then(() => say("too late")), 20);
+    it("next", () => sleep(100));
+    it.concurrent.each(["one", "two"])("%s", async (name) => { say(name + " 1"); await sleep(5); say(name + " 2"); throw 1; });
+    rootContext("new", ({ test, theory }) => {
+      afterAll(() => say("afterAll"));
+      theory("all dropped", { n: [1, 2] }, (_, { n }) => (say("dropped " + n), assume(false)));
+      test("fails the file", (_, t) => (say("late soft"), void setTimeout(() => t.soft(() => false), 5)));
+      test("last", () => (say("innocent"), sleep(50)));
+    });`,
+    CONFIG,
+  );
+  const shown = [...run.output.matchAll(/^\s+(?:say |From )(.*)$/gm)].map(([, text]) => text).join(", ");
+  for (const part of [
+    'the test "times out":, too late',
+    'the test "one":, one 1, one 2',
+    'the test "two":, two 1, two 2',
+    'the test "new all dropped":, dropped 2',
+    'the test "new fails the file":, late soft',
+    "outside any test:, afterAll",
+  ])
+    expect(shown).toContain(part);
+  expect(said(run)).not.toContain("innocent");
+});
+
+test("what is held is shown when a test calls process.exit", () => {
+  const project = inlineProject(
+    `${SAY} say("loading"); it("passes", () => say("passes")); it("exits", () => (say("why"), process.exit(3)));`,
+    CONFIG,
+  );
+  const run = project.inNewProcess().jest();
+  expect([run.status, said(run)]).toEqual([3, ["loading", "why"]]);
 });

@@ -96,3 +96,66 @@ test.each([[["--runInBand"]], [["--maxWorkers=2", "--workerIdleMemoryLimit=4GB"]
     expectAllToPass(run, 9);
   },
 );
+
+// Nothing can be required once a file has ended.
+const LOADED_EARLY = [
+  'const { setImmediate } = require("timers"), { stat } = require("fs");',
+  'const pause = require("timers/promises").setTimeout, scrypt = require("util").promisify(require("crypto").scrypt);',
+].join(" ");
+
+test("ports, loops and a server that was not awaited are named, and only in the file that opened them", () => {
+  const leaks = {
+    port: '(globalThis.kept = new MessageChannel()).port1.on("message", () => {});',
+    channel: 'globalThis.kept = new BroadcastChannel("news");',
+    server: 'require("net").createServer().listen(0, "127.0.0.1");',
+    timers: '(async () => { for (;;) { await pause(20); await scrypt("a", "b", 8, { N: 2 }); } })();',
+    tasks: '(function again() { stat(".", again); })();',
+    immediates: "(function again() { setImmediate(again); })();",
+  };
+  const files = Object.entries(leaks).map(([name, code]) => [
+    `${name}.test.js`,
+    `${HEADER} ${LOADED_EARLY}\nit("leaks", () => {\n${code}\n});`,
+  ]);
+  const project = new Project(
+    {
+      ...Object.fromEntries(files),
+      "z.test.js": `${HEADER} it("is innocent", () => (require("crypto").scryptSync("a", "b", 8, { N: 2 }), sleep(60)));`,
+      "sequencer.js":
+        "module.exports = class { sort = (tests) => tests.toSorted((a, b) => a.path.localeCompare(b.path)); cacheResults() {} };",
+    },
+    { ...CONFIG, testSequencer: "./sequencer.js", transformIgnorePatterns: [".*"] },
+  );
+  const { fileMessages } = project.jest(FLAGS);
+  const reports = (name) =>
+    [...fileMessages[`${name}.test.js`].matchAll(/(\w.*) is still (?:open|going)[^]*?> +(\d+) \|/g)].map(
+      ([, text, line]) => `${text}, line ${line}`,
+    );
+  const byItsTest = (what) => [`${what} by the test "leaks", line 3`];
+  expect(Object.fromEntries([...Object.keys(leaks), "z"].map((name) => [name, reports(name)]))).toEqual({
+    port: byItsTest("A message port that was opened"),
+    channel: byItsTest("A message port that was opened"),
+    server: byItsTest("A server that was opened"),
+    timers: [expect.stringMatching(/^(A timer|Work in the background).*, line 3$/)],
+    tasks: byItsTest("Work in the background, such as a file's or node:crypto's, that was started"),
+    immediates: byItsTest("A timer that was opened"),
+    z: [],
+  });
+  expect(fileMessages["z.test.js"]).toBe("");
+});
+
+test("neither watcher keeps a finished test's values alive", () => {
+  const source = `
+    require("v8").setFlagsFromString("--expose-gc");
+    const gc = require("vm").runInNewContext("gc");
+    const made = [];
+    class Service { async work() { made.push(new WeakRef(this)); console.log("at work"); await sleep(1); } }
+    for (let n = 0; n < 10; n++) it("old", () => new Service().work());
+    rootContext("c", () => new Service(), ({ test }) => { for (let n = 0; n < 10; n++) test("new", (service) => service.work()); });
+    afterAll(async () => { await sleep(1); gc(); log(made.filter((each) => each.deref()).length); });`;
+  const minutest = { logs: "failed", detectOpenResources: true };
+  const run = new Project({ "a.test.js": HEADER + source }, { testEnvironmentOptions: { minutest } })
+    .inNewProcess()
+    .jest();
+  expectAllToPass(run, 20);
+  expect(Number(run.log[0])).toBeLessThanOrEqual(2);
+});

@@ -66,7 +66,7 @@ test("it fails with the last error, and stops with the test", () => {
     test("outlasts", (_, t) => t.eventually(() => (log("try"), expect("late").toBe(1)), { timeout: 9000, interval: 400 }), 100);
     test("skips", (_, t) => t.eventually(() => t.skip()));
     test("waits", () => sleep(500));`);
-  expect(run.messages.last).toMatch(/try 2\n\nt\.eventually\(\) tried 2 times in 300 ms/);
+  expect(run.messages.last).toMatch(/try 3\n\nt\.eventually\(\) tried 3 times in 300 ms/);
   expect(run.messages.hangs).toContain("did not finish");
   expect(run.messages.outlasts).toMatch(/Exceeded timeout of 100 ms[^]*"late"/);
   expect(run.statuses).toMatchObject({ skips: "pending", waits: "passed" });

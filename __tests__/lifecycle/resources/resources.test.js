@@ -57,3 +57,20 @@ test("t.use reports the error that close calls back with", () => {
     });`);
   expect(run.messages.t).toMatch(/Tear-down failed[^]*could not flush/);
 });
+
+test("the callback of close is found in the function's syntax, not in its text", () => {
+  const run = runFile(`
+    const later = (name, callback) => setTimeout(() => (log(name), callback()), 5);
+    class Private { #name = "private"; close(/* (code) */ code = ")", callback) { later(this.#name, callback); } }
+    class Derived extends Private { close(code, cb) { super.close(code, cb); } }
+    rootContext("c", ({ test }) => {
+      test("t", (_, t) => {
+        t.defer(() => log("last"));
+        t.use(new Derived());
+        t.use({ close: (pattern = /[(,]/, done) => void later("pattern", done) });
+        t.use({ close: (callback) => log(\`no callback(\${arguments.length > 9})\`) });
+      }, 2000);
+    });`);
+  expectAllToPass(run, 1);
+  expect(run.log).toEqual(["no callback(false)", "pattern", "private", "last"]);
+});

@@ -1,4 +1,4 @@
-const { HEADER, Project, expectAllToPass, runFile } = require("../../support/project");
+const { HEADER, Project, expectAllToPass, runFile, onceForFile } = require("../../support/project");
 
 const NAMED = `
   const { combine, defineFixture } = require("minutest-jest");
@@ -77,9 +77,8 @@ test("the innermost override wins, wherever it stands, and outer fixtures see it
 });
 
 describe("when something goes wrong", () => {
-  let run;
-  beforeAll(() => {
-    run = runFile(`${NAMED}
+  const run = onceForFile(() =>
+    runFile(`${NAMED}
       const broken = defineFixture(
         "broken",
         () => {
@@ -114,8 +113,8 @@ describe("when something goes wrong", () => {
         test("hung", (_, t) => hung(t));
         test("hung tear-down", (_, t) => sticky(t));
         test("leaky", (_, t) => leaky(t));
-      });`);
-  });
+      });`),
+  );
 
   test.each([
     [
@@ -135,18 +134,18 @@ describe("when something goes wrong", () => {
     ["hung tear-down", "failed", /Exceeded timeout of 30 ms in a t.defer\(\).* of the fixture "sticky"/],
     ["leaky", "passed", /^$/],
   ])("%s is %s", (title, status, message) => {
-    expect([run.statuses[title], run.messages[title]]).toEqual([status, expect.stringMatching(message)]);
+    expect([run().statuses[title], run().messages[title]]).toEqual([status, expect.stringMatching(message)]);
   });
 
   test("no build is repeated, and a file fixture's tear-down error fails the file", () => {
-    expect(run.log).toEqual(["build broken", "build absent"]);
-    expect(run.output).toMatch(/Test suite failed to run\s+Tear-down failed.*"leaky"\s+still busy/);
+    expect(run().log).toEqual(["build broken", "build absent"]);
+    expect(run().output).toMatch(/Test suite failed to run\s+Tear-down failed.*"leaky"\s+still busy/);
   });
 });
 
 test("mistakes in a declaration are refused, with the names and a remedy", () => {
   const mistakes = [
-    ['defineFixture("x", () => 1, { scope: "suite" })', /"x".*'suite' as its scope.*Use "test", "file"/],
+    ['defineFixture("x", () => 1, { scope: "suite" })', /"x".*'suite' as its scope.*Pass "test", "file"/],
     ['defineFixture("x", () => 1, "run")', /Pass { scope: "run" }/],
     ['defineFixture("x", 1)', /as its factory. Pass a function/],
     ['defineFixture("x", () => 1, { scope: "run" })', /"x".*in a test file.*not a test file/],

@@ -69,6 +69,10 @@ rootContext<User>("c", (builder) => {
       expectTypeOf(
         await t.eventually(async () => user.id > 0 && user, { timeout: 1, interval: 1 }),
       ).toEqualTypeOf<User>();
+      expectTypeOf(await t.until(() => [user].find(({ id }) => id > 0))).toEqualTypeOf<User>();
+      expectTypeOf(
+        await t.until(async () => (user.id > 0 ? user.id > 1 && user : null)),
+      ).toEqualTypeOf<User>();
       expectTypeOf(t.soft(() => {})).toEqualTypeOf<void>();
       expectTypeOf(t.soft(async () => {})).toEqualTypeOf<Promise<void>>();
     },

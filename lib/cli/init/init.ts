@@ -1,12 +1,12 @@
 import fs from "node:fs";
 import { JestProcess } from "../../migrate/command/jest-process";
-import { writeAtomically } from "../../migrate/command/source-file";
+import { writeSource } from "../../migrate/command/source-file";
 import { unifiedDiff } from "../../migrate/command/unified-diff";
 import { SETTINGS } from "../../setup/config/settings";
 import { addSettings } from "./json-config";
 import { hasOurSettings, loadProjects, notesOn, otherChanges, type Projects } from "./loaded-config";
 import { planNewConfig } from "./new-config";
-import type { Edit, Plan } from "./plan";
+import type { Edit, InitPlan } from "./plan";
 import { checkPackages, findConfig, read, readManifest } from "./project";
 import { wrapExport } from "./script-config";
 
@@ -34,9 +34,15 @@ export async function init({ dryRun, config }: Request): Promise<number> {
     const { edits, notes } = file
       ? planChange(file, before)
       : planNewConfig(manifest, (await jest.run(["--listTests"])).stdout.trim() !== "");
-    if (edits.length === 0) return (say(`${file} is set up already.`, ...notesOn(before)), 0);
+    if (edits.length === 0) {
+      say(`${file} is set up already.`, ...notesOn(before));
+      return 0;
+    }
     for (const edit of edits) say(unifiedDiff(edit.file, edit.before ?? "", edit.after));
-    if (dryRun) return (say(...notes, "Nothing was written. To apply this, leave out --dry-run."), 0);
+    if (dryRun) {
+      say(...notes, "Nothing was written. To apply this, leave out --dry-run.");
+      return 0;
+    }
     const after = await applyIf(edits, jest, async () => {
       const loaded = await loadProjects(jest);
       const changed = file ? otherChanges(before, loaded) : [];
@@ -53,7 +59,7 @@ export async function init({ dryRun, config }: Request): Promise<number> {
   }
 }
 
-function planChange(file: string, projects: Projects): Plan {
+function planChange(file: string, projects: Projects): InitPlan {
   if (projects.every(hasOurSettings)) return { edits: [], notes: [] };
   const before = read(file);
   try {
@@ -72,7 +78,7 @@ async function applyIf<T>(edits: readonly Edit[], jest: JestProcess, check: () =
   const restore = (): void => {
     for (const { file, before } of written.splice(0))
       if (before === undefined) fs.rmSync(file);
-      else writeAtomically(file, before);
+      else writeSource(file, before);
   };
   const interrupt = (signal: NodeJS.Signals): void => {
     restore();
@@ -83,7 +89,7 @@ async function applyIf<T>(edits: readonly Edit[], jest: JestProcess, check: () =
   try {
     for (const edit of edits) {
       if (edit.before === undefined) fs.writeFileSync(edit.file, edit.after, { flag: "wx" });
-      else writeAtomically(edit.file, edit.after);
+      else writeSource(edit.file, edit.after);
       written.push(edit);
     }
     return await check();

@@ -39,7 +39,8 @@ export class JsonText {
     const rest = /^[ \t]*(\/\/.*)?(?=\r?\n)/.exec(this.text.slice(inside, parent.end!));
     if (!rest) {
       const [gap = ""] = /^ */.exec(this.text.slice(inside)) ?? [];
-      return void this.#edited.appendLeft(inside, gap + members.join(", ") + (first && !gap ? ", " : comma));
+      this.#edited.appendLeft(inside, gap + members.join(", ") + (first && !gap ? ", " : comma));
+      return;
     }
     const indent = first
       ? this.#indentAt(first.start!)

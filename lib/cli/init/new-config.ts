@@ -1,7 +1,7 @@
 import { parseTsconfig } from "get-tsconfig";
 import { existsSync } from "node:fs";
 import { JsonText } from "./json-text";
-import type { Edit, Plan } from "./plan";
+import type { Edit, InitPlan } from "./plan";
 import { installedVersion, read, type Manifest } from "./project";
 
 const TSCONFIG: string = `{
@@ -31,7 +31,7 @@ rootContext${type}("a stack", ({ fixture, test }) => {
 const created = (file: string, after: string): Edit => ({ file, before: undefined, after });
 
 /** What a project with no Jest config needs. */
-export function planNewConfig({ type, scripts }: Manifest, hasTests: boolean): Plan {
+export function planNewConfig({ type, scripts }: Manifest, hasTests: boolean): InitPlan {
   const isModule = type === "module";
   const preset = JSON.stringify(scripts ?? "").includes("--experimental-vm-modules")
     ? "minutest-jest/esm"
@@ -86,10 +86,8 @@ function inTypeScript(folder: string, isModule: boolean): Edit[] {
 function withJestTypes(inherited: readonly string[]): Edit {
   const before = read("tsconfig.json");
   const json = new JsonText(before);
-  const [options, types] = [
-    json.at(json.root, "compilerOptions"),
-    json.at(json.root, "compilerOptions", "types"),
-  ];
+  const options = json.at(json.root, "compilerOptions");
+  const types = json.at(json.root, "compilerOptions", "types");
   const member = `"types": ${JSON.stringify(["jest", ...inherited])}`;
   if (types?.type === "ArrayExpression") json.prepend(types, ['"jest"']);
   else if (options?.type === "ObjectExpression") json.prepend(options, [member]);

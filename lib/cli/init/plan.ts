@@ -5,7 +5,7 @@ export interface Edit {
   readonly after: string;
 }
 
-export interface Plan {
+export interface InitPlan {
   readonly edits: readonly Edit[];
   /** What the user has yet to do, or should know. */
   readonly notes: readonly string[];

@@ -1,6 +1,6 @@
 import { matchesPattern, type File, type Node, type Statement } from "@babel/types";
 import MagicString from "magic-string";
-import { parseSource } from "../../migrate/analysis/parse";
+import { parseSource } from "../../migrate/syntax/parse";
 import { lineEndOf } from "./plan";
 
 // Comments that work, or belong, only above all code.

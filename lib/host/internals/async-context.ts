@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 
 const EXPECT: unique symbol = Symbol.for("$$jest-matchers-object");
 
-interface Sandbox {
+interface SandboxGlobal {
   readonly [EXPECT]?: { readonly state?: { readonly currentConcurrentTestName?: () => unknown } };
 }
 
@@ -21,7 +21,7 @@ export function releaseAsyncContext(sandbox: object): void {
     },
   });
   try {
-    (sandbox as Sandbox)[EXPECT]?.state?.currentConcurrentTestName?.();
+    (sandbox as SandboxGlobal)[EXPECT]?.state?.currentConcurrentTestName?.();
   } catch {
     // It only saves time.
   } finally {

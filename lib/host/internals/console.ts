@@ -36,7 +36,7 @@ export type Show = (origin: string, message?: string) => void;
 export function divertConsole(
   jest: ProjectJest,
   configs: readonly [Config.ProjectConfig, Config.GlobalConfig],
-  hold: (message: string, show: Show, below: Log) => void,
+  hold: (type: string, message: string, show: Show, below: Log) => void,
 ): () => void {
   const consoles = jest.fromRunner("@jest/console") as Consoles;
   const undo: (() => void)[] = [];
@@ -56,9 +56,18 @@ export function divertConsole(
               consoles.getConsoleOutput([entry], ...configs),
             );
         };
-        hold(indented, show, diverted);
+        hold(type, indented, show, diverted);
       };
     }
   }
   return () => undo.forEach((step) => step());
+}
+
+/** The entries as Jest's reporter would print them. */
+export function formatLogs(
+  jest: ProjectJest,
+  configs: readonly [Config.ProjectConfig, Config.GlobalConfig],
+  entries: readonly LogEntry[],
+): string {
+  return (jest.fromRunner("@jest/console") as Consoles).getConsoleOutput(entries, ...configs);
 }

@@ -1,4 +1,5 @@
 import type { JestGlobals } from "./entries";
+import type { TestEntry } from "./test-entry";
 
 interface State {
   assertionCalls: number;
@@ -10,6 +11,7 @@ interface State {
   suppressedErrors: unknown[];
   snapshotState?: unknown;
   currentConcurrentTestName?: () => string | undefined;
+  currentTestIdentity?: () => TestEntry | undefined;
 }
 
 interface Expect {
@@ -24,6 +26,7 @@ export class ExpectState {
   readonly #expect: Expect;
   // Jest changes this object in place, and reaching it through the sandbox's global each time is slow.
   readonly #state: State;
+  #isRestoring: boolean = false;
 
   constructor(globals: JestGlobals) {
     this.#expect = globals.expect as Expect;
@@ -36,6 +39,37 @@ export class ExpectState {
 
   get concurrentTestName(): string | undefined {
     return this.#state.currentConcurrentTestName?.();
+  }
+
+  /** Whether `startingTest` works, as it does from Jest 30.5. */
+  get followsTests(): boolean {
+    return this.#state.currentTestIdentity !== undefined;
+  }
+
+  /** The test that started the running code. */
+  get startingTest(): TestEntry | undefined {
+    return this.#state.currentTestIdentity?.();
+  }
+
+  /** Calls `listener` for each assertion that Jest counts, with a function that takes that one out of the count. */
+  onAssertion(listener: (uncount: () => void) => void): void {
+    for (const name of ["assertionCalls", "numPassingAsserts"] as const) {
+      let count = this.#state[name];
+      const uncount = (): void => {
+        count = Math.max(0, count - 1);
+      };
+      const set = (value: number): void => {
+        const isOneMore = value === count + 1 && !this.#isRestoring;
+        count = value;
+        if (isOneMore) listener(uncount);
+      };
+      Object.defineProperty(this.#state, name, {
+        get: () => count,
+        set,
+        enumerable: true,
+        configurable: true,
+      });
+    }
   }
 
   /** What matchers have recorded for the running test without throwing it. */
@@ -53,8 +87,9 @@ export class ExpectState {
     }
     let list: unknown[];
     // Jest starts a new list after each test.
-    const set = (fresh: unknown[]): void =>
-      void (list = Object.defineProperty(fresh, "push", { value: push, configurable: true }));
+    const set = (fresh: unknown[]): void => {
+      list = Object.defineProperty(fresh, "push", { value: push, configurable: true });
+    };
     set(this.#state.suppressedErrors);
     Object.defineProperty(this.#state, "suppressedErrors", {
       get: () => list,
@@ -69,12 +104,7 @@ export class ExpectState {
     const { assertionCalls, numPassingAsserts, expectedAssertionsNumber, isExpectingAssertions } =
       this.#state;
     const errors = this.#expect.extractExpectedAssertionsErrors().map(({ error }) => error);
-    Object.assign(this.#state, {
-      assertionCalls,
-      numPassingAsserts,
-      expectedAssertionsNumber,
-      isExpectingAssertions,
-    });
+    this.#restore({ assertionCalls, numPassingAsserts, expectedAssertionsNumber, isExpectingAssertions });
     return errors;
   }
 
@@ -92,9 +122,7 @@ export class ExpectState {
     let calls = assertionCalls;
     return {
       startCase: (): void => {
-        state.assertionCalls = assertionCalls;
-        state.expectedAssertionsNumber = expectedAssertionsNumber;
-        state.isExpectingAssertions = isExpectingAssertions;
+        this.#restore({ assertionCalls, expectedAssertionsNumber, isExpectingAssertions });
       },
       endCase: (): readonly Error[] => {
         calls += state.assertionCalls - assertionCalls;
@@ -103,11 +131,16 @@ export class ExpectState {
         const errors = isCounting
           ? this.#expect.extractExpectedAssertionsErrors().map(({ error }) => error)
           : NONE;
-        state.assertionCalls = calls;
-        state.numPassingAsserts = numPassingAsserts;
+        this.#restore({ assertionCalls: calls, numPassingAsserts });
         return errors;
       },
     };
+  }
+
+  #restore(values: Partial<State>): void {
+    this.#isRestoring = true;
+    Object.assign(this.#state, values);
+    this.#isRestoring = false;
   }
 }
 

@@ -4,7 +4,7 @@ import type { Circus } from "@jest/types";
 export type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
 
 /** One handler that does the work of two, with no promise unless one of them needs it. */
-export function inTurn(first: Handler, second: Handler): Handler {
+export function inSequence(first: Handler, second: Handler): Handler {
   return (event, state) => {
     const pending = first(event, state);
     return pending ? Promise.resolve(pending).then(() => second(event, state)) : second(event, state);
@@ -17,7 +17,7 @@ export function handlersOf({ global }: JestEnvironment): Handler[] {
 }
 
 /** Keeps a handler behind any that the project adds, so that it sees the time limits which those set. */
-export class LastWord {
+export class TrailingHandler {
   isNeeded: boolean = false;
   readonly #handlers: Handler[];
 
@@ -29,9 +29,10 @@ export class LastWord {
     this.#handlers = handlersOf(environment);
   }
 
-  secure(): void {
+  /** Unless `always`, it is not added while Jest's own handlers are the last. */
+  moveToEnd(always: boolean): void {
     const last = this.#handlers.at(-1);
-    if (last === this.jestsLast || last === this.handler) return;
+    if (!last || last === this.handler || (last === this.jestsLast && !always)) return;
     if (this.isNeeded) this.#handlers.splice(this.#handlers.indexOf(this.handler), 1);
     this.#handlers.push(this.handler);
     this.isNeeded = true;
@@ -53,6 +54,6 @@ export function giveUpSlot(
   const handlers = handlersOf(environment);
   const index = handlers.findIndex(({ name }) => name === `bound ${handler.name}`);
   const next = index < 0 ? undefined : handlers[index + 1];
-  if (next) handlers.splice(index, 2, remainingWork ? inTurn(remainingWork, next) : next);
+  if (next) handlers.splice(index, 2, remainingWork ? inSequence(remainingWork, next) : next);
   return next;
 }

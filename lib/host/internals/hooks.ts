@@ -1,5 +1,6 @@
 import type { Circus } from "@jest/types";
 import { blocksAbove, hooksOf } from "./entries";
+import type { TestEntry } from "./test-entry";
 
 /**
  * Has `setUp` run after Jest's own resets and before any hook of the user's, for tests that start before the result is
@@ -16,13 +17,18 @@ export function afterJestsResets(
   root.hooks[index] = {
     ...resets,
     timeout,
-    fn: (): void | Promise<void> => ((resets.fn as () => void)(), setUp()),
+    fn: (): void | Promise<void> => {
+      (resets.fn as () => void)();
+      return setUp();
+    },
   };
-  return () => void (root.hooks[index] = resets);
+  return () => {
+    root.hooks[index] = resets;
+  };
 }
 
 /** In the order that Jest runs them. */
-export function afterEachHooksOf(entry: Circus.TestEntry): Circus.Hook[] {
+export function afterEachHooksOf(entry: TestEntry): Circus.Hook[] {
   return blocksAbove(entry).flatMap((block) => hooksOf(block, "afterEach"));
 }
 
@@ -40,4 +46,9 @@ export function isJestsTimeLimit(timer: object): boolean {
     typeof callback === "function" &&
     Function.prototype.toString.call(callback).includes("_makeTimeoutMessage")
   );
+}
+
+/** Whether a test or hook failed by Jest's own time limit. Jest throws a string then, and no error. */
+export function isJestsTimeOut(thrown: unknown): thrown is string {
+  return typeof thrown === "string" && thrown.startsWith("Exceeded timeout");
 }

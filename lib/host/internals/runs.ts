@@ -1,3 +1,4 @@
+import type { TransformOptions } from "@jest/transform";
 import type { Config } from "@jest/types";
 import { projectJest } from "../project-jest";
 import { resolverClass } from "./resolver";
@@ -22,4 +23,10 @@ export function forgetTransforms(config: Config.ProjectConfig): void {
     createScriptTransformer: (config: unknown) => Promise<ScriptTransformer>;
   };
   void createScriptTransformer(config).then(({ _cache }) => _cache?.transformedFiles?.clear());
+}
+
+/** Jest reads the test file before any other, so this is the test file if the transformer serves one. */
+export function firstFileRead({ cacheFS }: Pick<TransformOptions, "cacheFS">): string | undefined {
+  const [first] = cacheFS.keys();
+  return first;
 }

@@ -91,7 +91,9 @@ export function seamsOf(
       ...functionScripts(parameters, environment),
       compile: executor.compile.bind(executor),
       omitJestObject: jestObjectOmitter(runtime, config),
-      replaceCompile: (compile) => void (executor.compile = compile),
+      replaceCompile: (compile): void => {
+        executor.compile = compile;
+      },
       isMocked: (from, name) => mockState.shouldMockCjs?.(from, name).shouldMock === true,
       letRequire: (canConvert): void => {
         if (!CAN_REQUIRE_VM_MODULES)
@@ -117,7 +119,9 @@ export function seamsOf(
       : functionScripts(whole.constructInjectedModuleParameters(), environment)),
     compile: whole.createScriptFromCode.bind(whole),
     omitJestObject: () => undefined,
-    replaceCompile: (compile) => void (whole.createScriptFromCode = compile),
+    replaceCompile: (compile): void => {
+      whole.createScriptFromCode = compile;
+    },
     isMocked: (from, name) => whole._shouldMockCjs?.(from, name, whole._explicitShouldMock) === true,
     letRequire: (canConvert): void => {
       whole.unstable_shouldLoadAsEsm = exceptInRequire(
@@ -137,7 +141,9 @@ function jestObjectOmitter(
   if (!jestGlobals || !make || !config.injectGlobals) return () => undefined;
   let omitted: string | undefined;
   jestGlobals.jestObjectFor = (file): unknown => (file === omitted ? (omitted = undefined) : make(file));
-  return (file) => void (omitted = file);
+  return (file) => {
+    omitted = file;
+  };
 }
 
 /** Jest merges the same two objects for every module that it loads, which is slow in V8. */

@@ -14,13 +14,20 @@ export interface MatchResult {
   readonly pass: boolean;
 }
 
+export const UNCHECKED: MatchResult = { actual: "", expected: "", count: 0, key: "", pass: true };
+
+/** Is told how to undo each change to the snapshots, and whether that change wrote or updated one. */
+export type Journal = (undo: () => void, hasWritten: boolean) => void;
+
+const TOTALS = ["added", "matched", "unmatched", "updated"] as const;
+
 /** What is used of jest-snapshot's SnapshotState. */
-interface State {
+interface State extends Record<(typeof TOTALS)[number], number> {
   readonly _counters: Map<string, number>;
   readonly _snapshotData: Record<string, string>;
   readonly _uncheckedKeys: Set<string>;
   readonly _updateSnapshot: string;
-  added: number;
+  _inlineSnapshots: unknown[];
   _bumpCounter?(testName: string, testIdentity: unknown): number;
   match(match: Match): MatchResult;
   fail(testName: string, received: unknown, key: string | undefined, testIdentity: unknown): string;
@@ -39,20 +46,32 @@ function spellingsOf(text: string): string[] {
 
 /** One file's snapshots, as Jest holds them. */
 export class SnapshotStore {
-  private constructor(private readonly state: State) {}
+  private constructor(
+    private readonly state: State,
+    private readonly journal: () => Journal | undefined,
+  ) {}
 
   /** Undefined if the state is not what it is in Jest 29 and 30. Snapshots then keep Jest's own keys. */
-  static intercept(snapshotState: unknown, interceptor: Interceptor): SnapshotStore | undefined {
+  static intercept(
+    snapshotState: unknown,
+    interceptor: Interceptor,
+    journal: () => Journal | undefined,
+  ): SnapshotStore | undefined {
     const state = snapshotState as State | undefined;
-    if (!state?._counters || !state._snapshotData || !state._uncheckedKeys) return undefined;
-    const store = new SnapshotStore(state);
-    const [match, fail] = [state.match.bind(state), state.fail.bind(state)];
-    state.match = (options): MatchResult => interceptor(options, store, match);
+    if (!state?._counters || !state._snapshotData || !state._uncheckedKeys || !state._inlineSnapshots)
+      return undefined;
+    const store = new SnapshotStore(state, journal);
+    const match = state.match.bind(state);
+    const fail = state.fail.bind(state);
+    state.match = (options): MatchResult =>
+      interceptor(options, store, (renamed) => store.#journaled(renamed, match));
     state.fail = (testName, received, key, testIdentity): string =>
-      interceptor({ testName, testIdentity, hasFailed: true }, store, (renamed) => ({
-        key: fail(renamed.testName, received, key, testIdentity),
-        pass: false,
-      })).key;
+      interceptor({ testName, testIdentity, hasFailed: true }, store, (renamed) =>
+        store.#journaled(renamed, (own) => ({
+          key: fail(own.testName, received, key, own.testIdentity),
+          pass: false,
+        })),
+      ).key;
     return store;
   }
 
@@ -61,18 +80,24 @@ export class SnapshotStore {
   }
 
   /** Whether the next snapshot under that name is stored. */
-  hasNext({ testName }: Match): boolean {
-    const { _counters, _snapshotData } = this.state;
-    return spellingsOf(`${testName} ${(_counters.get(testName) ?? 0) + 1}`).some(
-      (key) => key in _snapshotData,
-    );
+  hasNext(match: Match): boolean {
+    return this.#nextKeys(match).some((key) => key in this.state._snapshotData);
   }
 
   /** Advances that name's counter, in a way that a retry undoes. */
-  count({ testName, testIdentity }: Match): void {
+  count(match: Match): void {
     const { state } = this;
-    if (state._bumpCounter) state._bumpCounter(testName, testIdentity);
-    else state._counters.set(testName, (state._counters.get(testName) ?? 0) + 1);
+    this.#journaled(match, ({ testName, testIdentity }) =>
+      state._bumpCounter
+        ? state._bumpCounter(testName, testIdentity)
+        : state._counters.set(testName, (state._counters.get(testName) ?? 0) + 1),
+    );
+  }
+
+  /** Returns a function that puts that name's counter back. */
+  rememberCounter(testName: string): () => void {
+    const count = this.state._counters.get(testName) ?? 0;
+    return () => this.state._counters.set(testName, count);
   }
 
   withdraw(key: string): void {
@@ -80,7 +105,43 @@ export class SnapshotStore {
   }
 
   markChecked(prefix: string): void {
-    const [keys, prefixes] = [this.state._uncheckedKeys, spellingsOf(prefix)];
+    const keys = this.state._uncheckedKeys;
+    const prefixes = spellingsOf(prefix);
     for (const key of keys) if (prefixes.some((each) => key.startsWith(each))) keys.delete(key);
+  }
+
+  #journaled<Result>(match: Match, change: (match: Match) => Result): Result {
+    const journal = this.journal();
+    if (!journal) return change(match);
+    const { state } = this;
+    const restoreCounter = this.rememberCounter(match.testName);
+    const keys = this.#nextKeys(match).map((key) => ({
+      key,
+      stored: state._snapshotData[key],
+      wasUnchecked: state._uncheckedKeys.has(key),
+    }));
+    const before = TOTALS.map((name) => ({ name, total: state[name] }));
+    const inlineCount = state._inlineSnapshots.length;
+    // Without the test's identity, Jest 30.5 leaves the undoing to the journal.
+    const result = change({ ...match, testIdentity: undefined });
+    const raised = before.filter(({ name, total }) => state[name] > total).map(({ name }) => name);
+    const inline = state._inlineSnapshots.slice(inlineCount);
+    const undo = (): void => {
+      restoreCounter();
+      // An older Jest may have reset the totals since.
+      for (const name of raised) state[name] = Math.max(0, state[name] - 1);
+      state._inlineSnapshots = state._inlineSnapshots.filter((write) => !inline.includes(write));
+      for (const { key, stored, wasUnchecked } of keys) {
+        if (stored === undefined) delete state._snapshotData[key];
+        else state._snapshotData[key] = stored;
+        if (wasUnchecked) state._uncheckedKeys.add(key);
+      }
+    };
+    journal(undo, raised.includes("added") || raised.includes("updated"));
+    return result;
+  }
+
+  #nextKeys({ testName }: Match): string[] {
+    return spellingsOf(`${testName} ${(this.state._counters.get(testName) ?? 0) + 1}`);
   }
 }

@@ -1,6 +1,7 @@
 import type { Circus } from "@jest/types";
 import type { Presenter } from "../../diagnostics/presenter";
 import { testsIn, thrownIn } from "../../host/internals/entries";
+import { addFileError } from "../../host/internals/test-entry";
 import type { Failure } from "../../lifecycle/steps/plan";
 
 /** Errors that belong to no one test. They fail the file, and its tests keep their results. */
@@ -16,7 +17,7 @@ export class FileErrors {
 
   add(error: Error): void {
     if (this.#finished) return this.#print(error);
-    this.state.unhandledErrors.push(error);
+    addFileError(this.state, error);
   }
 
   addFailures(failures: readonly Failure[]): void {

@@ -1,6 +1,6 @@
 import type { JestEnvironment } from "@jest/environment";
-import { inTurn, type Handler } from "../../host/internals/handlers";
-import { unmocked } from "../../model/unmocked";
+import { inSequence, type Handler } from "../../host/internals/handlers";
+import { unmocked } from "../../util/unmocked";
 import type { TestFile } from "../test-file";
 import { eventHandler } from "./event-handler";
 
@@ -20,7 +20,8 @@ export function attach(environment: JestEnvironment, describeFile: () => TestFil
 }
 
 function combined(own: Handler, ours: Handler): Handler {
-  const [oursLast, oursFirst] = [inTurn(own, ours), inTurn(ours, own)];
+  const oursLast = inSequence(own, ours);
+  const oursFirst = inSequence(ours, own);
   // Ours comes last here, to see any time limit that theirs sets, and first elsewhere, so theirs sees our results.
   return (event, state) => (event.name === "test_fn_start" ? oursLast : oursFirst)(event, state);
 }

@@ -1,23 +1,26 @@
 import type { Circus } from "@jest/types";
 import { declareRoot } from "../../builder/builder";
 import { Call } from "../../builder/call";
-import { declareProvision } from "../../builder/for-each-test";
+import { declareAutoFixture } from "../../builder/for-each-test";
 import { Tree } from "../../builder/tree";
-import { removeOwnFrames } from "../../diagnostics/stack";
+import { isMachineryFrame } from "../../diagnostics/stack";
 import { latestEntry } from "../../host/internals/entries";
-import { LastWord, type Handler } from "../../host/internals/handlers";
+import { TrailingHandler, type Handler } from "../../host/internals/handlers";
 import { mergeEqualInlineSnapshots } from "../../host/internals/inline-snapshots";
-import { Turn } from "../../lifecycle/steps/turn";
+import type { TestEntry } from "../../host/internals/test-entry";
+import { PollTry } from "../../lifecycle/checks/poll-try";
+import { StepExecution } from "../../lifecycle/steps/step-execution";
 import { siteOf, type Verb } from "../../model/site";
 import type { RootCall } from "../../types/host";
+import { removeOwnFrames } from "../../util/own-frames";
 import { JestEmitter } from "../emitter";
 import { recordSkipInAllure } from "../libraries/allure";
 import { proxyZoneOf } from "../libraries/zone";
+import { getterFor } from "../old-tests/auto-value";
 import { OldTests } from "../old-tests/old-tests";
-import { getterFor } from "../old-tests/provided-value";
 import { Retries } from "../retries";
 import { Services } from "../services";
-import type { Sandbox, TestFile } from "../test-file";
+import type { CircusSetup, TestFile } from "../test-file";
 
 export { definitionOf } from "../../builder/definitions";
 export { falseAssumption } from "../../lifecycle/steps/assumption";
@@ -27,22 +30,22 @@ export class Engine {
   readonly #services: Services;
   readonly #emitter: JestEmitter;
   readonly #tree: Tree;
-  readonly #lastWord: LastWord;
+  readonly #trailingHandler: TrailingHandler;
   readonly #retries: Retries;
   readonly #oldTests: OldTests;
   #providesForOldTests: boolean = false;
-  readonly #selfSkipped: Circus.TestEntry[] = [];
+  readonly #isFixtureTest = (entry: TestEntry): boolean => this.#emitter.tests.has(entry);
 
-  constructor(file: TestFile, sandbox: Sandbox, jestsLastHandler: Handler | undefined) {
-    this.#services = new Services(file, sandbox);
+  constructor(file: TestFile, circus: CircusSetup, jestsLastHandler: Handler | undefined) {
+    this.#services = new Services(file, circus);
     this.#emitter = new JestEmitter(this.#services);
     this.#tree = new Tree(this.#emitter);
     this.#retries = new Retries(this.#services, this.#emitter.tests);
     this.#oldTests = new OldTests(this.#services, this.#emitter.tests);
-    this.#lastWord = new LastWord(sandbox.environment, jestsLastHandler, (event) =>
-      event.name === "test_fn_start" ? this.#emitter.tests.get(event.test)?.start() : undefined,
+    this.#trailingHandler = new TrailingHandler(circus.environment, jestsLastHandler, (event) =>
+      event.name === "test_fn_start" ? this.#startBody(event.test) : undefined,
     );
-    this.#enterOpenBlocks(sandbox.state.currentDescribeBlock);
+    this.#enterOpenBlocks(circus.state.currentDescribeBlock);
   }
 
   rootContext(root: RootCall): void {
@@ -53,12 +56,16 @@ export class Engine {
 
   forEachTest(verb: Verb, args: readonly unknown[]): () => unknown {
     this.#providesForOldTests = true;
-    return getterFor(declareProvision(this.#beginCall("forEachTest", verb), args), this.#services);
+    return getterFor(
+      declareAutoFixture(this.#beginCall("forEachTest", verb), args),
+      this.#services,
+      this.#isFixtureTest,
+    );
   }
 
   /** Must not throw: Jest would lose the results of the whole file. */
   handle(event: Circus.Event): void | Promise<void> {
-    const { scopes, strays, fileErrors } = this.#services;
+    const { scopes, snapshots, uncaught, fileErrors } = this.#services;
     switch (event.name) {
       case "start_describe_definition":
         return this.#tree.enter(String(event.blockName), event.mode ?? "run");
@@ -67,40 +74,43 @@ export class Engine {
       case "add_test":
         return this.#addTest(event);
       case "run_describe_start":
-        if (this.#providesForOldTests) this.#oldTests.prepare();
-        this.#providesForOldTests = false;
-        this.#retries.openBlock(event.describeBlock);
-        return scopes.open(event.describeBlock);
+        if (!event.describeBlock.parent) this.#startFile();
+        scopes.open(event.describeBlock);
+        return this.#retries.openBlock(event.describeBlock);
       case "test_start":
         return this.#retries.start(event.test);
       case "test_started":
-        this.#lastWord.secure();
-        this.#oldTests.provided?.start(event.test);
+        // Jest 30 allows `require` only once its own last handler has seen the start of a test's function.
+        this.#trailingHandler.moveToEnd(this.#oldTests.hasConcurrent);
+        if (event.test.invocations > 1) snapshots.undo(event.test);
+        this.#oldTests.start(event.test);
         return this.#emitter.tests.get(event.test)?.prepare();
       case "test_fn_start":
-        return this.#lastWord.isNeeded ? undefined : this.#emitter.tests.get(event.test)?.start();
+        return this.#trailingHandler.isNeeded ? undefined : this.#startBody(event.test);
       case "test_fn_success":
       case "test_fn_failure":
-        return this.#oldTests.provided?.closeAfter(event.test, undefined);
+        return this.#oldTests.fixturesOf(event.test)?.tearDownAfter(undefined);
       case "hook_success":
       case "hook_failure":
-        return this.#oldTests.provided?.closeAfter(event.test, event.hook);
+        return this.#oldTests.fixturesOf(event.test)?.tearDownAfter(event.hook);
       case "test_done": {
-        const closing = this.#oldTests.provided?.closeIfOpen(event.test);
+        // Jest sends no event after a function that it does not call.
+        const closing = this.#oldTests.fixturesOf(event.test)?.tearDown();
         return closing ? closing.then(() => this.#finishTest(event.test)) : this.#finishTest(event.test);
       }
       case "error":
-        removeOwnFrames(event.error);
-        return strays.note(event.error, event.promise);
+        removeOwnFrames(event.error, isMachineryFrame);
+        return uncaught.note(event.error, event.promise);
       case "error_handled":
-        return strays.forget(event.promise);
+        return uncaught.forget(event.promise);
       case "run_describe_finish":
         this.#retries.closeBlock(event.describeBlock);
         return scopes.close(event.describeBlock);
       case "run_finish":
         return this.#finish();
       case "teardown":
-        Turn.stopFollowing();
+        StepExecution.stopFollowing();
+        PollTry.stopFollowing();
         return fileErrors.printIfHidden();
       default:
     }
@@ -112,7 +122,7 @@ export class Engine {
       call.refuse(
         "was called after the tests had started. Call it while the file loads, not in a test or a hook.",
       );
-    this.#services.surroundings.enter ??= proxyZoneOf(this.#services);
+    this.#services.dependencies.enter ??= proxyZoneOf(this.#services);
     return call;
   }
 
@@ -133,21 +143,28 @@ export class Engine {
     this.#oldTests.place(block, this.#tree.open);
   }
 
-  #finishTest(entry: Circus.TestEntry): void {
-    this.#services.unthrownErrors.deliverTo(entry);
-    const isSkipped = this.#emitter.tests.get(entry)?.finish() ?? this.#oldTests.finish(entry);
+  #startFile(): void {
+    this.#services.snapshots.open(this.#isFixtureTest);
+    if (this.#providesForOldTests) this.#oldTests.prepare();
+  }
+
+  #startBody(entry: TestEntry): void | Promise<void> {
+    const test = this.#emitter.tests.get(entry);
+    return test ? test.start() : this.#oldTests.beforeBody(entry);
+  }
+
+  #finishTest(entry: TestEntry): void {
+    const result = this.#emitter.tests.get(entry)?.finish() ?? this.#oldTests.finish(entry);
+    if (this.#services.verdicts.settle(entry, result)) recordSkipInAllure(this.#services.environment);
     this.#retries.finish(entry);
-    if (!isSkipped) return;
-    this.#selfSkipped.push(entry);
-    recordSkipInAllure(this.#services.environment);
   }
 
   #finish(): Promise<void> {
-    const { expectState, snapshots, fileErrors } = this.#services;
-    // Jest may add an uncaught error to a test that has ended, and a skip would hide it.
-    for (const test of this.#selfSkipped) if (test.errors.length > 0) test.status = "done";
+    const { expectState, snapshots, fileErrors, verdicts } = this.#services;
+    verdicts.finish();
     for (const [entry, { declared }] of this.#emitter.tests) {
-      if (declared.cases && (entry.status !== "done" || entry.errors.length > 0)) snapshots.keepStored(entry);
+      if (declared.cases && (entry.status !== "done" || entry.errors.length > 0))
+        snapshots.cases.keepStored(entry);
     }
     if (this.#emitter.tests.size > 0) mergeEqualInlineSnapshots(expectState.snapshotState);
     return fileErrors.finish();

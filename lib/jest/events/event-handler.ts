@@ -1,10 +1,12 @@
 import type { JestEnvironment } from "@jest/environment";
-import { giveUpSlot, handlersOf, inTurn, type Handler } from "../../host/internals/handlers";
+import type { Circus } from "@jest/types";
+import { giveUpSlot, handlersOf, inSequence, type Handler } from "../../host/internals/handlers";
 import { timingsFolderOf } from "../../host/internals/reporter-options";
 import type { Realm } from "../../lifecycle/steps/plan";
-import { unmocked } from "../../model/unmocked";
 import { HOST, type Host } from "../../types/host";
-import type { Sandbox, TestFile } from "../test-file";
+import { unmocked } from "../../util/unmocked";
+import type { RunningTests } from "../running-tests";
+import type { TestFile } from "../test-file";
 import type { Engine } from "./engine";
 
 let loaded: typeof import("./engine") | undefined;
@@ -17,35 +19,59 @@ function engineModule(): typeof import("./engine") {
 export function eventHandler(environment: JestEnvironment, file: TestFile): Handler {
   let engine: Engine | undefined;
   let jestsLastHandler: Handler | undefined;
+  let running: RunningTests | undefined;
+  const runningTests = (): RunningTests =>
+    (running ??= new (unmocked(
+      () => require("../running-tests") as typeof import("../running-tests"),
+    ).RunningTests)());
   const watching = needsWatching(file)
     ? unmocked(() =>
-        (require("../watchers/watch") as typeof import("../watchers/watch")).watch(file, environment),
+        (require("../watchers/watch") as typeof import("../watchers/watch")).watch(
+          file,
+          environment,
+          runningTests(),
+        ),
       )
     : undefined;
 
-  const offerHost = (sandbox: Sandbox): void => {
-    const started = (): Engine => (engine ??= new (engineModule().Engine)(file, sandbox, jestsLastHandler));
+  const offerHost = (setup: Extract<Circus.Event, { name: "setup" }>, state: Circus.State): void => {
+    const realm = realmOf(environment);
+    const start = (): Engine => {
+      const circus = {
+        environment,
+        state,
+        realm,
+        globals: setup.runtimeGlobals,
+        running: runningTests(),
+        watchers: watching?.watchers ?? {},
+      };
+      circus.running.follow(setup);
+      return new (engineModule().Engine)(file, circus, jestsLastHandler);
+    };
+    const started = (): Engine => (engine ??= start());
     const host: Host = {
       rootContext: (call) => started().rootContext(call),
       forEachTest: (verb, args) => started().forEachTest(verb, args),
       falseAssumption: (reason) => engineModule().falseAssumption(reason),
-      define: (declaration) => void engineModule().definitionOf(declaration, file.path),
+      define: (declaration) => {
+        engineModule().definitionOf(declaration, file.path);
+      },
     };
     // A getter, because Jest 30 takes apart the values of a sandbox's globals when its file ends.
     Object.defineProperty(environment.global, HOST, { get: (): Host => host, configurable: true });
   };
-  const toEngine: Handler = (event) => engine?.handle(event);
-  const work = watching ? inTurn(toEngine, watching.handle) : toEngine;
+  const toEngine: Handler = (event) => {
+    running?.follow(event);
+    return engine?.handle(event);
+  };
+  const work = watching ? inSequence(toEngine, watching.handle) : toEngine;
 
   return function minutestHandler(event, state): void | Promise<void> {
     if (event.name === "run_start")
       return giveUpSlot(environment, minutestHandler, engine || watching ? work : undefined)?.(event, state);
     // The first hook is Jest's own, added before any set-up file could add a handler.
     if (event.name === "add_hook") jestsLastHandler ??= handlersOf(environment).at(-1);
-    if (event.name === "setup") {
-      const watchers = watching?.watchers ?? {};
-      offerHost({ environment, state, globals: event.runtimeGlobals, realm: realmOf(environment), watchers });
-    }
+    if (event.name === "setup") offerHost(event, state);
     return work(event, state);
   };
 }

@@ -1,6 +1,6 @@
 import { takeLatestHook } from "../../host/internals/entries";
-import type { Surroundings } from "../../lifecycle/steps/plan";
-import type { Sandbox } from "../test-file";
+import type { LifecycleDependencies } from "../../lifecycle/steps/plan";
+import type { CircusSetup } from "../test-file";
 
 interface Zone {
   run(step: () => unknown): unknown;
@@ -15,11 +15,13 @@ interface Patched {
  * zone.js's fakeAsync needs the zone in which its patched globals run each test and hook.
  * That zone is private, so this declares a hook, takes it back and sees where it runs.
  */
-export function proxyZoneOf({ environment, globals, state }: Sandbox): Surroundings["enter"] {
+export function proxyZoneOf({ environment, globals, state }: CircusSetup): LifecycleDependencies["enter"] {
   const { Zone, beforeAll } = environment.global as Patched;
   if (!Zone?.ProxyZoneSpec || !beforeAll || beforeAll === globals.beforeAll) return undefined;
   let zone = Zone.current;
-  beforeAll(() => void (zone = Zone.current));
+  beforeAll(() => {
+    zone = Zone.current;
+  });
   takeLatestHook(state)();
   return (step) => zone.run(step);
 }

@@ -1,24 +1,29 @@
 import type { Circus } from "@jest/types";
 import { siteOfEntry, testsIn } from "../../host/internals/entries";
-import { newContext, provisionsOf, type Context, type Step } from "../../model/context";
-import { callAsJest } from "../call-as-jest";
-import { FixtureTest } from "../fixture-test";
+import { configure, type TestEntry } from "../../host/internals/test-entry";
+import { autoFixturesOf, newContext, type Context, type Step } from "../../model/context";
+import type { AttemptResult } from "../errors/verdicts";
+import type { FixtureTest } from "../fixture-test";
 import type { Services } from "../services";
+import { AutoFixtures } from "./auto-fixtures";
 import { explainMistakenTest } from "./mistaken-tests";
-import { ProvidedTests } from "./provided-tests";
 
 /** Jest's own tests in a file that uses fixtures: where each stands, and what `forEachTest` gives it. */
 export class OldTests {
   /** For the blocks that were open when the file first used us, and the tests declared since. */
-  readonly #contexts: Map<Circus.TestEntry | Circus.DescribeBlock, Context> = new Map();
-  provided: ProvidedTests | undefined;
+  readonly #contexts: Map<TestEntry | Circus.DescribeBlock, Context> = new Map();
+  /** The tests that `forEachTest` applies to, each with a step that stands for its body. */
+  readonly #bodies: Map<TestEntry, Step> = new Map();
+  readonly #fixtures: Map<TestEntry, AutoFixtures> = new Map();
+  /** Whether `forEachTest` applies to a concurrent test. */
+  hasConcurrent: boolean = false;
 
   constructor(
     private readonly services: Services,
-    private readonly fixtureTests: Map<Circus.TestEntry, FixtureTest>,
+    private readonly fixtureTests: ReadonlyMap<TestEntry, FixtureTest>,
   ) {}
 
-  place(node: Circus.TestEntry | Circus.DescribeBlock, context: Context): void {
+  place(node: TestEntry | Circus.DescribeBlock, context: Context): void {
     this.#contexts.set(node, context);
   }
 
@@ -27,7 +32,7 @@ export class OldTests {
     for (const entry of testsIn(this.services.state.rootDescribeBlock)) {
       if (this.fixtureTests.has(entry) || entry.mode === "todo") continue;
       const context = this.#contextOf(entry);
-      if (!context || !provisionsOf(context)) continue;
+      if (!context || !autoFixturesOf(context)) continue;
       const body: Step = {
         kind: "test",
         name: entry.name,
@@ -35,20 +40,43 @@ export class OldTests {
         site: siteOfEntry(entry),
         callback: () => undefined,
       };
-      if (entry.concurrent) this.#adopt(entry, body);
-      else (this.provided ??= new ProvidedTests(this.services)).add(entry, body);
+      this.#bodies.set(entry, body);
+      if (!entry.concurrent) continue;
+      this.hasConcurrent = true;
+      configure(entry, {
+        fn: this.#startsEarly(entry) ? this.#runningEarly(entry, body) : this.#entering(entry),
+      });
     }
   }
 
-  /** At `test_done`. Returns true if the test skipped itself. */
-  finish(entry: Circus.TestEntry): boolean {
-    const isSkipped = this.provided?.finish(entry) ?? false;
-    explainMistakenTest(entry, this.#contexts.get(entry), this.services.warnings);
-    return isSkipped;
+  /** The fixtures of the attempt that is under way. */
+  fixturesOf(entry: TestEntry | undefined): AutoFixtures | undefined {
+    return entry && this.#fixtures.get(entry);
   }
 
-  #contextOf(entry: Circus.TestEntry): Context | undefined {
-    const contextOf = (node: Circus.TestEntry | Circus.DescribeBlock): Context | undefined => {
+  /** At `test_started`. */
+  start(entry: TestEntry): void {
+    const body = this.#bodies.get(entry);
+    if (body && !this.#startsEarly(entry))
+      this.#fixtures.set(entry, new AutoFixtures(this.services, entry, body));
+  }
+
+  /** At `test_fn_start`. Jest runs no hooks for a concurrent test, so its fixtures are built here. */
+  beforeBody(entry: TestEntry): void | Promise<void> {
+    if (entry.concurrent && entry.errors.length === 0) return this.fixturesOf(entry)?.setUp();
+  }
+
+  /** At `test_done`. */
+  finish(entry: TestEntry): AttemptResult | undefined {
+    explainMistakenTest(entry, this.#contexts.get(entry), this.services.warnings);
+    const result = this.fixturesOf(entry)?.finish();
+    // Jest 29 does not run a concurrent test again, but reports its one result for each retry.
+    if (!this.#startsEarly(entry)) this.#fixtures.delete(entry);
+    return result;
+  }
+
+  #contextOf(entry: TestEntry): Context | undefined {
+    const contextOf = (node: TestEntry | Circus.DescribeBlock): Context | undefined => {
       const known = this.#contexts.get(node);
       const parent = known ? undefined : node.parent && contextOf(node.parent);
       if (!parent || node.type === "test") return known ?? parent;
@@ -60,28 +88,36 @@ export class OldTests {
     return contextOf(entry);
   }
 
-  /** Jest runs no hooks for a concurrent test, so it runs as a fixture test with no levels of its own. */
-  #adopt(entry: Circus.TestEntry, body: Step): void {
-    const { file, realm } = this.services;
-    const { name, fn, timeout, failing } = entry;
-    const callback = (): unknown => callAsJest(file.jest, fn, realm.Object.create(null) as object);
-    const levels = [newContext(undefined, "run", undefined)];
-    const test = new FixtureTest(
-      {
-        name,
-        mode: "run",
-        timeout,
-        retries: undefined,
-        failing,
-        concurrent: true,
-        levels,
-        body: { ...body, callback },
-        cases: undefined,
+  #startsEarly({ concurrent }: TestEntry): boolean {
+    return concurrent && this.services.file.jest.startsConcurrent === "before its events";
+  }
+
+  /** A proxy, because Jest goes by a function's length and kind. */
+  #entering(entry: TestEntry): Circus.TestFn {
+    return new Proxy(entry.fn, {
+      apply: (fn, self, args): unknown => {
+        this.services.running.enter(entry);
+        return Reflect.apply(fn, self, args);
       },
-      this.services,
-    );
-    test.entry = entry;
-    entry.fn = test.run;
-    this.fixtureTests.set(entry, test);
+    });
+  }
+
+  /** With no event to go by, the fixtures are built and closed round the function, which Jest 29 merely calls. */
+  #runningEarly(entry: TestEntry, body: Step): () => Promise<unknown> {
+    const fn = this.#entering(entry) as () => unknown;
+    return async () => {
+      const fixtures = new AutoFixtures(this.services, entry, body);
+      this.#fixtures.set(entry, fixtures);
+      await fixtures.setUp();
+      try {
+        return fixtures.isReady ? await fn() : undefined;
+      } catch (error) {
+        if (!entry.failing) fixtures.earlyErrors.push(error);
+        throw error;
+      } finally {
+        // It is waited for at the test's events, where Jest's time limit does not run.
+        void fixtures.tearDown();
+      }
+    };
   }
 }

@@ -1,14 +1,17 @@
-import type { Circus } from "@jest/types";
 import type { CaseRequest } from "../../cases/trial";
 import { fullNameOfEntry } from "../../host/internals/entries";
-import type { ExpectState } from "../../host/internals/expect-state";
-import { SnapshotStore, type Match, type MatchResult } from "../../host/internals/snapshot-store";
+import {
+  UNCHECKED,
+  type Match,
+  type MatchResult,
+  type SnapshotStore,
+} from "../../host/internals/snapshot-store";
+import type { TestEntry } from "../../host/internals/test-entry";
+import { PollTry } from "../../lifecycle/checks/poll-try";
 
-const UNCHECKED: MatchResult = { actual: "", expected: "", count: 0, key: "", pass: true };
-
-/** The snapshots of one go at a theory or property. */
-interface Attempt {
-  readonly entry: Circus.TestEntry;
+/** The snapshots of one attempt at a theory or property. */
+interface CaseSeries {
+  readonly entry: TestEntry;
   readonly name: string;
   where: CaseRequest["snapshots"];
   /** How many file snapshots have differed in this case. */
@@ -22,17 +25,15 @@ interface Attempt {
  * Format 1 has Jest's keys, `<test>[: <hint>] <count>`, counted across the cases. They match until `-u` moves them.
  */
 export class CaseSnapshots {
-  #store: SnapshotStore | undefined;
-  #attempt: Attempt | undefined;
+  #series: CaseSeries | undefined;
   #failedKey: string | undefined;
   /** What `-u` has written in place of format 1's keys. It stands only if the test passes. */
-  readonly #moved: Map<Circus.TestEntry, Set<string>> = new Map();
+  readonly #moved: Map<TestEntry, Set<string>> = new Map();
 
-  constructor(private readonly expectState: ExpectState) {}
+  constructor(private readonly store: () => SnapshotStore | undefined) {}
 
-  begin(entry: Circus.TestEntry): void {
-    this.#open();
-    this.#attempt = {
+  begin(entry: TestEntry): void {
+    this.#series = {
       entry,
       name: fullNameOfEntry(entry),
       where: "counted",
@@ -42,25 +43,25 @@ export class CaseSnapshots {
   }
 
   startCase(where: CaseRequest["snapshots"]): void {
-    if (!this.#attempt) return;
-    this.#attempt.where = where;
-    this.#attempt.mismatches = 0;
+    if (!this.#series) return;
+    this.#series.where = where;
+    this.#series.mismatches = 0;
   }
 
   /** Returns whether a file snapshot differed. */
   endCase(failures: number): boolean {
-    if (!this.#attempt) return false;
-    this.#attempt.isOutOfStep ||= failures > this.#attempt.mismatches;
-    return this.#attempt.mismatches > 0;
+    if (!this.#series) return false;
+    this.#series.isOutOfStep ||= failures > this.#series.mismatches;
+    return this.#series.mismatches > 0;
   }
 
   end(): void {
-    this.#attempt = undefined;
+    this.#series = undefined;
   }
 
   /** For a test that failed or was skipped: nothing of its is obsolete, and nothing moves. */
-  keepStored(entry: Circus.TestEntry): void {
-    const store = this.#open();
+  keepStored(entry: TestEntry): void {
+    const store = this.store();
     for (const key of this.#moved.get(entry) ?? []) store?.withdraw(key);
     store?.markChecked(`${fullNameOfEntry(entry)}: `);
   }
@@ -76,26 +77,23 @@ export class CaseSnapshots {
     return Object.assign(error as Error, { message: rename(message), stack: rename(stack) });
   }
 
-  #open(): SnapshotStore | undefined {
-    return (this.#store ??= SnapshotStore.intercept(this.expectState.snapshotState, (match, store, compare) =>
-      this.#match(match, store, compare),
-    ));
-  }
-
-  #match(match: Match, store: SnapshotStore, compare: (match: Match) => MatchResult): MatchResult {
-    const attempt = this.#attempt;
-    const isOurs = attempt && `${match.testName}: `.startsWith(`${attempt.name}: `);
+  match(match: Match, store: SnapshotStore, compare: (match: Match) => MatchResult): MatchResult {
+    const series = this.#series;
+    const isOurs = series && `${match.testName}: `.startsWith(`${series.name}: `);
     if (!isOurs || match.isInline) return compare(match);
-    const { where } = attempt;
+    const { where } = series;
     if (where === "ignored" && !match.hasFailed) return UNCHECKED;
     const result =
-      typeof where === "string" ? compare(match) : this.#matchInCase(attempt, where(), match, store, compare);
-    if (!result.pass && !match.hasFailed) attempt.mismatches++;
+      typeof where === "string" ? compare(match) : this.#matchInCase(series, where(), match, store, compare);
+    if (!result.pass && !match.hasFailed) {
+      series.mismatches++;
+      PollTry.current?.onDiscard(() => series.mismatches--);
+    }
     return result;
   }
 
   #matchInCase(
-    { entry, name, isOutOfStep }: Attempt,
+    { entry, name, isOutOfStep }: CaseSeries,
     caseName: string,
     match: Match,
     store: SnapshotStore,

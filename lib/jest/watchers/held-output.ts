@@ -1,4 +1,5 @@
 import type { Show } from "../../host/internals/console";
+import type { CallStack } from "./call-stack";
 
 const MOST_MESSAGES: number = 1000;
 const MOST_CHARACTERS: number = 1_000_000;
@@ -7,8 +8,9 @@ export interface Message {
   /** Its place among all of the file's. */
   readonly order: number;
   readonly text: string;
-  /** Its stack is turned into text only if the message is shown. */
-  readonly site: Error;
+  readonly stack: CallStack;
+  /** As `console` names it, such as "log". */
+  readonly type: string;
   readonly show: Show;
 }
 
@@ -28,6 +30,10 @@ export class HeldOutput {
       this.#characters -= this.#messages.shift()?.text.length ?? 0;
       this.#dropped++;
     }
+  }
+
+  release(): void {
+    for (const { stack } of this.#messages) stack.release();
   }
 
   get messages(): readonly Message[] {

@@ -1,5 +1,8 @@
-import { hasOwnFrames, isInstalledFrame, splitStack } from "../../diagnostics/stack";
+import { isInstalledFrame, splitStack } from "../../diagnostics/stack";
 import { stackWithoutFrames } from "../../host/set-up-error";
+import { isOwnFrame } from "../../util/own-frames";
+import type { CallStack } from "./call-stack";
+import type { Kind } from "./resource-kinds";
 
 const MOST_SHOWN: number = 10;
 const NODES_OWN: RegExp = /[( ]node:|\((<anonymous>|native|index \d+)\)$|node_modules[/\\]jest-mock[/\\]/;
@@ -19,35 +22,49 @@ export interface Opener {
 }
 
 export interface Opened {
-  readonly kind: string;
+  readonly kind: Kind;
   readonly opener: Opener;
-  readonly site: Error;
+  readonly stack: CallStack;
+  /** Where the timer or request was started whose callback opened this. */
+  readonly causeStack: CallStack | undefined;
+}
+
+/** The frames that are not Node's. What Node opens in a callback of its own has only those of its cause. */
+function framesOf({ stack, causeStack }: Opened): string[] {
+  const [own = [], ofCause = []] = [stack, causeStack].map((each) =>
+    each?.lines.filter((frame) => !NODES_OWN.test(frame)),
+  );
+  return own.length > 0 ? own : ofCause;
 }
 
 /** Whether the tests or their libraries opened it, and not Jest or this package. */
-export function isTests({ site }: Opened, hasWindow: boolean): boolean {
-  // The first frames are those of the hook that saw it.
-  const all = (site.stack ?? "").split("\n").slice(1);
-  const frames = all
-    .slice(all.findIndex((frame) => NODES_OWN.test(frame)))
-    .filter((frame) => !NODES_OWN.test(frame));
+export function isTests(opened: Opened, hasWindow: boolean): boolean {
+  const frames = framesOf(opened);
+  // Node does some work of its own in the background.
+  if (frames.length === 0) return opened.kind !== "background task";
   const [nearest = ""] = frames;
-  if (hasOwnFrames(nearest) || JESTS_OWN.test(nearest) || (hasWindow && WINDOW_TIMER.test(nearest)))
+  if (isOwnFrame(nearest) || JESTS_OWN.test(nearest) || (hasWindow && WINDOW_TIMER.test(nearest)))
     return false;
   return !frames.some((frame) => FOR_JEST.test(frame));
 }
 
 export function reportOn(open: readonly Opened[]): Error[] {
   const groups = new Map<string, { kind: string; by: string; frames: string[]; count: number }>();
-  const described = open.map(({ kind, opener, site }) => {
-    const [own = [], declared = []] = [site, opener.site].map((each) => splitStack(each?.stack ?? "").frames);
+  const described = open.map((opened) => {
+    const { kind, opener } = opened;
+    const own = splitStack(framesOf(opened).join("\n")).frames;
+    const declared = splitStack(opener.site?.stack ?? "").frames;
     const frames = own.some((frame) => !isInstalledFrame(frame)) ? own : [...own, ...declared];
     return { kind, by: opener.describe(), frames, line: frames.find((frame) => !isInstalledFrame(frame)) };
   });
-  // A child's pipes are sockets, and close with it.
-  const children = new Set(described.filter(({ kind }) => kind === "child process").map(({ line }) => line));
+  // A child's pipes and a thread's ports close with it.
+  const owners = new Set(
+    described
+      .filter(({ kind }) => kind === "child process" || kind === "worker thread")
+      .map(({ line }) => line),
+  );
   for (const { kind, by, frames, line } of described) {
-    if (kind === "socket" && children.has(line)) continue;
+    if ((kind === "socket" || kind === "message port") && owners.has(line)) continue;
     const group = groups.get(kind + line) ?? { kind, by, frames, count: 0 };
     groups.set(kind + line, { ...group, count: group.count + 1 });
   }
@@ -55,8 +72,11 @@ export function reportOn(open: readonly Opened[]): Error[] {
     const more =
       count > 1 ? ` So ${count === 2 ? "is 1 more" : `are ${count - 1} more`} from the same line.` : "";
     const message =
-      `A ${kind} that was opened ${by} is still open, and would keep Node alive.${more}\n` +
-      "Close it in a tear-down, as with t.use() or t.defer(), or call its unref() if it is meant to stay.";
+      kind === "background task"
+        ? `Work in the background, such as a file's or node:crypto's, that was started ${by} is still going, and would keep Node alive.${more}\n` +
+          "Await it, or stop the loop that starts it in a tear-down."
+        : `A ${kind} that was opened ${by} is still open, and would keep Node alive.${more}\n` +
+          "Close it in a tear-down, as with t.use() or t.defer(), or call its unref() if it is meant to stay.";
     return withStack(message, frames);
   });
   const hidden = groups.size - MOST_SHOWN;

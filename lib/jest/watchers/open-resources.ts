@@ -3,55 +3,60 @@ import { fullNameOfEntry, siteOfEntry } from "../../host/internals/entries";
 import { isJestsTimeLimit } from "../../host/internals/hooks";
 import { nextTimer, nextTurnOfLoop, now } from "../../lifecycle/steps/clock";
 import { fullNameOf } from "../../lifecycle/steps/plan";
-import { Turn } from "../../lifecycle/steps/turn";
-import { withFrames } from "../../model/site";
+import { StepExecution } from "../../lifecycle/steps/step-execution";
 import { subjectOf } from "../../model/step";
+import type { FileContext } from "../file-context";
+import type { RunningTests } from "../running-tests";
+import { CallStack } from "./call-stack";
 import { isTests, reportOn, type Opened, type Opener } from "./open-report";
-import type { Position } from "./position";
+import { isOpen, isOver, kindOf, passesOn, type Resource } from "./resource-kinds";
 
-const KINDS: ReadonlyMap<string, string> = new Map([
-  ["Timeout", "timer"],
-  ...["TCPWRAP", "PIPEWRAP", "UDPWRAP"].map((type) => [type, "socket"] as const),
-  ...["TCPSERVERWRAP", "PIPESERVERWRAP"].map((type) => [type, "server"] as const),
-  ...["FSEVENTWRAP", "STATWATCHER"].map((type) => [type, "watcher"] as const),
-  ["PROCESSWRAP", "child process"],
-  ["WORKER", "worker thread"],
-]);
 // What has been told to close may need an answer from its other end first.
 const GRACE_MS: number = 250;
 const FRAMES: number = 30;
 
-interface Resource {
-  readonly _destroyed?: boolean;
-  readonly fd?: number;
-  hasRef?(): boolean | undefined;
-}
-
 /** `detectOpenResources`. Follows what one file opens. */
 export class OpenResources {
-  readonly #opened: Map<Resource, Opened> = new Map();
+  /** By async id. */
+  readonly #opened: Map<number, { readonly resource: Resource; readonly opened: Opened }> = new Map();
+  /** The timers and requests whose callbacks go on with the work of whoever started them. */
+  readonly #causes: WeakMap<object, Opened> = new WeakMap();
   readonly #hook: AsyncHook;
   #sweepAt: number = 100;
 
   constructor(
-    position: Position,
+    running: RunningTests,
+    private readonly context: FileContext,
     private readonly hasWindow: boolean,
   ) {
-    this.#hook = createHook({
-      init: (_id, type, _trigger, resource: Resource) => {
-        const kind = type === "PROMISE" ? undefined : KINDS.get(type);
-        if (!kind || isJestsTimeLimit(resource)) return;
-        if (this.#opened.size >= this.#sweepAt) this.#sweep();
-        // A timer that sets the next one is the work of whoever set the first.
-        const parent = this.#opened.get(executionAsyncResource());
-        const opener = parent?.kind === "timer" && kind === "timer" ? parent.opener : openerAt(position);
-        this.#opened.set(resource, { kind, opener, site: withFrames(Error, FRAMES, () => new Error()) });
-      },
-    }).enable();
+    const init = (id: number, type: string, _trigger: number, resource: Resource): void => {
+      const kind = type === "PROMISE" ? undefined : kindOf(type);
+      if (!kind || !context.isCurrent || isJestsTimeLimit(resource)) return;
+      if (this.#opened.size >= this.#sweepAt) this.#sweep();
+      const cause = this.#causes.get(executionAsyncResource());
+      const opener = stepOpener() ?? cause?.opener ?? testOpener(running);
+      const opened = { kind, opener, stack: new CallStack(FRAMES, init), causeStack: cause?.stack };
+      if (passesOn(kind)) this.#causes.set(resource, opened);
+      if (kind !== "tick") this.#opened.set(id, { resource, opened });
+    };
+    const before = (id: number): void => {
+      if (this.#opened.get(id)?.opened.kind === "background task") this.#opened.delete(id);
+    };
+    this.#hook = createHook({ init, before }).enable();
+  }
+
+  /** After each test, so that nothing here keeps its fixtures alive. */
+  release(): void {
+    this.#sweep();
+    for (const { opened } of this.#opened.values()) {
+      opened.stack.release();
+      opened.causeStack?.release();
+    }
   }
 
   stop(): void {
     this.#hook.disable();
+    this.context.stop();
   }
 
   /** An error for each thing that would keep Node alive. */
@@ -64,36 +69,33 @@ export class OpenResources {
   }
 
   #open(): Opened[] {
-    // Node opens the standard streams at their first use, and they keep nothing alive.
-    const isOpen = (resource: Resource): boolean =>
-      !resource._destroyed && resource.hasRef?.() === true && ![0, 1, 2].includes(resource.fd ?? -1);
-    return [...this.#opened].flatMap(([resource, opened]) =>
-      isOpen(resource) && isTests(opened, this.hasWindow) ? opened : [],
+    return [...this.#opened.values()].flatMap(({ resource, opened }) =>
+      isOpen(opened.kind, resource) && isTests(opened, this.hasWindow) ? opened : [],
     );
   }
 
-  /** A timer that has fired can be refreshed, and Node then announces it again. */
   #sweep(): void {
-    for (const [resource, { kind }] of this.#opened)
-      if (kind === "timer" ? resource._destroyed : resource.hasRef?.() === undefined)
-        this.#opened.delete(resource);
+    for (const [id, { resource, opened }] of this.#opened)
+      if (isOver(opened.kind, resource)) this.#opened.delete(id);
     this.#sweepAt = Math.max(100, 2 * this.#opened.size);
   }
 }
 
-function openerAt({ tests: [test], hook }: Position): Opener {
-  const turn = Turn.current;
-  if (turn) {
-    const {
-      step,
-      run: { plan },
-    } = turn;
-    const ofTest = (): string =>
-      plan.body.kind === "test" && step !== plan.body ? `, for the test "${fullNameOf(plan)}"` : "";
-    return { describe: () => `by ${subjectOf(step)}${ofTest()}`, site: step.site };
-  }
+function stepOpener(): Opener | undefined {
+  const execution = StepExecution.current;
+  return execution && openerOf(execution.step, execution.attempt.plan);
+}
+
+function openerOf(step: StepExecution["step"], plan: StepExecution["attempt"]["plan"]): Opener {
+  const ofTest = (): string =>
+    plan.test && step !== plan.body ? `, for the test "${fullNameOf(plan)}"` : "";
+  return { describe: () => `by ${subjectOf(step)}${ofTest()}`, site: step.site };
+}
+
+function testOpener({ origin, current, hook }: RunningTests): Opener {
+  const [test = current.entries[0]] = origin.entries;
   const ofTest = (): string => `the test "${test && fullNameOfEntry(test)}"`;
-  if (hook && !test?.concurrent)
+  if (hook && !test?.concurrent && test === current.entries[0])
     return {
       describe: () => `by Jest's ${hook.type}()${test ? `, for ${ofTest()}` : ""}`,
       site: hook.asyncError,

@@ -4,20 +4,25 @@ import { Timesheet } from "../../diagnostics/timesheet";
 import { testsIn } from "../../host/internals/entries";
 import type { Handler } from "../../host/internals/handlers";
 import { timingsFolderOf } from "../../host/internals/reporter-options";
+import { addFileError } from "../../host/internals/test-entry";
 import { now } from "../../lifecycle/steps/clock";
+import { FileContext } from "../file-context";
+import type { RunningTests } from "../running-tests";
 import type { TestFile, Watchers } from "../test-file";
 import { FailedLogs } from "./logs";
 import { OpenResources } from "./open-resources";
-import { Position } from "./position";
 
 /** Starts, for one file, whichever of `logs`, `detectOpenResources` and the timings are on. */
-export function watch(file: TestFile, environment: JestEnvironment): { watchers: Watchers; handle: Handler } {
-  const position = new Position();
+export function watch(
+  file: TestFile,
+  environment: JestEnvironment,
+  running: RunningTests,
+): { watchers: Watchers; handle: Handler } {
   const folder = timingsFolderOf(file.globalConfig);
   const timesheet = folder === undefined ? undefined : new Timesheet(folder);
-  const logs = file.options.logs === "failed" ? new FailedLogs(file, position) : undefined;
+  const logs = file.options.logs === "failed" ? new FailedLogs(file, running) : undefined;
   const resources = file.options.detectOpenResources
-    ? new OpenResources(position, "document" in environment.global)
+    ? new OpenResources(running, new FileContext(environment), "document" in environment.global)
     : undefined;
   let hookStart = 0;
 
@@ -29,23 +34,27 @@ export function watch(file: TestFile, environment: JestEnvironment): { watchers:
     return teardown();
   };
 
-  const reportOpen = async ({ unhandledErrors, rootDescribeBlock }: Circus.State): Promise<void> => {
+  const reportOpen = async (state: Circus.State): Promise<void> => {
     const errors = (await resources?.errors()) ?? [];
-    unhandledErrors.push(...errors);
+    for (const error of errors) addFileError(state, error);
     // If every test was skipped, Jest fails the run without printing why.
-    if (testsIn(rootDescribeBlock).every(({ status }) => status === "skip"))
+    if (testsIn(state.rootDescribeBlock).every(({ status }) => status === "skip"))
       for (const { stack } of errors) file.print(`\nminutest-jest: ${stack}\n\n`);
   };
 
   const handle: Handler = (event, state) => {
-    position.handle(event);
     switch (event.name) {
       case "hook_start":
-        return void (hookStart = now());
+        hookStart = now();
+        return;
       case "hook_success":
       case "hook_failure":
         return timesheet?.addHook(event.hook.type, event.hook.asyncError, now() - hookStart);
+      case "error":
+        for (const entry of running.origin.entries) logs?.showAlso(entry);
+        return;
       case "test_done":
+        resources?.release();
         return logs?.finishTest(event.test);
       case "run_finish":
         return resources && reportOpen(state);

@@ -1,20 +1,23 @@
 import type { Site } from "../../model/context";
 import { errorAt } from "../../model/site";
-import type { Run } from "../steps/run";
 import { SkipSignal } from "../steps/skip";
+import type { TestAttempt } from "../steps/test-attempt";
 import { isThenable } from "../steps/thenables";
-import { callingStep, record, track } from "./unfinished";
+import { callerIn, record, track } from "./unfinished";
 
 /** `t.soft`. `site` is the line that called it. */
-export function soft(run: Run, check: () => unknown, site: Site): undefined | Promise<void> {
-  const step = callingStep(run);
+export function soft(attempt: TestAttempt, check: () => unknown, site: Site): undefined | Promise<void> {
+  const caller = callerIn(attempt);
   const judge = (result: unknown): undefined => {
-    if (result === false) record(run, step, errorAt(site, "The check of t.soft() gave false."));
+    if (result === false) record(caller, errorAt(site, "The check of t.soft() gave false."));
   };
   const fail = (thrown: unknown): undefined => {
     const skip = SkipSignal.read(thrown);
-    if (!skip) return void record(run, step, thrown);
-    run.skip ??= skip;
+    if (!skip) {
+      record(caller, thrown);
+      return;
+    }
+    attempt.skip ??= skip;
     throw thrown;
   };
   let result: unknown;
@@ -24,8 +27,11 @@ export function soft(run: Run, check: () => unknown, site: Site): undefined | Pr
     return fail(thrown);
   }
   if (!isThenable(result)) return judge(result);
-  const judged = run.surroundings.realm.Promise.resolve(result).then(judge, fail);
+  const judged = attempt.dependencies.realm.Promise.resolve(result).then(judge, fail);
   // It rejects only with a skip, which has been recorded.
-  track(run, step, judged, () => undefined);
+  const ignore = (): undefined => undefined;
+  track(caller, judged, ignore, () => {
+    judged.catch(ignore);
+  });
   return judged;
 }

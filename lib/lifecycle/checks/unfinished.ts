@@ -2,59 +2,82 @@ import type { Step } from "../../model/context";
 import { errorAt } from "../../model/site";
 import { subjectOf } from "../../model/step";
 import { Clock } from "../steps/clock";
-import type { Steps } from "../steps/drive";
-import type { Run } from "../steps/run";
-import { Turn } from "../steps/turn";
+import type { Coroutine } from "../steps/coroutine";
+import { StepExecution } from "../steps/step-execution";
+import type { PendingCheck, TestAttempt } from "../steps/test-attempt";
+import { PollTry } from "./poll-try";
 
-/** The step of `run` whose code is running. */
-export function callingStep(run: Run): Step {
-  const turn = Turn.current;
-  return turn?.run === run ? turn.step : run.step;
+/** Where a check was called from. */
+export interface Caller {
+  readonly attempt: TestAttempt;
+  readonly step: Step;
+  readonly execution: StepExecution | undefined;
+  readonly pollTry: PollTry | undefined;
+}
+
+export function callerIn(attempt: TestAttempt): Caller {
+  const { current } = StepExecution;
+  const execution = current?.attempt === attempt ? current : undefined;
+  return { attempt, step: execution?.step ?? attempt.step, execution, pollTry: PollTry.current };
 }
 
 /** Records a failure that no step will throw. After the test has ended, it is the file's. */
-export function record(run: Run, step: Step, error: unknown): void {
-  if (!run.ended) return run.fail(step, error, step.kind === "test", true);
-  const heading = `After the test "${run.plan.name}" had ended`;
-  run.surroundings.adopt(Promise.resolve([{ error, step, inBody: false, heading }]));
+export function record({ attempt, step, execution, pollTry }: Caller, error: unknown): void {
+  if (pollTry) pollTry.failures.push(error);
+  else if (!attempt.ended) attempt.fail(step, error, step.kind === "test", true);
+  // A step that ran out of time has failed its attempt already, and must not fail a retry too.
+  else if (!execution?.expiry) {
+    const heading = `After the test "${attempt.plan.name}" had ended`;
+    attempt.dependencies.adopt(
+      Promise.resolve([{ error, step, inBody: false, heading, output: attempt.output }]),
+      attempt.plan,
+    );
+  }
 }
 
 /** Keeps the test from ending before `work` has. If the test comes to wait for it, `onOrphaned` gets its error. */
 export function track(
-  run: Run,
-  step: Step,
+  { attempt, step, execution, pollTry }: Caller,
   work: Promise<unknown>,
   onOrphaned: (error: unknown) => void,
+  abandon: () => void,
 ): void {
   const join = (): Promise<void> => work.then(() => undefined, onOrphaned);
-  if (run.ended) return run.surroundings.adopt(withinLimit(run, join()).then(() => []));
-  const check = { step, join };
-  const forget = (): void => void run.checks?.delete(check);
-  (run.checks ??= new Set()).add(check);
+  if (execution?.expiry) return abandon();
+  if (attempt.ended)
+    return attempt.dependencies.adopt(
+      withinLimit(attempt, join()).then(() => []),
+      attempt.plan,
+    );
+  const check: PendingCheck = { step, join, abandon };
+  const checks = ((pollTry ?? attempt).checks ??= new Set());
+  const forget = (): boolean => checks.delete(check);
+  checks.add(check);
   work.then(forget, forget);
 }
 
 /** Waits for the checks that nobody has awaited, while what they look at is still there. */
-export function* finishChecks(run: Run): Steps<void> {
-  for (const check of run.checks ?? []) {
-    run.checks?.delete(check);
-    const joined = check.join();
-    if (run.timedOut || (yield withinLimit(run, joined))) continue;
+export function* finishChecks(attempt: TestAttempt): Coroutine<void> {
+  const { checks = new Set() } = attempt;
+  // All are joined at once, or one that fails while another is waited for would be an unhandled rejection.
+  const joined = new Map([...checks].map((check) => [check, check.join()]));
+  for (const check of checks) {
+    if (yield withinLimit(attempt, joined.get(check) ?? check.join())) continue;
     const message =
-      `Exceeded timeout of ${limitOf(run.plan)} ms in a t.soft() or t.eventually() that ${subjectOf(check.step)} ` +
+      `Exceeded timeout of ${limitOf(attempt.plan)} ms in a t.soft(), t.eventually() or t.until() that ${subjectOf(check.step)} ` +
       "did not await. Await it, and check that each promise it waits for settles.";
-    const error = errorAt(check.step.site, message, run.surroundings.realm.Error);
-    run.fail(check.step, error, false);
-    run.timedOut = true;
-    run.abortController.abort(error);
+    const error = errorAt(check.step.site, message, attempt.dependencies.realm.Error);
+    attempt.fail(check.step, error, false);
+    attempt.timedOut = true;
+    attempt.abort(error);
   }
 }
 
-function limitOf({ body, timeout }: Run["plan"]): number {
+function limitOf({ body, timeout }: TestAttempt["plan"]): number {
   return body.timeout || timeout;
 }
 
-function withinLimit({ plan }: Run, work: Promise<void>): Promise<boolean> {
+function withinLimit({ plan }: TestAttempt, work: Promise<void>): Promise<boolean> {
   const clock = new Clock(limitOf(plan));
   return new Promise<boolean>((resolve) => {
     clock.start(() => resolve(false));

@@ -1,4 +1,4 @@
-import { parameterNames, usesOf } from "../../model/parameters";
+import { parametersOf } from "../../util/parameters";
 import type { Realm } from "../steps/plan";
 import { isThenable } from "../steps/thenables";
 import { closeStream, hasNodesDisposer, isStream } from "./streams";
@@ -48,11 +48,12 @@ function unlessClosed(close: () => unknown): unknown {
 
 /** Only its name tells `close(callback)` from `close(code)` and `close(force)`, to which a function means something else. */
 function callClose(resource: object, close: Method): unknown {
-  const names = parameterNames(close);
-  const position = names.findIndex((name) => CALLBACK_NAME.test(name));
+  const position = parametersOf(close).findIndex(
+    ({ name, uses }) => CALLBACK_NAME.test(name) && uses.length > 0,
+  );
   // Once closed, some never call back.
   const isClosed = (resource as { closed?: unknown }).closed === true;
-  if (position < 0 || isClosed || usesOf(close, names[position] as string).length === 0) {
+  if (position < 0 || isClosed) {
     return close.call(resource);
   }
   let result: unknown;

@@ -3,39 +3,39 @@ import type { ScopeKind } from "../../model/definition";
 import { subjectOf } from "../../model/step";
 import type { Asker, Awaited, Wait } from "../steps/asker";
 import type { Realm } from "../steps/plan";
-import type { Run } from "../steps/run";
 import { SkipSignal } from "../steps/skip";
+import { StepExecution } from "../steps/step-execution";
+import type { TestAttempt } from "../steps/test-attempt";
 import { isThenable } from "../steps/thenables";
-import { Turn } from "../steps/turn";
 
 /** `chain` leads from the value that was asked for to the one whose factory threw. */
 type Outcome = { readonly value: unknown } | { readonly error: unknown; readonly chain: readonly Step[] };
 
 interface Waiter extends Wait {
-  readonly turn: Asker | undefined;
+  readonly execution: Asker | undefined;
   readonly deliver: (outcome: Outcome) => void;
 }
 
 /** Where a value lives. */
 export interface Owner {
   readonly kind: ScopeKind;
-  defer(run: Run, step: Step): void;
+  defer(attempt: TestAttempt, step: Step): void;
 }
 
 /** A `shared` value or a named fixture: built once, and handed to each step that asks. */
 export class Build implements Awaited {
   outcome: Outcome | undefined;
-  #turn: Turn | undefined;
+  #execution: StepExecution | undefined;
   readonly #waiters: Set<Waiter> = new Set();
   /** Above zero while a limit other than its waiters' bounds the build. Their clocks stand still meanwhile. */
-  #shields: number;
+  #pauses: number;
 
   constructor(
-    readonly run: Run,
+    readonly attempt: TestAttempt,
     readonly step: Step,
     readonly owner: Owner,
   ) {
-    this.#shields = this.hasOwnLimit ? 1 : 0;
+    this.#pauses = this.hasOwnLimit ? 1 : 0;
   }
 
   get hasOwnLimit(): boolean {
@@ -43,37 +43,38 @@ export class Build implements Awaited {
   }
 
   start(t: unknown): void {
-    const { run, step } = this;
-    const turn = (this.#turn = new Turn(run, step, this));
+    const { attempt, step } = this;
+    const execution = (this.#execution = new StepExecution(attempt, step, this));
     const succeed = (value: unknown): void => {
       // The factory may have caught its own skip.
-      if (run.skip && this.owner.kind !== "test") this.fail(SkipSignal.of(run.skip));
+      if (attempt.skip && this.owner.kind !== "test") this.fail(SkipSignal.of(attempt.skip));
       else this.#finish({ value });
     };
     try {
-      const result = turn.call(() => step.callback.call(undefined, t));
+      const result = execution.call(() => step.callback.call(undefined, t));
       if (!isThenable(result)) return succeed(result);
-      run.noteAwaited(step, result);
+      attempt.noteAwaited(step, result);
       Promise.resolve(result).then(succeed, (error: unknown) => this.fail(error));
     } catch (error) {
       return this.fail(error);
     }
     if (!this.hasOwnLimit) return;
-    turn.clock.start(() => {
-      const error = turn.expire();
+    execution.clock.start(() => {
+      const error = execution.expire();
       this.fail(error);
-      run.abortController.abort(error);
+      attempt.abort(error);
     });
   }
 
-  /** The value, for the step that has `turn`. */
-  ask(turn: Asker | undefined, realm: Realm): Promise<unknown> {
+  /** The value, for the step that asks in `execution`. */
+  ask(execution: Asker | undefined, realm: Realm): Promise<unknown> {
     let resolve!: (value: unknown) => void;
     let reject!: (error: unknown) => void;
     const promise = new realm.Promise((...settlers) => ([resolve, reject] = settlers));
     const deliver = (outcome: Outcome): void => {
       if ("value" in outcome) return resolve(outcome.value);
-      if (turn && !turn.expiry) turn.run.blame(outcome.error, outcome.chain, this.run.awaited);
+      if (execution && !execution.expiry)
+        execution.attempt.attribute(outcome.error, outcome.chain, this.attempt.awaited);
       reject(outcome.error);
     };
     const withhold = (error: Error): void => {
@@ -81,9 +82,9 @@ export class Build implements Awaited {
       promise.catch(() => undefined);
       reject(error);
     };
-    if (turn?.expiry) withhold(turn.expiry);
+    if (execution?.expiry) withhold(execution.expiry);
     else if (this.outcome) deliver(this.outcome);
-    else this.#enqueue(turn?.finished ? undefined : turn, deliver, withhold);
+    else this.#enqueue(execution?.finished ? undefined : execution, deliver, withhold);
     return promise;
   }
 
@@ -93,60 +94,66 @@ export class Build implements Awaited {
   }
 
   fail(error: unknown): void {
-    const inner = this.run.chainOf(error) ?? [];
-    this.#finish({ error, chain: [this.step, ...inner] });
+    const chain = [this.step, ...(this.attempt.chainOf(error) ?? [])];
+    const skip = this.owner.kind === "test" ? undefined : SkipSignal.read(error);
+    // No other case would get another value, so a false assumption skips a whole theory or property.
+    this.#finish({ error: skip?.assumption ? SkipSignal.of({ ...skip, assumption: false }) : error, chain });
   }
 
   /** Adds a clean-up to this value's scope. */
   defer(callback: () => unknown): void {
-    this.owner.defer(this.run, { ...this.step, kind: "defer", callback, origin: this.step });
+    this.owner.defer(this.attempt, { ...this.step, kind: "defer", callback, origin: this.step });
   }
 
-  shield(): void {
-    if (this.#shields++ === 0) for (const { turn } of this.#waiters) turn?.hold();
+  pauseWaiters(): void {
+    if (this.#pauses++ === 0) for (const { execution } of this.#waiters) execution?.hold();
   }
 
-  unshield(): void {
-    if (--this.#shields === 0) for (const { turn } of this.#waiters) turn?.release();
+  resumeWaiters(): void {
+    if (--this.#pauses === 0) for (const { execution } of this.#waiters) execution?.release();
   }
 
   pathTo(target: Awaited, seen: Set<Awaited> = new Set()): Awaited[] | undefined {
     if (this === target) return [this];
     if (this.outcome || seen.has(this)) return undefined;
     seen.add(this);
-    for (const { build } of this.#turn?.waits ?? []) {
+    for (const { build } of this.#execution?.waits ?? []) {
       const rest = build.pathTo(target, seen);
       if (rest) return [this, ...rest];
     }
     return undefined;
   }
 
-  #enqueue(turn: Asker | undefined, deliver: Waiter["deliver"], withhold?: (error: Error) => void): void {
+  #enqueue(
+    execution: Asker | undefined,
+    deliver: Waiter["deliver"],
+    withhold?: (error: Error) => void,
+  ): void {
     const cancel = (error: Error): void => {
       this.#dismiss(waiter);
       withhold?.(error);
     };
-    const waiter: Waiter = { build: this, turn, deliver, cancel };
+    const waiter: Waiter = { build: this, execution, deliver, cancel };
     this.#waiters.add(waiter);
-    if (!turn) return;
-    (turn.waits ??= new Set()).add(waiter);
-    turn.stopwatch?.pause();
-    if (this.#shields > 0) turn.hold();
+    if (!execution) return;
+    (execution.waits ??= new Set()).add(waiter);
+    execution.stopwatch?.pause();
+    if (this.#pauses > 0) execution.hold();
   }
 
   #dismiss(waiter: Waiter): void {
     this.#waiters.delete(waiter);
-    waiter.turn?.waits?.delete(waiter);
-    waiter.turn?.stopwatch?.resume();
-    if (this.#shields > 0) waiter.turn?.release();
+    waiter.execution?.waits?.delete(waiter);
+    waiter.execution?.stopwatch?.resume();
+    if (this.#pauses > 0) waiter.execution?.release();
   }
 
   #finish(outcome: Outcome): void {
-    if (this.outcome || !this.#turn) return;
+    if (this.outcome || !this.#execution) return;
     this.outcome = outcome;
-    this.#turn.finish();
-    this.#turn.clock.stop();
-    if ("value" in outcome && this.owner.kind !== "test") this.run.surroundings.onShared?.(outcome.value);
+    this.#execution.finish();
+    this.#execution.clock.stop();
+    if ("value" in outcome && this.owner.kind !== "test") this.attempt.dependencies.onShared?.(outcome.value);
     for (const waiter of this.#waiters) {
       this.#dismiss(waiter);
       waiter.deliver(outcome);

@@ -2,52 +2,52 @@ import type { Step } from "../../model/context";
 import type { ScopeKind } from "../../model/definition";
 import { subjectOf } from "../../model/step";
 import type { Asker } from "../steps/asker";
-import { attempt } from "../steps/attempt";
+import { callStep } from "../steps/call-step";
+import type { Coroutine } from "../steps/coroutine";
 import { deferLate, runDeferred } from "../steps/defers";
-import type { Steps } from "../steps/drive";
 import type { Realm } from "../steps/plan";
-import type { Run } from "../steps/run";
+import type { TestAttempt } from "../steps/test-attempt";
 import { Build, describeCycle, type Owner } from "./build";
 
 /** Values that are built once and closed together. One stack of defers serves them all, so dependants close first. */
 export abstract class Scope implements Owner {
   protected readonly builds: Map<unknown, Build> = new Map();
   protected closed: boolean = false;
-  readonly #deferred: [Run, Step][] = [];
+  readonly #deferred: [TestAttempt, Step][] = [];
 
   constructor(readonly kind: ScopeKind) {}
 
-  protected abstract runFor(step: Step): Run;
+  protected abstract attemptFor(step: Step): TestAttempt;
 
   protected abstract start(build: Build): void;
 
-  /** The value that `step` makes, for the step that has `turn`. `key` says which asks mean the same value. */
-  ask(step: Step, turn: Asker | undefined, realm: Realm, key: unknown = step): Promise<unknown> {
-    if (this.closed) return refuse(turn, realm, usedTooLate(step, this.kind));
+  /** The value that `step` makes, for the step that asks in `execution`. `key` says which asks mean the same value. */
+  ask(step: Step, execution: Asker | undefined, realm: Realm, key: unknown = step): Promise<unknown> {
+    if (this.closed) return refuse(execution, realm, usedTooLate(step, this.kind));
     const known = this.builds.get(key);
-    const cycle = turn?.build && !turn.finished && known?.pathTo(turn.build);
-    if (cycle) return refuse(turn, realm, describeCycle(cycle));
-    const build = known ?? new Build(this.runFor(step), step, this);
+    const cycle = execution?.build && !execution.finished && known?.pathTo(execution.build);
+    if (cycle) return refuse(execution, realm, describeCycle(cycle));
+    const build = known ?? new Build(this.attemptFor(step), step, this);
     // Asked before it starts, so that a cycle shows even while its factory runs.
-    const value = build.ask(turn, realm);
-    if (known || turn?.expiry) return value;
+    const value = build.ask(execution, realm);
+    if (known || execution?.expiry) return value;
     this.builds.set(key, build);
     this.start(build);
     return value;
   }
 
-  defer(run: Run, step: Step): void {
-    if (this.closed && this.builds.size === 0) deferLate(run, step);
-    else this.#deferred.push([run, step]);
+  defer(attempt: TestAttempt, step: Step): void {
+    if (this.closed && this.builds.size === 0) deferLate(attempt, step);
+    else this.#deferred.push([attempt, step]);
   }
 
-  /** Waits for what is still being built, then tears everything down. Failures go to the builds' runs. */
-  protected *tearDown(): Steps<void> {
+  /** Waits for what is still being built, then tears everything down. Failures go to the builds' attempts. */
+  protected *tearDown(): Coroutine<void> {
     do {
       for (const build of this.builds.values()) {
         if (build.outcome) continue;
         const ended = (): Promise<unknown> => build.ended();
-        yield build.hasOwnLimit ? ended() : Promise.resolve(attempt(build.run, build.step, ended));
+        yield build.hasOwnLimit ? ended() : Promise.resolve(callStep(build.attempt, build.step, ended));
       }
       const last = this.#deferred.pop();
       const done = last && runDeferred(...last);
@@ -60,11 +60,11 @@ export abstract class Scope implements Owner {
 }
 
 /** Rejects an ask that is a mistake, in a way that neither `catch` nor `test.failing` makes green. */
-export function refuse(turn: Asker | undefined, realm: Realm, message: string): Promise<never> {
+export function refuse(execution: Asker | undefined, realm: Realm, message: string): Promise<never> {
   const error = new realm.Error(message);
   const rejected = realm.Promise.reject(error);
-  if (turn?.expiry) rejected.catch(() => undefined);
-  else turn?.run.blame(error, []);
+  if (execution?.expiry) rejected.catch(() => undefined);
+  else execution?.attempt.attribute(error, []);
   return rejected;
 }
 

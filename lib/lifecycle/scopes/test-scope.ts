@@ -1,9 +1,9 @@
 import type { Step } from "../../model/context";
 import { SCOPES, type Definition } from "../../model/definition";
 import { subjectOf } from "../../model/step";
-import type { Steps } from "../steps/drive";
-import type { Run } from "../steps/run";
-import { Turn } from "../steps/turn";
+import type { Coroutine } from "../steps/coroutine";
+import { StepExecution } from "../steps/step-execution";
+import type { TestAttempt } from "../steps/test-attempt";
 import type { Build } from "./build";
 import { refuse, Scope } from "./scope";
 
@@ -12,19 +12,19 @@ type InfoFor = (build: Build) => unknown;
 /** The named fixtures of one test, retry or case. */
 export class TestScope extends Scope {
   constructor(
-    private readonly run: Run,
+    private readonly attempt: TestAttempt,
     private readonly infoFor: InfoFor,
   ) {
     super("test");
-    this.closed = run.ended;
+    this.closed = attempt.ended;
   }
 
-  close(): Steps<void> {
+  close(): Coroutine<void> {
     return this.tearDown();
   }
 
-  protected runFor(): Run {
-    return this.run;
+  protected attemptFor(): TestAttempt {
+    return this.attempt;
   }
 
   protected start(build: Build): void {
@@ -32,26 +32,29 @@ export class TestScope extends Scope {
   }
 }
 
-/** The value of a named fixture, asked for with the `t` of `run`, or of `asker` within it. */
+/** The value of a named fixture, asked for with the `t` of `attempt`, or of `asker` within it. */
 export function askNamed(
   definition: Definition,
-  run: Run,
+  attempt: TestAttempt,
   asker: Build | undefined,
   testScope: () => TestScope,
 ): Promise<unknown> {
-  const { realm, askWider } = run.surroundings;
+  const { realm, askWider } = attempt.dependencies;
   // Code that an earlier test started, such as a server's handler, can ask with this test's t.
-  const { current } = Turn;
-  const turn = current && (current.run === run || !current.finished || current.expiry) ? current : run.turn;
+  const { current } = StepExecution;
+  const execution =
+    current && (current.attempt === attempt || !current.finished || current.expiry)
+      ? current
+      : attempt.execution;
   if (asker && SCOPES.indexOf(definition.scope) < SCOPES.indexOf(asker.owner.kind)) {
-    return refuse(turn, realm, tooNarrow(definition, asker));
+    return refuse(execution, realm, tooNarrow(definition, asker));
   }
-  if (definition.scope !== "test") return askWider(definition, turn);
-  return testScope().ask(stepFor(definition, run, asker), turn, realm);
+  if (definition.scope !== "test") return askWider(definition, execution);
+  return testScope().ask(stepFor(definition, attempt, asker), execution, realm);
 }
 
 /** The innermost override or, for an override that asks, the next definition outward. */
-function stepFor(definition: Definition, { plan }: Run, asker: Build | undefined): Step {
+function stepFor(definition: Definition, { plan }: TestAttempt, asker: Build | undefined): Step {
   let found = definition.step;
   for (const { overrides } of plan.levels) {
     const override = overrides?.get(definition);

@@ -5,9 +5,9 @@ export interface Awaited {
   readonly step: Step;
   readonly outcome: object | undefined;
   fail(error: unknown): void;
-  /** From `shield` until `unshield`, the clocks of those who wait for it stand still. */
-  shield(): void;
-  unshield(): void;
+  /** Stops the clocks of the steps that wait for this value, until `resumeWaiters`. */
+  pauseWaiters(): void;
+  resumeWaiters(): void;
   /** The builds by which this one waits for `target`, both included. */
   pathTo(target: Awaited, seen?: Set<Awaited>): Awaited[] | undefined;
 }
@@ -20,7 +20,7 @@ export interface Wait {
 /** One call of a step, as a scope that it asks for a value sees it. */
 export interface Asker {
   readonly step: Step;
-  readonly run: { blame(error: unknown, chain: readonly Step[], awaited?: Step): void };
+  readonly attempt: { attribute(error: unknown, chain: readonly Step[], awaited?: Step): void };
   /** The value that this step makes, if others wait for it. */
   readonly build?: Awaited | undefined;
   readonly finished: boolean;

@@ -23,7 +23,9 @@ export function nextTimer(delay: number = 0): Promise<void> {
 
 /** Resolves after the pending promise callbacks, before any timer or I/O. */
 export function afterMicrotasks(): Promise<void> {
-  return new Promise((resolve) => void Promise.resolve().then(() => process.nextTick(resolve)));
+  return new Promise((resolve) => {
+    void Promise.resolve().then(() => process.nextTick(resolve));
+  });
 }
 
 /** One step's time limit, counted from its construction. It holds a timer only while that step is waited for. */

@@ -1,38 +1,38 @@
 import type { Step } from "../../model/context";
 import { subjectOf } from "../../model/step";
-import { attempt, type Attempt } from "./attempt";
-import { drive, type Steps } from "./drive";
+import { callStep, type StepResult } from "./call-step";
+import { drive, type Coroutine } from "./coroutine";
 import type { Failure } from "./plan";
-import { Run } from "./run";
+import { TestAttempt } from "./test-attempt";
 
 /** Adds a clean-up to the level that is open. */
-export function defer(run: Run, callback: () => unknown): void {
-  const step: Step = { kind: "defer", context: run.step.context, site: run.step.site, callback };
-  if (run.ended || run.levelsClosed) deferLate(run, step);
-  else run.deferred.push(step);
+export function defer(attempt: TestAttempt, callback: () => unknown): void {
+  const step: Step = { kind: "defer", context: attempt.step.context, site: attempt.step.site, callback };
+  if (attempt.ended || attempt.levelsClosed) deferLate(attempt, step);
+  else attempt.deferred.push(step);
 }
 
 /** Runs at once a clean-up that came after its scope had closed. */
-export function deferLate(ended: Run, step: Step): void {
-  ended.surroundings.adopt(Promise.resolve(drive(runLate(ended, step))));
+export function deferLate(ended: TestAttempt, step: Step): void {
+  ended.dependencies.adopt(Promise.resolve(drive(runLate(ended, step))), ended.plan);
 }
 
-export function runDeferred(run: Run, step: Step): Attempt {
-  return attempt(run, step, () => step.callback.call(undefined));
+export function runDeferred(attempt: TestAttempt, step: Step): StepResult {
+  return callStep(attempt, step, () => step.callback.call(undefined));
 }
 
 /** Runs what was deferred since the stack was `depth` high, last in, first out. */
-export function* runDefers(run: Run, depth: number): Steps<void> {
-  while (run.deferred.length > depth) {
-    const done = runDeferred(run, run.deferred.pop() as Step);
+export function* runDefers(attempt: TestAttempt, depth: number): Coroutine<void> {
+  while (attempt.deferred.length > depth) {
+    const done = runDeferred(attempt, attempt.deferred.pop() as Step);
     if (done instanceof Promise) yield done;
   }
 }
 
-function* runLate(ended: Run, step: Step): Steps<Failure[]> {
+function* runLate(ended: TestAttempt, step: Step): Coroutine<Failure[]> {
   const { body, name } = ended.plan;
-  const run = new Run(ended.plan, ended.surroundings);
-  yield Promise.resolve(runDeferred(run, step));
+  const attempt = new TestAttempt(ended.plan, ended.dependencies);
+  yield Promise.resolve(runDeferred(attempt, step));
   const heading = `After ${body.kind === "test" ? `the test "${name}"` : subjectOf(body)} had ended`;
-  return run.failures.map((failure) => ({ ...failure, heading }));
+  return attempt.failures.map((failure) => ({ ...failure, heading }));
 }

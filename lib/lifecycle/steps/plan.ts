@@ -6,15 +6,17 @@ import type { Asker } from "./asker";
 import type { Skip } from "./skip";
 import type { OnTimed } from "./stopwatch";
 
-/** One go at one test. */
-export interface Plan {
+/** What one attempt at a test has to do. */
+export interface TestPlan {
   readonly name: string;
   readonly levels: readonly Context[];
   readonly body: Step;
   readonly timeout: number;
-  readonly attempt: number;
-  /** The asks of `forEachTest`, which come before the outermost level. */
-  readonly provisions?: readonly Step[] | undefined;
+  readonly attemptNumber: number;
+  /** Stands for the test in whatever runs it. A wider fixture's build has none. */
+  readonly test?: object;
+  /** The steps that build the fixtures of `forEachTest`. They come before the outermost level. */
+  readonly autoFixtures?: readonly Step[] | undefined;
   /** Other libraries' hooks that go round each case, outermost first. */
   readonly wrappers?: readonly Wrapper[] | undefined;
 }
@@ -50,31 +52,32 @@ export type Realm = Pick<
 >;
 
 /** What the lifecycle needs from whatever runs it. */
-export interface Surroundings {
+export interface LifecycleDependencies {
   readonly realm: Realm;
   readonly seed: number;
   /** Takes a clean-up that arrived after its test had ended. */
-  readonly adopt: (cleanUp: Promise<readonly Failure[]>) => void;
+  readonly adopt: (cleanUp: Promise<readonly Failure[]>, plan: TestPlan) => void;
   readonly definitionOf: (declaration: Declaration) => Definition;
   /** The value of a file, worker or run fixture. */
-  readonly askWider: (definition: Definition, turn: Asker | undefined) => Promise<unknown>;
+  readonly askWider: (definition: Definition, execution: Asker | undefined) => Promise<unknown>;
   /** Reports a warning, or returns the error that it is in strict mode. */
   readonly warn?: ((warning: Warning) => Error | undefined) | undefined;
   /** Calls a step where the project's libraries expect test code to run. */
   readonly enter?: ((step: () => unknown) => unknown) | undefined;
   /** The errors that will fail the test although none of its steps threw them. */
-  readonly errorsElsewhere?: ((run: Standing) => readonly unknown[]) | undefined;
+  readonly errorsElsewhere?: ((attempt: AttemptStatus) => readonly unknown[]) | undefined;
+  readonly hasFakeTimers?: (() => boolean) | undefined;
   /** Is told of each value that several tests share on purpose. */
   readonly onShared?: ((value: unknown) => void) | undefined;
   /** Is told how long each call of a step took, without what it waited for. */
   readonly onTimed?: OnTimed | undefined;
   readonly printFixture?: ((fixture: unknown) => string) | undefined;
-  /** Says what is wrong with a fixture, if anything. One run always passes the same `visit`. */
+  /** Says what is wrong with a fixture, if anything. One attempt always passes the same `visit`. */
   readonly auditFixture?: ((fixture: unknown, visit: Visit) => string | undefined) | undefined;
 }
 
-/** How a test stands. */
-export interface Standing {
+/** How far an attempt has got, and what has gone wrong in it. */
+export interface AttemptStatus {
   readonly failures: readonly Failure[];
   readonly skip: Skip | undefined;
   readonly bodyEnded: boolean;
@@ -84,11 +87,11 @@ export interface Visit {
   readonly testName: string;
 }
 
-export function pathOf(plan: Plan): string[] {
+export function pathOf(plan: TestPlan): string[] {
   return plan.body.kind === "shared" ? [...plan.body.context.path] : [...plan.body.context.path, plan.name];
 }
 
 /** The name that Jest matches `-t` against. */
-export function fullNameOf(plan: Plan): string {
+export function fullNameOf(plan: TestPlan): string {
   return pathOf(plan).join(" ");
 }

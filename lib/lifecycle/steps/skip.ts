@@ -14,7 +14,7 @@ export class SkipSignal extends Error {
 
   private constructor(skip: Skip) {
     super(
-      `${skip.assumption ? "assume()" : "t.skip()"} tried to skip a test` +
+      "assume() or t.skip() tried to skip a test" +
         `${skip.reason === undefined ? "" : ` (${skip.reason})`} from outside the steps of a fixture test. ` +
         "Call it in a test or hook declared by rootContext's verbs, and await any promise that it runs in.",
     );

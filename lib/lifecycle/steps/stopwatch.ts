@@ -31,6 +31,7 @@ export class Stopwatch {
   stop(): void {
     this.pause();
     this.report(this.step, this.#spent, this.#isClosing);
-    [this.#spent, this.#isClosing] = [0, true];
+    this.#spent = 0;
+    this.#isClosing = true;
   }
 }

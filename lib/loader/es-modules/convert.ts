@@ -1,10 +1,10 @@
 import type { Config } from "@jest/types";
 import type { TransformFailure } from "esbuild";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { threadId } from "node:worker_threads";
 import { setUpError } from "../../host/set-up-error";
+import { writeAtomically } from "../../util/write-atomically";
 import { AWAITS_AT_TOP, LINKER } from "./names";
 
 export interface Converted {
@@ -27,27 +27,21 @@ export function convert(source: string, file: string, config: Config.ProjectConf
   const { version } = require("esbuild/package.json") as { version: string };
   const key = createHash("sha1").update([OUTPUT_VERSION, version, file, source].join("\0")).digest("hex");
   const stem = path.join(config.cacheDirectory, "minutest-jest", "es-modules", key);
-  const [codeFile, mapFile] = [`${stem}.js`, `${stem}.map`];
+  const codeFile = `${stem}.js`;
+  const mapFile = `${stem}.map`;
   if (config.cache && existsSync(codeFile))
     return { code: readFileSync(codeFile, "utf8"), sourceMap: mapFile };
   const output = transform(source, file);
   if (!output) return undefined;
   try {
     mkdirSync(path.dirname(stem), { recursive: true });
-    writeWhole(mapFile, output.map);
-    if (config.cache) writeWhole(codeFile, output.code);
+    writeAtomically(mapFile, output.map);
+    if (config.cache) writeAtomically(codeFile, output.code);
     return { code: output.code, sourceMap: mapFile };
   } catch {
     // A cache that cannot be written costs only time, and lines in stack traces.
     return { code: output.code, sourceMap: undefined };
   }
-}
-
-/** Other workers may be reading it. */
-function writeWhole(file: string, text: string): void {
-  const partial = `${file}.${process.pid}-${threadId}`;
-  writeFileSync(partial, text);
-  renameSync(partial, file);
 }
 
 function transform(source: string, file: string): { code: string; map: string } | undefined {

@@ -1,5 +1,5 @@
 import type * as EsModuleLexer from "es-module-lexer" with { "resolution-mode": "import" };
-import { unmocked } from "../../model/unmocked";
+import { unmocked } from "../../util/unmocked";
 import { IMPORT_FUNCTION } from "./names";
 
 type Lexer = typeof EsModuleLexer;

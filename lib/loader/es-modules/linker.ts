@@ -5,11 +5,11 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import type { ResolveOptions, Resolver } from "../../host/internals/resolver";
 import type { Runtime, Seams } from "../../host/internals/runtime";
 import { callersOf } from "../../model/site";
-import { unmocked } from "../../model/unmocked";
+import { unmocked } from "../../util/unmocked";
 import { AWAITS_AT_TOP, IMPORT_FUNCTION, LINKER } from "./names";
 
 /** One test file's loader, and what it loads with. */
-export interface Sandbox {
+export interface LinkerHost {
   readonly runtime: Runtime;
   readonly seams: Seams;
   /** With `importsNatively`, Node itself imports what cannot be converted. */
@@ -36,7 +36,7 @@ export class Linker {
   readonly #imported: Set<string> = new Set();
 
   constructor(
-    private readonly sandbox: Sandbox,
+    private readonly sandbox: LinkerHost,
     private readonly wasTransformed: (file: string) => boolean,
   ) {
     const { environment } = sandbox;
@@ -64,7 +64,8 @@ export class Linker {
   /** The arguments of a converted module's function. */
   link(module: Module): unknown[] {
     const { filename } = module;
-    const [namespaces, withValue] = [this.#namespaces, this.#withValue];
+    const namespaces = this.#namespaces;
+    const withValue = this.#withValue;
     let meta: object | undefined;
     const newMeta = (): object => unmocked(() => this.#metaOf(filename));
     const helpers = {

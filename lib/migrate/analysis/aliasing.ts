@@ -1,8 +1,8 @@
 import type { Binding, NodePath } from "@babel/traverse";
-import type { Step } from "./steps";
-import { isWithin, type Block } from "./suite";
-import { contains, leftmostName, memberName, startOf } from "./syntax";
-import type { Use, Variable } from "./variables";
+import type { Step } from "../suite/steps";
+import { isWithin, type Block } from "../suite/suite";
+import type { Use, Variable } from "../suite/variables";
+import { contains, leftmostName, memberName, startOf } from "../syntax/nodes";
 
 const KEEPS_ITS_ARGUMENT: RegExp =
   /^(push|unshift|add|set|on|once|addListener|addEventListener|subscribe|use)$/;
@@ -12,14 +12,14 @@ const roleOf = (step: Step): string => step.units[0].role;
 /** After conversion each step has its own copy of a variable. Keeps the variable wherever that would show. */
 export function checkAliasing(steps: readonly Step[], moving: ReadonlyMap<Binding, Variable>): void {
   const hooks = steps.filter((step) => roleOf(step) !== "test");
-  const floating = hooks.filter((hook) => hook.units[0].floats);
+  const inHelpers = hooks.filter((hook) => hook.units[0].isInHelper);
   const byBlock = new Map<Block, Step[]>();
   for (const hook of hooks) byBlock.set(hook.block, [...(byBlock.get(hook.block) ?? []), hook]);
   const above = (block: Block | undefined): Step[] =>
-    block ? [...(byBlock.get(block) ?? []), ...above(block.parent)] : floating;
+    block ? [...(byBlock.get(block) ?? []), ...above(block.parent)] : inHelpers;
   for (const step of steps) {
     // An afterEach also follows the hooks of the blocks below it.
-    const mayMeetAny = step.units[0].floats || (roleOf(step) === "afterEach" && step.block.hasBlocks);
+    const mayMeetAny = step.units[0].isInHelper || (roleOf(step) === "afterEach" && step.block.hasBlocks);
     for (const use of step.uses) {
       const { variable, path } = use;
       if (use.closure && outlivesTest(use, moving))
@@ -35,11 +35,12 @@ function observerOf(write: Use, writer: Step, hooks: readonly Step[]): string | 
   const { variable } = write;
   const usesIn = (step: Step): Use[] => step.uses.filter((use) => use.variable === variable);
   const mayPrecede = (use: Use): boolean => use.order < write.order || Boolean(use.closure ?? write.closure);
-  if (usesIn(writer).some((use) => use.lingers && mayPrecede(use))) return "a helper that was called earlier";
+  if (usesIn(writer).some((use) => use.mayRunLater && mayPrecede(use)))
+    return "a helper that was called earlier";
   if (write.closure && writer.provides.has(variable)) return "a later step, which would get a copy,";
 
   const others = hooks.filter((hook) => hook !== writer);
-  const captures = (hook: Step): boolean => usesIn(hook).some((use) => use.closure || use.lingers);
+  const captures = (hook: Step): boolean => usesIn(hook).some((use) => use.closure || use.mayRunLater);
   if (others.some((hook) => setsUpBefore(hook, writer) && captures(hook)))
     return "a function from a beforeEach";
   return others.some((hook) => missesWrite(hook, writer) && hook.needs.includes(variable))
@@ -49,7 +50,7 @@ function observerOf(write: Use, writer: Step, hooks: readonly Step[]): string | 
 
 /** A step that a function declares may end up under any block. */
 function eitherFloats(a: Step, b: Step): boolean {
-  return a.units[0].floats || b.units[0].floats;
+  return a.units[0].isInHelper || b.units[0].isInHelper;
 }
 
 function setsUpBefore(hook: Step, writer: Step): boolean {

@@ -1,7 +1,7 @@
 import type { File } from "@babel/types";
-import { resolveNames, type Declared, type Names } from "./names";
-import { parseSource } from "./parse";
-import { lineOf } from "./syntax";
+import { resolveNames, type Declared, type Names } from "../syntax/names";
+import { lineOf } from "../syntax/nodes";
+import { parseSource } from "../syntax/parse";
 
 // The names that a conversion brings in.
 const VERBS: readonly string[] = [
@@ -38,7 +38,8 @@ export function faultIn(
   for (const [name, count] of is.free) {
     if (count > (was.free.get(name) ?? 0)) return `"${name}" would no longer be declared where it is used`;
   }
-  const [deadBefore, deadAfter] = [deadIn(was), deadIn(is)];
+  const deadBefore = deadIn(was);
+  const deadAfter = deadIn(is);
   const count = (list: readonly Declared[], wantedName: string): number =>
     list.filter(({ name }) => name === wantedName).length;
   const lost = deadAfter.find(

@@ -1,6 +1,6 @@
 import type { Node, VariableDeclarator } from "@babel/types";
-import { contains, endOf, keyOf, memberName, startOf } from "./syntax";
-import type { Variable } from "./variables";
+import type { Variable } from "../suite/variables";
+import { contains, endOf, keyOf, memberName, startOf } from "../syntax/nodes";
 
 const LITERAL_TYPES: Readonly<Record<string, string>> = {
   StringLiteral: "string",

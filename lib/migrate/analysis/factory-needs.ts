@@ -1,10 +1,10 @@
 import { getBindingIdentifiers, traverseFast, type Node, type Statement } from "@babel/types";
+import { outsideCalls } from "../suite/outside-code";
+import type { Step } from "../suite/steps";
+import { within, type Block, type Suite } from "../suite/suite";
+import type { Variable } from "../suite/variables";
+import { isInert, keyOf, namesIn, startOf } from "../syntax/nodes";
 import { typeNodeOf } from "./declared-types";
-import { outsideCalls } from "./outside-code";
-import type { Step } from "./steps";
-import { within, type Block, type Suite } from "./suite";
-import { isInert, keyOf, namesIn, startOf } from "./syntax";
-import type { Variable } from "./variables";
 
 export function namesDeclaredBy(statement: Node): string[] {
   if (statement.type === "VariableDeclaration") return Object.keys(getBindingIdentifiers(statement));

@@ -1,9 +1,9 @@
 import type { Binding } from "@babel/traverse";
 import { traverseFast, type Identifier, type Node } from "@babel/types";
+import type { Block } from "../suite/suite";
+import type { Variable } from "../suite/variables";
+import { endOf, startOf } from "../syntax/nodes";
 import { typeNodeOf } from "./declared-types";
-import type { Block } from "./suite";
-import { endOf, startOf } from "./syntax";
-import type { Variable } from "./variables";
 
 function namesIn(type: Node | undefined): Identifier[] {
   const names: Identifier[] = [];

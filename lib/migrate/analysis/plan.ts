@@ -1,15 +1,15 @@
+import { checkJestUsage } from "../suite/jest-usage";
+import { checkOutsideCode } from "../suite/outside-code";
+import { Steps } from "../suite/steps";
+import { treeAt, type Suite, type Tree } from "../suite/suite";
+import { findVariables, type Helper, type Use, type Variable } from "../suite/variables";
+import { lineOf } from "../syntax/nodes";
+import { isTypeScript } from "../syntax/parse";
 import { checkAliasing } from "./aliasing";
 import { typeOf } from "./declared-types";
-import { checkJestUsage } from "./jest-usage";
 import { localTypesOf } from "./local-types";
-import { checkOutsideCode } from "./outside-code";
-import { isTypeScript } from "./parse";
 import { checkFactory, declarationFault } from "./rewritable";
-import { Steps } from "./steps";
-import { treeAt, type Suite, type Tree } from "./suite";
-import { lineOf } from "./syntax";
 import { checkUnawaitedWork } from "./unawaited-work";
-import { findVariables, type Helper, type Use, type Variable } from "./variables";
 
 export interface Note {
   readonly line: number;
@@ -17,7 +17,7 @@ export interface Note {
 }
 
 /** What can be converted safely, and why the rest cannot. */
-export interface Plan {
+export interface ConversionPlan {
   readonly trees: ReadonlyMap<Tree, Steps>;
   readonly variables: readonly Variable[];
   readonly helpers: readonly Helper[];
@@ -27,7 +27,7 @@ export interface Plan {
   readonly stayed: readonly Note[];
 }
 
-export function planConversion(suite: Suite, source: string, fileName: string): Plan {
+export function planConversion(suite: Suite, source: string, fileName: string): ConversionPlan {
   const { variables, helpers } = findVariables(suite);
   const users = new Map(variables.map((variable) => [variable, treesUsing(suite, variable)]));
   const candidates = new Set([...users.values()].flat());
@@ -96,27 +96,28 @@ function planTrees(variables: readonly Variable[], source: string, fileName: str
     checkAliasing(steps.all, moving);
     for (const [variable, node] of steps.deadWrites)
       variable.keep(node, "is assigned here, but not read afterwards");
-    if (tree.units.some(({ floats }) => floats)) checkTwins(new Set(uses.map(({ variable }) => variable)));
+    if (tree.units.some(({ isInHelper }) => isInHelper))
+      checkSameNames(new Set(uses.map(({ variable }) => variable)));
     trees.set(tree, steps);
   }
   return trees;
 }
 
-function treesUsing(suite: Suite, { binding, uses, strays }: Variable): Tree[] {
-  const elsewhere = [binding.identifier, ...strays].flatMap((node) => treeAt(suite, node) ?? []);
+function treesUsing(suite: Suite, { binding, uses, uncaught }: Variable): Tree[] {
+  const elsewhere = [binding.identifier, ...uncaught].flatMap((node) => treeAt(suite, node) ?? []);
   return [...new Set([...uses.map(({ unit }) => unit.tree), ...elsewhere])];
 }
 
 /** A test that a function declares may end up under a block whose fixture has another variable of that name. */
-function checkTwins(variables: ReadonlySet<Variable>): void {
-  const floating = new Map<string, Set<Variable>>();
+function checkSameNames(variables: ReadonlySet<Variable>): void {
+  const inHelpers = new Map<string, Set<Variable>>();
   for (const variable of variables) {
-    if (variable.uses.some(({ unit }) => unit.floats))
-      floating.set(variable.name, (floating.get(variable.name) ?? new Set<Variable>()).add(variable));
+    if (variable.uses.some(({ unit }) => unit.isInHelper))
+      inHelpers.set(variable.name, (inHelpers.get(variable.name) ?? new Set<Variable>()).add(variable));
   }
   for (const variable of variables) {
-    const twins = floating.get(variable.name);
-    if (twins && twins.size > Number(twins.has(variable))) {
+    const sameNamed = inHelpers.get(variable.name);
+    if (sameNamed && sameNamed.size > Number(sameNamed.has(variable))) {
       variable.keep(
         variable.binding.identifier,
         "has the name of another variable, which is used by a test that a function declares",

@@ -1,10 +1,10 @@
 import { traverseFast, type Node } from "@babel/types";
-import { mayWait } from "./jest-usage";
-import type { Step, Steps } from "./steps";
-import type { Unit } from "./suite";
-import { contains, isInert } from "./syntax";
-import type { Variable } from "./variables";
-import { needsZone } from "./wrappers";
+import { mayWait } from "../suite/jest-usage";
+import type { Step, Steps } from "../suite/steps";
+import type { Unit } from "../suite/suite";
+import type { Variable } from "../suite/variables";
+import { contains, isInert } from "../syntax/nodes";
+import { needsZone } from "../syntax/wrappers";
 
 /** Keeps a factory's variables if its hooks cannot become one function that ends by returning the fixture. */
 export function checkFactory(factory: Step, steps: Steps): void {
@@ -42,7 +42,7 @@ export function checkFactory(factory: Step, steps: Steps): void {
     );
   // It cannot pass on a fixture that it may or may not find above it.
   if (
-    block.floats &&
+    block.isInHelper &&
     provides.size > 0 &&
     steps.fieldsAt(block.parent).length === 0 &&
     steps.factories.size > 1

@@ -1,8 +1,8 @@
 import type { NodePath } from "@babel/traverse";
 import { traverseFast, type CallExpression, type Node } from "@babel/types";
-import { takesDone } from "./jest-usage";
-import { within, type Suite, type Tree, type Unit } from "./suite";
-import { contains, endOf, memberName, startOf } from "./syntax";
+import { takesDone } from "../suite/jest-usage";
+import { within, type Suite, type Tree, type Unit } from "../suite/suite";
+import { contains, endOf, memberName, startOf } from "../syntax/nodes";
 
 /** Jest lets pending promises settle between its hooks and tests. Synchronous steps of ours follow each other at once. */
 export function checkUnawaitedWork(suite: Suite, tree: Tree): void {

@@ -2,8 +2,8 @@ import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 import { requireIn, tryResolve } from "../../host/project-jest";
-import { TYPESCRIPT_FILE } from "../../typescript/test-files";
-import { findTsconfig } from "../../typescript/tsconfigs";
+import { TYPESCRIPT_FILE } from "../../typescript/config/test-files";
+import { findTsconfig } from "../../typescript/config/tsconfigs";
 import type { JestProcess } from "./jest-process";
 
 export interface CompilerError {

@@ -1,6 +1,6 @@
 import fs from "node:fs";
-import path from "node:path";
 import { requireIn, tryResolve } from "../../host/project-jest";
+import { foldersFrom } from "../../util/folders";
 import type { JestProcess } from "./jest-process";
 import type { Complaint, Linted, LintRequest } from "./lint-process";
 import { gist } from "./results";
@@ -41,11 +41,7 @@ export class Linter {
 
 function findConfig(): LintConfig | undefined {
   const names: string[] = [];
-  for (
-    let folder = process.cwd(), above = "";
-    folder !== above;
-    above = folder, folder = path.dirname(folder)
-  ) {
+  for (const folder of foldersFrom(process.cwd())) {
     try {
       names.push(...fs.readdirSync(folder));
     } catch {

@@ -2,7 +2,7 @@ import { changeFor, type Change } from "./change";
 import { findFiles } from "./find-files";
 import { JestProcess } from "./jest-process";
 import { displayName, Report } from "./report";
-import { readSource, writeAtomically } from "./source-file";
+import { readSource, writeSource } from "./source-file";
 import { unifiedDiff } from "./unified-diff";
 import { Verifier } from "./verify";
 
@@ -30,7 +30,7 @@ export async function migrate({ paths, write, verify, config }: Request): Promis
       } else if (verify) {
         toVerify.push(change);
       } else {
-        if (write) writeAtomically(file, change.output);
+        if (write) writeSource(file, change.output);
         else report.diff(unifiedDiff(displayName(file), change.source, change.output));
         report.converted(change);
       }

@@ -1,5 +1,5 @@
 import { appendFileSync } from "node:fs";
-import { unmocked } from "../../model/unmocked";
+import { unmocked } from "../../util/unmocked";
 
 export interface TestOutcome {
   readonly path: readonly string[];

@@ -72,9 +72,11 @@ export function gist(error: string | undefined): string {
 
 export function differencesBetween(before: Results, after: Results): Difference[] {
   if (ranNone(after)) return [{ title: undefined, text: `it no longer ran${gist(after[0]?.error)}` }];
-  const [was, is] = [testsByName(before), testsByName(after)];
+  const was = testsByName(before);
+  const is = testsByName(after);
   const differences = [...new Set([...was.keys(), ...is.keys()])].flatMap((key) => {
-    const [old, now] = [was.get(key), is.get(key)];
+    const old = was.get(key);
+    const now = is.get(key);
     const { path } = (old ?? now) as TestOutcome;
     const name = `"${path.join(" › ")}"`;
     const text =

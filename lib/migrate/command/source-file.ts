@@ -1,7 +1,8 @@
 import { isUtf8 } from "node:buffer";
-import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
+import { foldersFrom } from "../../util/folders";
+import { writeAtomically } from "../../util/write-atomically";
 
 const LARGEST_FILE: number = 5 * 2 ** 20;
 
@@ -21,21 +22,21 @@ export function readSource(file: string): string {
 }
 
 /** Replaces the file in one step, keeping its permissions. One with hard links is written in place, to keep those. */
-export function writeAtomically(file: string, text: string): void {
+export function writeSource(file: string, text: string): void {
   const target = fs.realpathSync(file);
   const { mode, uid, gid, nlink } = fs.statSync(target);
-  const draft = path.join(path.dirname(target), `.minutest-${randomUUID()}.tmp`);
+
   try {
     // A rename would replace even a read-only file.
     if ((mode & 0o222) === 0) throw new Error("it is read-only");
     fs.accessSync(target, fs.constants.W_OK);
     if (nlink > 1) return fs.writeFileSync(target, text, { flush: true });
-    fs.writeFileSync(draft, text, { flush: true });
-    fs.chmodSync(draft, mode);
-    if (process.getuid?.() === 0) fs.chownSync(draft, uid, gid);
-    fs.renameSync(draft, target);
+    const prepare = (draft: string): void => {
+      fs.chmodSync(draft, mode);
+      if (process.getuid?.() === 0) fs.chownSync(draft, uid, gid);
+    };
+    writeAtomically(target, text, { flush: true, prepare });
   } catch (error) {
-    fs.rmSync(draft, { force: true });
     throw new Error(`it cannot be written: ${(error as Error).message}`, { cause: error });
   }
 }
@@ -46,11 +47,10 @@ const manifests: Map<string, readonly string[]> = new Map();
 export function manifestsAbove(directory: string): readonly string[] {
   let found = manifests.get(directory);
   if (!found) {
-    const [manifest, parent] = [path.join(directory, "package.json"), path.dirname(directory)];
-    found = [
-      ...(fs.existsSync(manifest) ? [fs.readFileSync(manifest, "utf8")] : []),
-      ...(parent === directory ? [] : manifestsAbove(parent)),
-    ];
+    found = [...foldersFrom(directory)]
+      .map((folder) => path.join(folder, "package.json"))
+      .filter((manifest) => fs.existsSync(manifest))
+      .map((manifest) => fs.readFileSync(manifest, "utf8"));
     manifests.set(directory, found);
   }
   return found;

@@ -7,11 +7,13 @@ const NO_NEWLINE: string = "\\ No newline at end of file";
 export function unifiedDiff(name: string, source: string, output: string): string {
   const [before = [], after = []] = [source, output].map((text) => text.match(/[^\n]*\n|[^\n]+/g) ?? []);
   const marked: string[] = [];
-  let [from, to] = [0, 0];
+  let from = 0;
+  let to = 0;
   for (const [oldAt, newAt] of [...anchorsOf(before, after), [before.length, after.length] as const]) {
     markChanges(before.slice(from, oldAt), after.slice(to, newAt), marked);
     if (oldAt < before.length) marked.push(` ${before[oldAt]}`);
-    [from, to] = [oldAt + 1, newAt + 1];
+    from = oldAt + 1;
+    to = newAt + 1;
   }
   const patch = {
     oldFileName: `a/${name}`,
@@ -44,11 +46,13 @@ function anchorsOf(before: readonly string[], after: readonly string[]): (readon
 function markChanges(before: string[], after: string[], marked: string[]): void {
   const add = (sign: string, lines: readonly string[]): void =>
     lines.forEach((line) => marked.push(sign + line));
-  let [head, tail] = [0, 0];
+  let head = 0;
+  let tail = 0;
   const shorter = Math.min(before.length, after.length);
   while (head < shorter && before[head] === after[head]) head++;
   while (head + tail < shorter && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
-  const [removed, added] = [before.slice(head, before.length - tail), after.slice(head, after.length - tail)];
+  const removed = before.slice(head, before.length - tail);
+  const added = after.slice(head, after.length - tail);
   // Past this, a piece has been rewritten or indented as a whole.
   const parts =
     removed.length + added.length > 2 ? diffArrays(removed, added, { maxEditLength: 200 }) : undefined;
@@ -66,11 +70,13 @@ function hunksOf(marked: readonly string[]): StructuredPatchHunk[] {
       line.startsWith(" ") || isShown.fill(1, Math.max(0, index - CONTEXT), index + CONTEXT + 1),
   );
   const hunks: StructuredPatchHunk[] = [];
-  let [oldStart, newStart] = [1, 1];
+  let oldStart = 1;
+  let newStart = 1;
   for (const [index, line] of marked.entries()) {
     if (isShown[index] && !isShown[index - 1])
       hunks.push({ oldStart, newStart, oldLines: 0, newLines: 0, lines: [] });
-    const [isOld, isNew] = [Number(!line.startsWith("+")), Number(!line.startsWith("-"))];
+    const isOld = Number(!line.startsWith("+"));
+    const isNew = Number(!line.startsWith("-"));
     oldStart += isOld;
     newStart += isNew;
     const hunk = isShown[index] ? hunks.at(-1) : undefined;

@@ -16,7 +16,7 @@ import {
   type Difference,
   type Results,
 } from "./results";
-import { readSource, writeAtomically } from "./source-file";
+import { readSource, writeSource } from "./source-file";
 
 /** A file that has been written, and is not yet known to be right. */
 interface Trial {
@@ -81,10 +81,8 @@ export class Verifier {
 
   async #begin(batch: readonly Change[]): Promise<void> {
     const files = batch.map(({ file }) => file);
-    const [allResults, allErrors] = [
-      await runOriginals(this.jest, files),
-      await this.#compiler.errorsIn(files),
-    ];
+    const allResults = await runOriginals(this.jest, files);
+    const allErrors = await this.#compiler.errorsIn(files);
     for (const change of batch) {
       const results = allResults.get(change.file) ?? [];
       try {
@@ -92,7 +90,7 @@ export class Verifier {
           throw new Error(`Jest ran none of its tests, so it cannot be verified${gist(results[0]?.error)}`);
         if (readSource(change.file) !== change.source)
           throw new Error("it was edited meanwhile. Run the command again");
-        writeAtomically(change.file, change.output);
+        writeSource(change.file, change.output);
         this.#unverified.add({
           change,
           results,
@@ -109,7 +107,8 @@ export class Verifier {
     const trials = [...this.#unverified];
     const files = trials.map(({ change }) => change.file);
     this.report.progress(`Running the tests after the change: ${files.length} files`);
-    const [results, errors] = [await runTests(this.jest, files), await this.#compiler.errorsIn(files)];
+    const results = await runTests(this.jest, files);
+    const errors = await this.#compiler.errorsIn(files);
     for (const trial of trials) {
       const { change } = trial;
       const compileFaults = newErrors(trial.errors, errors.get(change.file) ?? []).map((error) =>
@@ -131,7 +130,7 @@ export class Verifier {
           ? undefined
           : await nextTry(trial, faults, isAboutTypes ? "statesEveryType" : "settles");
       if (!next || next.output === change.source) this.#restore(trial, first.text);
-      else writeAtomically(change.file, (trial.change = next).output);
+      else writeSource(change.file, (trial.change = next).output);
     }
   }
 
@@ -142,7 +141,7 @@ export class Verifier {
       const output = fixes.get(trial.change.file);
       if (output === undefined) continue;
       this.#unverified.add(trial);
-      writeAtomically(trial.change.file, output);
+      writeSource(trial.change.file, output);
       trial.change = { ...trial.change, output };
     }
     if (fixes.size > 0) await this.#check(true);
@@ -158,7 +157,7 @@ export class Verifier {
     const { file, source } = trial.change;
     this.#unverified.delete(trial);
     try {
-      writeAtomically(file, trial.verified?.output ?? source);
+      writeSource(file, trial.verified?.output ?? source);
       if (trial.verified)
         this.report.note(`${displayName(file)}: ESLint's fixes were undone, because ${cause}`);
       else this.report.failed(file, `restored, because ${cause}`);

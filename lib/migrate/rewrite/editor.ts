@@ -1,6 +1,6 @@
 import { traverseFast, type BlockStatement, type Function as FunctionNode, type Node } from "@babel/types";
 import MagicString from "magic-string";
-import { endOf, startOf } from "../analysis/syntax";
+import { endOf, startOf } from "../syntax/nodes";
 
 // Such a comment belongs to all that follows it, and what is put above it would fall outside.
 const OPENS_REGION: RegExp = /^\/[/*].*(#region|[-:](start|begin)\b|(eslint|tslint)[-:]disable(?!-))/;
@@ -63,7 +63,8 @@ export class Editor extends MagicString {
   /** A name like `wanted` that the file does not use, and that no other call has given. */
   newName(wanted: string): string {
     const taken = this.#takenNames();
-    let [name, suffix] = [wanted, this.#suffixes.get(wanted) ?? 2];
+    let name = wanted;
+    let suffix = this.#suffixes.get(wanted) ?? 2;
     while (taken.has(name)) name = wanted + suffix++;
     this.#suffixes.set(wanted, suffix);
     taken.add(name);
@@ -74,8 +75,10 @@ export class Editor extends MagicString {
   prependStatements({ body: [first], start }: BlockStatement, statements: readonly string[]): void {
     const afterBrace = (start as number) + 1;
     const at = first ? startOf(first) : afterBrace;
-    if (!this.original.slice(afterBrace, at).includes("\n"))
-      return void this.appendLeft(afterBrace, statements.map((each) => ` ${each};`).join(""));
+    if (!this.original.slice(afterBrace, at).includes("\n")) {
+      this.appendLeft(afterBrace, statements.map((each) => ` ${each};`).join(""));
+      return;
+    }
     const end = /[([`]/.test(this.original[at] ?? "") && this.original[at - 1] !== ";" ? ";" : this.semicolon;
     const comment = /^[ \t]*\/\/[^\r\n]*/.exec(this.original.slice(afterBrace, at))?.[0] ?? "";
     this.appendLeft(

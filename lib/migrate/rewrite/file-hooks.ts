@@ -1,8 +1,8 @@
 import { traverseFast, type Node } from "@babel/types";
+import { outsideCalls } from "../suite/outside-code";
+import type { Suite } from "../suite/suite";
+import { contains, startOf } from "../syntax/nodes";
 import { Editor } from "./editor";
-import { outsideCalls } from "../analysis/outside-code";
-import type { Suite } from "../analysis/suite";
-import { contains, startOf } from "../analysis/syntax";
 
 /**
  * If one `describe` holds all of a file's tests, the file's own `beforeEach` hooks mean the same at its top.

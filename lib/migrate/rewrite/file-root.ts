@@ -1,7 +1,7 @@
 import { traverseFast, type Node, type Statement } from "@babel/types";
-import { outsideCalls } from "../analysis/outside-code";
-import { NAMELESS, within, type Suite } from "../analysis/suite";
-import { contains, endOf, leftmostName, lineOf, moduleOf, startOf } from "../analysis/syntax";
+import { outsideCalls } from "../suite/outside-code";
+import { NAMELESS, within, type Suite } from "../suite/suite";
+import { contains, endOf, leftmostName, lineOf, moduleOf, startOf } from "../syntax/nodes";
 import { Editor } from "./editor";
 
 export interface Wrapped {
@@ -34,7 +34,8 @@ export function wrapInRoot(suite: Suite, source: string, fileName: string): Wrap
     (statement) => belongs(statement) || declaring.has(statement) || callsLocalFunction(suite, statement),
   );
   const region = statements.slice(start, end + 1);
-  const [first, last] = [region[0], region.at(-1)];
+  const first = region[0];
+  const last = region.at(-1);
   const at = (node: Node, cause: string): Obstacle => `${cause} (line ${lineOf(node)})`;
   const ownImport = statements.find((each) =>
     /["']minutest-jest["']/.test(source.slice(startOf(each), endOf(each))),
@@ -62,15 +63,10 @@ export function wrapInRoot(suite: Suite, source: string, fileName: string): Wrap
   editor.closeGaps();
   const texts: Node[] = [];
   for (const statement of region)
-    traverseFast(
-      statement,
-      (node) =>
-        void (
-          /^(TemplateElement|StringLiteral)$/.test(node.type) &&
-          node.loc?.start.line !== node.loc?.end.line &&
-          texts.push(node)
-        ),
-    );
+    traverseFast(statement, (node) => {
+      const isText = node.type === "TemplateElement" || node.type === "StringLiteral";
+      if (isText && node.loc?.start.line !== node.loc?.end.line) texts.push(node);
+    });
   for (const { index } of source.slice(top, bottom).matchAll(/^(?=[^\r\n])/gm)) {
     const at = top + index;
     const isFixed =

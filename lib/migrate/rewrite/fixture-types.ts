@@ -7,13 +7,13 @@ import {
   typeOf,
   writtenType,
 } from "../analysis/declared-types";
-import type { Definition } from "../analysis/definitions";
 import { localTypesOf } from "../analysis/local-types";
-import type { Plan } from "../analysis/plan";
-import type { Step, Steps } from "../analysis/steps";
-import { isWithin, type Block } from "../analysis/suite";
-import { contains, endOf, startOf } from "../analysis/syntax";
-import type { Variable } from "../analysis/variables";
+import type { ConversionPlan } from "../analysis/plan";
+import type { Definition } from "../suite/definitions";
+import type { Step, Steps } from "../suite/steps";
+import { isWithin, type Block } from "../suite/suite";
+import type { Variable } from "../suite/variables";
+import { contains, endOf, startOf } from "../syntax/nodes";
 import type { Editor } from "./editor";
 import { capitalised, type Lifts } from "./lifts";
 
@@ -32,7 +32,7 @@ export class FixtureTypes {
 
   constructor(
     private readonly editor: Editor,
-    private readonly plan: Plan,
+    private readonly plan: ConversionPlan,
     readonly isTypeScript: boolean,
     private readonly lifts: Lifts,
   ) {

@@ -1,11 +1,11 @@
 import type { Node, Statement } from "@babel/types";
 import { mayNarrow } from "../analysis/declared-types";
 import { declarationsNeededBy, namesDeclaredBy } from "../analysis/factory-needs";
-import type { Plan } from "../analysis/plan";
-import type { Step } from "../analysis/steps";
-import { isWithin, type Block, type Suite } from "../analysis/suite";
-import { contains, namesIn } from "../analysis/syntax";
-import type { Variable } from "../analysis/variables";
+import type { ConversionPlan } from "../analysis/plan";
+import type { Step } from "../suite/steps";
+import { isWithin, type Block, type Suite } from "../suite/suite";
+import type { Variable } from "../suite/variables";
+import { contains, namesIn } from "../syntax/nodes";
 import type { Editor } from "./editor";
 
 /** A factory that leaves its block to be an argument of the `describe`, so that the compiler ties the two types. */
@@ -25,7 +25,7 @@ export interface Lift {
 export type Lifts = ReadonlyMap<Block, Lift>;
 
 /** Decides, for TypeScript, which factories leave their blocks. */
-export function planLifts(editor: Editor, suite: Suite, plan: Plan, fileName: string): Lifts {
+export function planLifts(editor: Editor, suite: Suite, plan: ConversionPlan, fileName: string): Lifts {
   const lifts = new Map<Block, Lift>();
   const names = new NamesInFile(suite);
   for (const [tree, steps] of plan.trees) {
@@ -63,9 +63,9 @@ function canTakeFactory(block: Block): boolean {
   return !(
     block.table ||
     block.isNameless ||
-    block.floats ||
-    tree.units.some((unit) => unit.floats && usesOuterVerbs(unit.block)) ||
-    tree.blocks.some((each) => each.floats && usesOuterVerbs(each.parent))
+    block.isInHelper ||
+    tree.units.some((unit) => unit.isInHelper && usesOuterVerbs(unit.block)) ||
+    tree.blocks.some((each) => each.isInHelper && usesOuterVerbs(each.parent))
   );
 }
 

@@ -1,7 +1,7 @@
-import { isGivenPlainFunction } from "../analysis/jest-usage";
-import { callbackOf, type Tree } from "../analysis/suite";
-import { endOf, startOf } from "../analysis/syntax";
-import { wrapperOf } from "../analysis/wrappers";
+import { isGivenPlainFunction } from "../suite/jest-usage";
+import { callbackOf, type Tree } from "../suite/suite";
+import { endOf, startOf } from "../syntax/nodes";
+import { wrapperOf } from "../syntax/wrappers";
 import { Editor } from "./editor";
 
 /**

@@ -1,4 +1,4 @@
-import type { Variable } from "../analysis/variables";
+import type { Variable } from "../suite/variables";
 import type { Editor } from "./editor";
 
 export function braced(names: readonly string[]): string {

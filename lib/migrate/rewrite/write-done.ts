@@ -1,6 +1,6 @@
 import type { Node, Program } from "@babel/types";
-import type { Tree, Unit } from "../analysis/suite";
-import { contains, endOf, namesIn, startOf } from "../analysis/syntax";
+import type { Tree, Unit } from "../suite/suite";
+import { contains, endOf, namesIn, startOf } from "../syntax/nodes";
 import type { Editor } from "./editor";
 
 export function doneHelperName(editor: Editor): string {

@@ -1,10 +1,10 @@
-import type { Definition } from "../analysis/definitions";
-import { takesDone } from "../analysis/jest-usage";
-import type { Step } from "../analysis/steps";
-import type { Unit } from "../analysis/suite";
-import { endOf, leftmostName, startOf } from "../analysis/syntax";
-import { inDeclaredOrder, type Variable } from "../analysis/variables";
-import { isSynchronous, wrappingCalledBy } from "../analysis/wrappers";
+import type { Definition } from "../suite/definitions";
+import { takesDone } from "../suite/jest-usage";
+import type { Step } from "../suite/steps";
+import type { Unit } from "../suite/suite";
+import { inDeclaredOrder, type Variable } from "../suite/variables";
+import { endOf, leftmostName, startOf } from "../syntax/nodes";
+import { isSynchronous, wrappingCalledBy } from "../syntax/wrappers";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
 import { braced, infoName, namesOf, unusedName } from "./names";
@@ -19,7 +19,7 @@ interface Body {
 const LONGEST_RETURN: number = 90;
 
 /** The parts of a function, indented as the first hook was. */
-export interface Factory {
+export interface FactoryCode {
   readonly parameter: string;
   readonly body: string;
   readonly isAsync: boolean;
@@ -31,7 +31,7 @@ export function composeFactory(
   step: Step,
   inherited: readonly Variable[],
   types: FixtureTypes,
-): Factory {
+): FactoryCode {
   const [first] = step.units;
   const { newline, semicolon } = editor;
   const outer = editor.indentAt(startOf(first.call.node));
@@ -65,7 +65,7 @@ export function composeFactory(
       ...names.filter((name) => !values.has(name)),
       ...[...values].map(([name, value]) => `${name}: ${value}`),
     ];
-    if (inherited.some(({ name }) => !names.includes(name)) || (inherited.length > 0 && first.floats)) {
+    if (inherited.some(({ name }) => !names.includes(name)) || (inherited.length > 0 && first.isInHelper)) {
       const parent = editor.freeName("parent", "outer");
       parameter = needs.length > 0 ? braced([...needs, `...${parent}`]) : parent;
       const type = types.ofParent(step.block);
@@ -93,7 +93,7 @@ export function composeFactory(
 export function writeFactory(
   editor: Editor,
   step: Step,
-  { parameter, body, isAsync }: Factory,
+  { parameter, body, isAsync }: FactoryCode,
   verb: string,
 ): void {
   const [first, ...later] = step.units;

@@ -1,8 +1,8 @@
-import { takesDone } from "../analysis/jest-usage";
-import { isTypeScript } from "../analysis/parse";
-import type { Plan } from "../analysis/plan";
-import { treeAt, type Suite } from "../analysis/suite";
-import { moduleOf } from "../analysis/syntax";
+import type { ConversionPlan } from "../analysis/plan";
+import { takesDone } from "../suite/jest-usage";
+import { treeAt, type Suite } from "../suite/suite";
+import { moduleOf } from "../syntax/nodes";
+import { isTypeScript } from "../syntax/parse";
 import { Editor } from "./editor";
 import { FixtureTypes } from "./fixture-types";
 import { planLifts, type Lift, type Lifts } from "./lifts";
@@ -16,7 +16,7 @@ import { removeDeclarations } from "./write-variables";
 /** The file's new text. */
 export function writeFile(
   suite: Suite,
-  plan: Plan,
+  plan: ConversionPlan,
   source: string,
   fileName: string,
   isModule: boolean,
@@ -52,7 +52,7 @@ export function writeFile(
 }
 
 /** Importing `describe` replaces it for the whole file, which is harmless unless the rest needs more of Jest's. */
-function rootNameFor(suite: Suite, plan: Plan): RootName {
+function rootNameFor(suite: Suite, plan: ConversionPlan): RootName {
   const binding = suite.program.scope.getBinding("describe");
   if (binding && moduleOf(binding.path) === "minutest-jest") return "describe";
   const needsJests = suite.mentions.some(({ name, modifiers, call }) => {

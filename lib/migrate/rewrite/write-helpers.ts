@@ -1,8 +1,8 @@
 import type { CallExpression } from "@babel/types";
-import type { Plan } from "../analysis/plan";
-import type { Step } from "../analysis/steps";
-import { contains, endOf, startOf } from "../analysis/syntax";
-import { inDeclaredOrder } from "../analysis/variables";
+import type { ConversionPlan } from "../analysis/plan";
+import type { Step } from "../suite/steps";
+import { inDeclaredOrder } from "../suite/variables";
+import { contains, endOf, startOf } from "../syntax/nodes";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
 import { braced, fixtureName, namesOf } from "./names";
@@ -16,7 +16,7 @@ export function passesFixture({ uses, isFactory, units: [{ fn }] }: Step): boole
 }
 
 /** Each helper that closed over variables takes the fixture as its first parameter. */
-export function writeHelpers(editor: Editor, plan: Plan, types: FixtureTypes): void {
+export function writeHelpers(editor: Editor, plan: ConversionPlan, types: FixtureTypes): void {
   if (plan.helpers.length === 0) return;
   const steps = [...plan.trees.values()].flatMap(({ all }) => all);
   const callers = new Map(steps.flatMap((step) => step.uses.map(({ path }) => [path.node, step] as const)));

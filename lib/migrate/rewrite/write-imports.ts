@@ -1,9 +1,9 @@
 import type { Binding } from "@babel/traverse";
 import type { Node, Statement } from "@babel/types";
 import { isBuiltin } from "node:module";
+import type { Suite, Tree } from "../suite/suite";
+import { contains, endOf, moduleOf, requiredModule, startOf } from "../syntax/nodes";
 import type { Editor } from "./editor";
-import type { Suite, Tree } from "../analysis/suite";
-import { contains, endOf, moduleOf, requiredModule, startOf } from "../analysis/syntax";
 import { braced } from "./names";
 
 const REPLACED: readonly string[] = [
@@ -81,10 +81,14 @@ function insertAfterImports(editor: Editor, statements: readonly Statement[], li
   const anchor = names.every((name, index) => name >= (names[index - 1] ?? "")) ? previous : packages.at(-1);
   if (anchor) {
     const comment = /^[ \t]*\/\/[^\r\n]*/.exec(source.slice(endOf(anchor), endOf(anchor) + 500))?.[0] ?? "";
-    return void editor.appendLeft(endOf(anchor) + comment.length, editor.newline + line);
+    editor.appendLeft(endOf(anchor) + comment.length, editor.newline + line);
+    return;
   }
   const next = packages[0] ?? imports[0];
-  if (next) return void editor.prependLeft(topOf(editor, next), line + editor.newline);
+  if (next) {
+    editor.prependLeft(topOf(editor, next), line + editor.newline);
+    return;
+  }
   const gap = /^(let|var)\b/.test(source.slice(startOf(firstOther), startOf(firstOther) + 4))
     ? ""
     : editor.newline;

@@ -1,16 +1,16 @@
 import type { Node } from "@babel/types";
-import type { Step } from "../analysis/steps";
-import type { Block } from "../analysis/suite";
-import { endOf, startOf } from "../analysis/syntax";
+import type { Step } from "../suite/steps";
+import type { Block } from "../suite/suite";
+import { endOf, startOf } from "../syntax/nodes";
 import type { Editor } from "./editor";
 import type { Lift } from "./lifts";
-import type { Factory } from "./write-factory";
+import type { FactoryCode } from "./write-factory";
 
 /** Takes a block's first hooks out of it, and makes `factory` an argument of its `describe`. */
 export function writeLift(
   editor: Editor,
   { block, units }: Step,
-  { parameter, body, isAsync }: Factory,
+  { parameter, body, isAsync }: FactoryCode,
   { declarations, name }: Lift,
   alias: string | undefined,
 ): void {
@@ -52,7 +52,8 @@ export function writeLift(
 export function writeBraces(editor: Editor, { call }: Block): void {
   const { newline, indentUnit } = editor;
   const indent = editor.indentAt(startOf(call.parent));
-  const [start, end] = [editor.startWithComments(call.parent, true), endOf(call.parent)];
+  const start = editor.startWithComments(call.parent, true);
+  const end = endOf(call.parent);
   const inner = editor.reindented(newline + editor.slice(start, end), "", indentUnit, call.node);
   editor.overwrite(start, end, `${indent}{${inner}${newline}${indent}}`);
 }

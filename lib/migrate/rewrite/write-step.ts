@@ -1,8 +1,8 @@
 import type { BlockStatement } from "@babel/types";
-import { takesDone } from "../analysis/jest-usage";
-import type { Step } from "../analysis/steps";
-import { endOf, startOf } from "../analysis/syntax";
-import { wrappingCalledBy } from "../analysis/wrappers";
+import { takesDone } from "../suite/jest-usage";
+import type { Step } from "../suite/steps";
+import { endOf, startOf } from "../syntax/nodes";
+import { wrappingCalledBy } from "../syntax/wrappers";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
 import { braced, fixtureName, infoName, namesOf, unusedName } from "./names";

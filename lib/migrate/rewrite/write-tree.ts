@@ -1,13 +1,13 @@
 import type { Node } from "@babel/types";
-import { SPELLINGS, type JestCall } from "../analysis/jest-calls";
-import type { Step, Steps } from "../analysis/steps";
-import type { Block, Tree } from "../analysis/suite";
-import { endOf, startOf } from "../analysis/syntax";
+import type { Step, Steps } from "../suite/steps";
+import type { Block, Tree } from "../suite/suite";
+import { SPELLINGS, type JestCall } from "../syntax/jest-calls";
+import { endOf, startOf } from "../syntax/nodes";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
 import type { Lifts } from "./lifts";
 import { braced, unusedName } from "./names";
-import { composeFactory, writeFactory, type Factory } from "./write-factory";
+import { composeFactory, writeFactory, type FactoryCode } from "./write-factory";
 import { isPointless, writeStep } from "./write-step";
 
 /** `describe`, unless the file still needs Jest's own. */
@@ -19,7 +19,7 @@ export interface WrittenTree {
   readonly imports: ReadonlySet<string>;
   /** The mentions of `describe` that are no longer Jest's. */
   readonly describes: readonly Node[];
-  readonly lifted: ReadonlyMap<Step, Factory>;
+  readonly lifted: ReadonlyMap<Step, FactoryCode>;
 }
 
 /** Rewrites one tree in place, except for its fixtures' types and the factories that leave their blocks. */
@@ -41,7 +41,7 @@ export function writeTree(
     builders.get(block)?.add(verb) ?? take(block?.parent, verb);
 
   const gone = new Set<Node>();
-  const lifted = new Map<Step, Factory>();
+  const lifted = new Map<Step, FactoryCode>();
   for (const step of steps.all) {
     const [unit] = step.units;
     if (step.isFactory) {

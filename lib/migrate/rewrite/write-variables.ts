@@ -1,14 +1,14 @@
 import type { Node, VariableDeclaration } from "@babel/types";
-import type { Definition } from "../analysis/definitions";
-import type { Plan } from "../analysis/plan";
-import type { Step } from "../analysis/steps";
-import { endOf, isInert, keyOf, startOf } from "../analysis/syntax";
-import type { Variable } from "../analysis/variables";
+import type { ConversionPlan } from "../analysis/plan";
+import type { Definition } from "../suite/definitions";
+import type { Step } from "../suite/steps";
+import type { Variable } from "../suite/variables";
+import { endOf, isInert, keyOf, startOf } from "../syntax/nodes";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
 import { namesOf } from "./names";
 
-export function removeDeclarations(editor: Editor, { variables }: Plan): void {
+export function removeDeclarations(editor: Editor, { variables }: ConversionPlan): void {
   const declarators = new Set<unknown>(variables.map(({ binding }) => binding.path.node));
   for (const statement of new Set(
     variables.map(({ binding }) => binding.path.parent as VariableDeclaration),
@@ -39,9 +39,9 @@ export function writeDefinition(
   const start = startOf(statement.node);
   const dropped = step.isFactory ? [] : namesOf(unread);
   if (dropped.length > 0 && left.type !== "ObjectPattern") {
-    return isInert(right)
-      ? editor.removeStatement(statement.node)
-      : void editor.remove(start, startOf(right));
+    if (isInert(right)) editor.removeStatement(statement.node);
+    else editor.remove(start, startOf(right));
+    return;
   }
   if (left.type === "ObjectPattern")
     editor.removeItems(
@@ -61,10 +61,14 @@ export function writeDefinition(
   const indent = editor.indentAt(start);
   if (left.type === "Identifier") {
     const type = types.of(variables[0] as Variable, indent);
-    if (!types.needsAssertion(definition, step)) return void editor.appendLeft(endOf(left), `: ${type}`);
+    if (!types.needsAssertion(definition, step)) {
+      editor.appendLeft(endOf(left), `: ${type}`);
+      return;
+    }
     const isLoose = /^(Conditional|Logical|Binary|ArrowFunction|Assignment|Sequence|Yield)/.test(right.type);
     if (isLoose) editor.appendLeft(startOf(right), "(");
-    return void editor.appendLeft(endOf(right), `${isLoose ? ")" : ""} as ${type}`);
+    editor.appendLeft(endOf(right), `${isLoose ? ")" : ""} as ${type}`);
+    return;
   }
   // Where a stated type covers it, a pattern takes its types from its value.
   const isShorthand =

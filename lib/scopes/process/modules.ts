@@ -1,11 +1,11 @@
 import type { Config } from "@jest/types";
 import { definitionOf } from "../../builder/definitions";
 import { falseAssumption } from "../../lifecycle/steps/assumption";
-import { LONGEST_DELAY } from "../../lifecycle/steps/clock";
-import { Turn } from "../../lifecycle/steps/turn";
+import { LONGEST_DELAY, now } from "../../lifecycle/steps/clock";
+import { StepExecution } from "../../lifecycle/steps/step-execution";
 import type { Definition } from "../../model/definition";
 import { HOST, type Host } from "../../types/host";
-import type { EnvironmentFacts, Patience, Project, Request } from "../protocol";
+import type { EnvironmentFacts, HeartbeatLimit, Project, Request } from "../protocol";
 import { isNodeEnvironment, nodeEnvironmentOptions } from "./project-environment";
 import { keepTimersReal } from "./real-timers";
 import { openSandbox, type Sandbox } from "./sandbox";
@@ -22,15 +22,16 @@ export interface LoadObserver {
   readonly workerId: string | undefined;
   warn(text: string): void;
   onLoadingChange(): void;
+  onLoaded(subject: string, milliseconds: number): void;
 }
 
 /** One project's modules, loaded for the fixtures that they declare. */
 export class ProjectModules {
   readonly definitions: Map<string, Definition> = new Map();
-  readonly variables: Variables = new Variables(() => Turn.current?.build);
+  readonly variables: Variables = new Variables(() => StepExecution.current?.build);
   global: object = globalThis;
   /** The file that is loading, and its limit. */
-  loading: Patience | undefined;
+  loading: HeartbeatLimit | undefined;
   readonly #loads: Map<string, Promise<unknown>> = new Map();
   #sandbox: Promise<Sandbox["load"]> | undefined;
   #lastLoad: Promise<unknown> = Promise.resolve();
@@ -126,12 +127,14 @@ export class ProjectModules {
     const expiry = new Promise<never>((_, reject) => {
       timer = setTimeout(() => reject(plainError(message)), Math.min(limit, LONGEST_DELAY));
     });
+    const startedAt = now();
     this.loading = { limit, loading: subject };
     this.observer.onLoadingChange();
     try {
       return await Promise.race([load(), expiry]);
     } finally {
       clearTimeout(timer);
+      this.observer.onLoaded(subject, now() - startedAt);
       this.loading = undefined;
       this.observer.onLoadingChange();
     }

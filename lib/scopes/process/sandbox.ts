@@ -27,11 +27,11 @@ export function openSandbox(
       addGlobals(environment.global, runtime, config);
       resolve({
         environment,
-        load: async (file) => ({
-          exports: runtime.unstable_shouldLoadAsEsm(file)
-            ? void (await runtime.unstable_importModule(file))
-            : runtime.requireModule(file),
-        }),
+        load: async (file) => {
+          if (!runtime.unstable_shouldLoadAsEsm(file)) return { exports: runtime.requireModule(file) };
+          await runtime.unstable_importModule(file);
+          return { exports: undefined };
+        },
       });
     };
     const ownConfig = {

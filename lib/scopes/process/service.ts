@@ -1,4 +1,5 @@
 import type { Config } from "@jest/types";
+import path from "node:path";
 import type { format } from "pretty-format";
 import { Presenter } from "../../diagnostics/presenter";
 import { Printer } from "../../diagnostics/printer";
@@ -6,19 +7,19 @@ import { describeThrown } from "../../diagnostics/thrown";
 import { Timesheet } from "../../diagnostics/timesheet";
 import { timingsFolderOf } from "../../host/internals/reporter-options";
 import { projectJest } from "../../host/project-jest";
-import { nextTurnOfLoop } from "../../lifecycle/steps/clock";
+import { nextTurnOfLoop, now } from "../../lifecycle/steps/clock";
 import { SkipSignal } from "../../lifecycle/steps/skip";
-import { Turn } from "../../lifecycle/steps/turn";
+import { StepExecution } from "../../lifecycle/steps/step-execution";
 import type { Step } from "../../model/context";
 import { signalGroup } from "../leftovers";
 import {
   failedWith,
   HEARTBEAT_MS,
-  type Patience,
+  type HeartbeatLimit,
   type Project,
   type Reply,
   type Request,
-  type Trouble,
+  type ScopeError,
 } from "../protocol";
 import type { Parent, Service } from "../serve";
 import { ProjectModules } from "./modules";
@@ -31,10 +32,10 @@ export class ScopeService implements Service {
   readonly #scope: WideScope;
   readonly #timesheet: Timesheet | undefined;
   readonly #printer: Printer;
-  readonly #uncaught: Trouble[] = [];
+  readonly #uncaught: ScopeError[] = [];
   /** The longest limit of the fixtures so far: for so long, any of their steps may rightly block the thread. */
   #longestLimit: number | undefined;
-  #patience: Patience = { limit: Infinity };
+  #heartbeatLimit: HeartbeatLimit = { limit: Infinity };
   #isClosing: boolean = false;
 
   constructor(
@@ -44,6 +45,7 @@ export class ScopeService implements Service {
   ) {
     const folder = timingsFolderOf(globalConfig);
     this.#timesheet = folder === undefined ? undefined : new Timesheet(folder);
+    this.#timesheet?.addOverhead("(starting the process)", this.#kind, now());
     this.#scope = new WideScope(
       globalConfig.seed,
       {
@@ -82,17 +84,23 @@ export class ScopeService implements Service {
         : this.#replyFor(built.error, built.chain);
     } catch (error) {
       return this.#replyFor(error, []);
+    } finally {
+      this.#timesheet?.save(this.#isClosing);
     }
   };
+
+  get #kind(): string {
+    return this.workerId === undefined ? "run" : "worker";
+  }
 
   abort(): void {
     this.#scope.abort();
   }
 
-  async close(): Promise<Trouble[]> {
+  async close(): Promise<ScopeError[]> {
     this.#isClosing = true;
     await this.#scope.close();
-    this.#timesheet?.save();
+    this.#timesheet?.save(true);
     // A rejection that the last step left is reported a moment later.
     await nextTurnOfLoop();
     const errors = new Presenter(this.#printer, this.globalConfig.rootDir).present(this.#scope.failures);
@@ -110,8 +118,14 @@ export class ScopeService implements Service {
       this.#projects.get(id) ??
       new ProjectModules(this.#introduced.get(id) as Project, environment, this.globalConfig, {
         workerId: this.workerId,
-        warn: (text): void => void this.parent.tell({ kind: "warning", text }),
+        warn: (text): void => {
+          void this.parent.tell({ kind: "warning", text });
+        },
         onLoadingChange: (): void => this.#beat(),
+        onLoaded: (subject, milliseconds): void => {
+          const name = path.isAbsolute(subject) ? path.relative(this.globalConfig.rootDir, subject) : subject;
+          this.#timesheet?.addOverhead(`(loading ${name})`, this.#kind, milliseconds);
+        },
       });
     this.#projects.set(id, modules);
     return modules;
@@ -121,14 +135,14 @@ export class ScopeService implements Service {
     const limits = [...this.#projects.values()].flatMap(({ loading }) => loading ?? []);
     if (this.#longestLimit !== undefined) limits.push({ limit: this.#longestLimit });
     // With neither, the last limit stands.
-    const [patience = this.#patience] = limits.sort((a, b) => b.limit - a.limit);
-    this.#patience = patience;
-    void this.parent.tell({ kind: "alive", patience });
+    const [heartbeatLimit = this.#heartbeatLimit] = limits.sort((a, b) => b.limit - a.limit);
+    this.#heartbeatLimit = heartbeatLimit;
+    void this.parent.tell({ kind: "alive", heartbeatLimit });
   }
 
   /** It fails the build that caused it or, failing that, the run. */
   #noteUncaught(error: unknown): void {
-    const build = Turn.current?.build;
+    const build = StepExecution.current?.build;
     if (build && !build.outcome) return build.fail(error);
     const { message, stack } = this.#describe(error);
     const heading = "Uncaught in the process that builds worker or run fixtures\n\n";

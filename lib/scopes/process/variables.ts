@@ -15,7 +15,9 @@ function replaceAll(values: Values): void {
 
 // Projects share the process, so its variables are those of the project whose code is running.
 createHook({
-  init: (_id, _type, _trigger, resource) => void (active && owners.set(resource, active)),
+  init: (_id, _type, _trigger, resource) => {
+    if (active) owners.set(resource, active);
+  },
   before: () => owners.get(executionAsyncResource())?.activate(),
 }).enable();
 Object.defineProperty(process, "env", {
@@ -78,7 +80,8 @@ export class Variables {
     return () => {
       const after = this.run(() => ({ ...this.env }));
       const isOwn = (name: string): boolean => {
-        const [writers, differs] = [this.#writers.get(name), before[name] !== after[name]];
+        const writers = this.#writers.get(name);
+        const differs = before[name] !== after[name];
         // It may have set what another build had set already. Or it changed it unseen, as loadEnvFile() does.
         return writers?.has(writer) ? differs || this.#leftChanged.has(name) : differs && !writers;
       };

@@ -3,10 +3,10 @@ import { LastingScope } from "../../lifecycle/lasting-scope";
 import { remoteStep } from "../../lifecycle/remote-step";
 import type { ChangedVariable } from "../../lifecycle/scopes/remote";
 import type { Asker, Awaited } from "../../lifecycle/steps/asker";
-import { drive } from "../../lifecycle/steps/drive";
-import type { Failure, Surroundings } from "../../lifecycle/steps/plan";
-import { Run } from "../../lifecycle/steps/run";
-import { Turn } from "../../lifecycle/steps/turn";
+import { drive } from "../../lifecycle/steps/coroutine";
+import type { Failure, LifecycleDependencies } from "../../lifecycle/steps/plan";
+import { StepExecution } from "../../lifecycle/steps/step-execution";
+import { TestAttempt } from "../../lifecycle/steps/test-attempt";
 import type { Step } from "../../model/context";
 import type { Definition } from "../../model/definition";
 import { openReply, serializeData } from "../data";
@@ -29,7 +29,7 @@ export interface ScopeHost {
 export class WideScope {
   /** What failed in a tear-down. */
   readonly failures: Failure[] = [];
-  readonly #surroundings: Surroundings;
+  readonly #dependencies: LifecycleDependencies;
   readonly #scope: LastingScope;
   /** A worker's copies of run fixtures. */
   readonly #copies: LastingScope;
@@ -44,39 +44,40 @@ export class WideScope {
   constructor(
     seed: number,
     private readonly host: ScopeHost,
-    onTimed: Surroundings["onTimed"],
+    onTimed: LifecycleDependencies["onTimed"],
   ) {
-    this.#surroundings = {
+    this.#dependencies = {
       realm: globalThis,
       // Or every worker's fixture would draw the same "random" name.
       seed: seed + Number(host.workerId ?? 0),
       onTimed,
-      adopt: (cleanUp): void =>
-        void this.#lateCleanUps.push(cleanUp.then((failures) => this.failures.push(...failures))),
+      adopt: (cleanUp): void => {
+        this.#lateCleanUps.push(cleanUp.then((failures) => this.failures.push(...failures)));
+      },
       definitionOf: (declaration): Definition => definitionOf(declaration, ""),
-      askWider: (definition, turn): Promise<unknown> => this.#ask(definition, turn),
+      askWider: (definition, execution): Promise<unknown> => this.#ask(definition, execution),
       enter: (call): unknown => {
-        const project = host.projectOf(Turn.current?.step);
+        const project = host.projectOf(StepExecution.current?.step);
         return project ? project.variables.run(call) : call();
       },
     };
     this.#scope = new LastingScope(
       host.workerId === undefined ? "run" : "worker",
-      this.#surroundings,
+      this.#dependencies,
       () => 0,
     );
-    this.#copies = new LastingScope("run", this.#surroundings, () => 0);
+    this.#copies = new LastingScope("run", this.#dependencies, () => 0);
   }
 
   async build(definition: Definition): Promise<Built> {
     // It stands for the test that asks, and learns the chain of fixtures that an error came through.
-    const asker = new Run(
-      { name: "", levels: [], body: definition.step, timeout: 0, attempt: 1 },
-      this.#surroundings,
+    const asker = new TestAttempt(
+      { name: "", levels: [], body: definition.step, timeout: 0, attemptNumber: 1 },
+      this.#dependencies,
     );
     const key = keyOf(definition);
     try {
-      await this.#ask(definition, new Turn(asker, definition.step));
+      await this.#ask(definition, new StepExecution(asker, definition.step));
       return { bytes: this.#bytes.get(key) as Uint8Array, variables: this.#variables.get(key) ?? [] };
     } catch (error) {
       return { error, chain: asker.chainOf(error)?.slice(1) ?? [] };
@@ -92,15 +93,15 @@ export class WideScope {
     for (const cleanUp of this.#lateCleanUps) await cleanUp;
   }
 
-  #ask(definition: Definition, turn: Asker | undefined): Promise<unknown> {
+  #ask(definition: Definition, execution: Asker | undefined): Promise<unknown> {
     const key = keyOf(definition);
     const asked =
       definition.scope === this.#scope.kind
-        ? this.#scope.ask(this.#localStep(definition), turn, globalThis, key)
-        : this.#copies.ask(this.#remoteStep(definition), turn, globalThis, key);
+        ? this.#scope.ask(this.#localStep(definition), execution, globalThis, key)
+        : this.#copies.ask(this.#remoteStep(definition), execution, globalThis, key);
     // This comes before the asker goes on. The asker gets the promise itself, and with it any error.
     asked.then(
-      () => this.#handOnVariables(key, turn),
+      () => this.#handOnVariables(key, execution),
       () => undefined,
     );
     return asked;
@@ -110,7 +111,8 @@ export class WideScope {
     const { step, name } = definition;
     const key = keyOf(definition);
     const callback = async (t: unknown): Promise<unknown> => {
-      const [build, project] = [Turn.current?.build as Awaited, this.host.projectOf(step)];
+      const build = StepExecution.current?.build as Awaited;
+      const project = this.host.projectOf(step);
       this.host.onBuildStart(step);
       const ownChanges = project?.variables.watch(build, name);
       const value = await step.callback.call(undefined, t);
@@ -141,10 +143,11 @@ export class WideScope {
     );
   }
 
-  #handOnVariables(key: string, turn: Asker | undefined): void {
-    const [variables = [], project] = [this.#variables.get(key), this.host.projectOf(turn?.step)];
-    if (turn?.build)
-      this.#inherited.set(turn.build, [...(this.#inherited.get(turn.build) ?? []), ...variables]);
+  #handOnVariables(key: string, execution: Asker | undefined): void {
+    const variables = this.#variables.get(key) ?? [];
+    const project = this.host.projectOf(execution?.step);
+    if (execution?.build)
+      this.#inherited.set(execution.build, [...(this.#inherited.get(execution.build) ?? []), ...variables]);
     const informed = this.#informed.get(key) ?? new Set();
     if (!informed.has(project)) project?.variables.adopt(variables);
     this.#informed.set(key, informed.add(project));

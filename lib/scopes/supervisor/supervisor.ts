@@ -1,7 +1,9 @@
 import type { Config } from "@jest/types";
+import { timingsFolderOf } from "../../host/internals/reporter-options";
+import { now } from "../../lifecycle/steps/clock";
 import { Child } from "../child";
 import { removeSocket } from "../leftovers";
-import { failedWith, type Project, type Reply, type Request, type Trouble } from "../protocol";
+import { failedWith, type Project, type Reply, type Request, type ScopeError } from "../protocol";
 import type { Service } from "../serve";
 
 /**
@@ -20,7 +22,15 @@ export class Supervisor implements Service {
     private readonly globalConfig: Config.GlobalConfig,
     private readonly socket: string,
     private readonly jestConfig: string,
-  ) {}
+  ) {
+    const folder = timingsFolderOf(globalConfig);
+    if (folder === undefined) return;
+    const timesheet = new (
+      require("../../diagnostics/timesheet") as typeof import("../../diagnostics/timesheet")
+    ).Timesheet(folder);
+    timesheet.addOverhead("(starting the process)", "run", now());
+    timesheet.save();
+  }
 
   addProject(project: Project): void {
     this.#projects.set(project.config.id, project);
@@ -37,12 +47,12 @@ export class Supervisor implements Service {
     for (const child of this.#children.values()) child.abort();
   }
 
-  async close(): Promise<readonly Trouble[]> {
+  async close(): Promise<readonly ScopeError[]> {
     this.#isClosing = true;
     const workers = [...this.#children].filter(([workerId]) => workerId !== undefined);
-    const troubles = await Promise.all(workers.map(([, child]) => child.close()));
+    const scopeErrors = await Promise.all(workers.map(([, child]) => child.close()));
     this.#isOver = true;
-    return [...troubles.flat(), ...((await this.#children.get(undefined)?.close()) ?? [])];
+    return [...scopeErrors.flat(), ...((await this.#children.get(undefined)?.close()) ?? [])];
   }
 
   async leave(): Promise<void> {

@@ -1,5 +1,5 @@
-import { findTypeScript } from "../../typescript/installed";
-import type { GivenOptions } from "../../typescript/options";
+import { findTypeScript } from "../../typescript/config/installed";
+import type { GivenOptions } from "../../typescript/config/options";
 import type { JestConfig } from "./settings";
 
 type Transforms = Readonly<Record<string, string | readonly [string, unknown?]>>;

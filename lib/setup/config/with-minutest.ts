@@ -4,7 +4,8 @@ import { inspect } from "node:util";
 import { setUpError } from "../../host/set-up-error";
 import { extendResolversOf } from "../../loader/resolution";
 import { callersOf } from "../../model/site";
-import { readTransformerOptions, type GivenOptions } from "../../typescript/options";
+import { readTransformerOptions, type GivenOptions } from "../../typescript/config/options";
+import { BOOLEAN, isRecord, readOptions, type OptionRules } from "../../util/options";
 import { sendTypeScript } from "./send-typescript";
 import { costOf, isTeamsOwn, SETTINGS, type JestConfig } from "./settings";
 import { presetOf, rootDirOf } from "./team-preset";
@@ -14,6 +15,10 @@ interface Options {
   readonly typescript?: boolean | GivenOptions;
 }
 
+const RULES: OptionRules = {
+  typescript: { fits: (value) => BOOLEAN.fits(value) || isRecord(value), wanted: "true or an object" },
+};
+
 // Jest may load one config several times, and projects repeat each other.
 const said: Set<string> = new Set();
 
@@ -21,9 +26,6 @@ function warn(message: string): void {
   if (!said.has(message)) process.stderr.write(`minutest-jest: ${message}\n`);
   said.add(message);
 }
-
-const isRecord = (value: unknown): value is JestConfig =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** A Jest config, or a promise or function of one, with our `testRunner`, `runner` and `runtime`. */
 export function withMinutest<Config extends object>(config: Config, options: Options = {}): Config {
@@ -47,13 +49,16 @@ export function withMinutest<Config extends object>(config: Config, options: Opt
 }
 
 function readTypeScriptOption(options: unknown): GivenOptions | undefined {
-  const { typescript = false, ...others } = isRecord(options) ? options : { typescript: null };
-  if (Object.keys(others).length > 0 || !(typeof typescript === "boolean" || isRecord(typescript))) {
+  const refuse = (): never => {
     throw setUpError(
       `The second argument of withMinutest() is ${inspect(options)}. ` +
         "Make it { typescript: true }, or put the transformer's options in place of true.",
     );
-  }
+  };
+  const { typescript = false } = readOptions<Options>(isRecord(options) ? options : refuse(), RULES, {
+    unknown: refuse,
+    misfit: refuse,
+  });
   if (typeof typescript === "boolean") return typescript ? {} : undefined;
   readTransformerOptions(typescript);
   return typescript;

@@ -1,0 +1,103 @@
+const { inlineProject, runFile } = require("../support/project");
+
+test("a hook that runs round each case fails as it does when Jest runs it", () => {
+  const hooks = {
+    twice: "(done) => { done(); done(); }",
+    handed: "(done) => done(new Error('handed on'))",
+    returns: "(done) => { done(); return 1; }",
+    generator: "function* () { yield sleep(1); throw new Error('generated'); }",
+    sound: "(done) => void setTimeout(done)",
+  };
+  const blocks = Object.entries(hooks).map(
+    ([name, hook]) => `describe("${name}", () => {
+    beforeEach(${hook});
+    it("old ${name}", () => {});
+    rootContext(({ theory }) => theory("${name}", { n: [1] }, () => true));
+  });`,
+  );
+  const run = runFile(blocks.join("\n"), {
+    testEnvironmentOptions: { minutest: { jestHooksPerCase: true } },
+  });
+  for (const name of Object.keys(hooks))
+    expect([name, run.statuses[name]]).toEqual([name, run.statuses[`old ${name}`]]);
+  expect(run.messages).toMatchObject({
+    twice: expect.stringContaining("Expected done to be called once"),
+    handed: expect.stringContaining("handed on"),
+    returns: expect.stringContaining("cannot both take done and return something"),
+    generator: expect.stringContaining("generated"),
+    sound: "",
+  });
+});
+
+test("an error that Jest adds to a test after it has skipped itself is not hidden", () => {
+  // Jest 30.5 does this for an uncaught error. An environment does it here, so that every version is tested.
+  const project = inlineProject(
+    'rootContext("c", ({ test }) => { test("skips", (_, t) => t.skip()); test("later", () => {}); });',
+    { testEnvironment: "./environment.js" },
+  );
+  const run = project
+    .write({
+      "environment.js": `module.exports = class extends require("jest-environment-node").TestEnvironment {
+      handleTestEvent({ name, test }) {
+        if (name === "test_start" && test.name === "later") test.parent.children[0].errors.push(new Error("late"));
+      }
+    };`,
+    })
+    .jest();
+  expect([run.status, run.statuses]).toEqual([1, { skips: "failed", later: "passed" }]);
+});
+
+test("what test.returning gives after its time is up does not replace the fixture", () => {
+  const run = runFile(`
+    rootContext("c", () => "original", ({ after, test }) => {
+      let finish;
+      after(() => (finish("late"), sleep(5)), 2000);
+      after((fixture) => log(fixture));
+      test.returning("t", () => new Promise((resolve) => (finish = resolve)), 20);
+    });`);
+  expect([run.statuses.t, run.log]).toEqual(["failed", ["original"]]);
+});
+
+test("mistakes in options, tables and transforms are refused with the remedy", () => {
+  const mistakes = {
+    'b.property("p", { n }, () => true, { examples: [{ m: 1 }] })':
+      /as example 1\. Give a value for each arbitrary and no other: { n: … }/,
+    'b.property("p", { n }, () => true, { examples: [{ n: 1 }, { n: 1, m: 1 }] })': /as example 2\./,
+    'b.property("p", { n }, () => true, { examples: [null] })': /got null as example 1/,
+    'b.property("p", { n }, () => true, { examples: { n: 1 } })': /as examples\. Pass an array/,
+    'b.property("p", { n }, () => true, { runs: 0 })': /got 0 as runs\. Pass a whole number of at least 1/,
+    'b.test.todo("t", () => {})': /takes only a name.*test\.skip/,
+    'b.transform((node) => ({ ...node, mode: "later" })); b.test("t", () => {})':
+      /'later' as a node's mode\. Use "run"/,
+    'b.transform((node) => ({ ...node, timeout: -1 })); b.test("t", () => {})':
+      /transform\(\) .* got -1 as its timeout/,
+    'b.transform(() => null); b.test("t", () => {})': /got null as the rewritten test/,
+    'b.context("c", () => {}, { timeout: 5 })':
+      /context\(\) .* as a third argument\. It takes no options.*transform/,
+    'b.context.each([1])("c", () => {}, 5)': /context\.each\(\) .* got 5 as a third argument/,
+    'rootContext("c", () => {}, 5)': /rootContext\(\) .* got 5 as a third argument/,
+    'rootContext.each([1])("c", () => {}, 5)': /got 5 as a third argument/,
+    "rootContext.skip(() => {})": /has no name, so there is no describe block for \.skip/,
+    'b.test("t", () => {}, { tiemout: 1 })': /unknown option "tiemout"\. It takes timeout and retries\./,
+    "b.test({}, () => {})": /got {} as its name\. Pass a string first/,
+    'b.test("t", ["x".repeat(30), "y".repeat(30), "z".repeat(30)])': /^.{60,170}… as its body/,
+    'b.scenario("s", async (s) => s.Then("a", () => {}))':
+      /Remove async from the block: its steps may be async/,
+    'let kept; b.scenario("s", (s) => (kept = s.Then("a", () => {}))); kept.And("b", () => {})':
+      /after the scenario "s" was finished/,
+    'b.willRun(["c"])': /as a line\. Pass each line as a string/,
+    'forEachTest(defineFixture("f", () => 1), 5)': /takes one fixture and no options/,
+    "b.override(() => 1, () => 2)": /as its fixture\. Pass one that defineFixture\(\) returned/,
+    'defineFixture("", () => 1)': /defineFixture\(""\) got '' as its name/,
+    "defineFixture(() => 1)": /defineFixture\(\) got .* as its name/,
+  };
+  const attempts = Object.keys(mistakes).map(
+    (code) =>
+      `try { rootContext("r", (b) => { ${code}; }); log("accepted"); } catch (error) { log(error.message); }`,
+  );
+  const { log } = runFile(`
+    const { defineFixture, forEachTest } = require("minutest-jest");
+    const n = require("minutest-jest/fast-check").nat();
+    ${attempts.join("\n")}`);
+  expect(log).toEqual(Object.values(mistakes).map((pattern) => expect.stringMatching(pattern)));
+});

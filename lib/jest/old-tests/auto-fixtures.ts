@@ -1,0 +1,126 @@
+import type { Circus } from "@jest/types";
+import { pendingRejectionsOf, thrownIn } from "../../host/internals/entries";
+import { afterEachHooksOf, afterJestsResets, isJestsTimeOut, mute } from "../../host/internals/hooks";
+import { addErrors, type TestEntry } from "../../host/internals/test-entry";
+import { markerError } from "../../host/set-up-error";
+import { finishChecks } from "../../lifecycle/checks/unfinished";
+import { Info } from "../../lifecycle/info";
+import { closeNamed, setUpAutoFixtures } from "../../lifecycle/lifecycle";
+import { LONGEST_DELAY } from "../../lifecycle/steps/clock";
+import { drive, type Coroutine } from "../../lifecycle/steps/coroutine";
+import { SkipSignal } from "../../lifecycle/steps/skip";
+import { TestAttempt } from "../../lifecycle/steps/test-attempt";
+import { autoFixturesOf, type Step } from "../../model/context";
+import { removeOwnFrames } from "../../util/own-frames";
+import type { AttemptResult } from "../errors/verdicts";
+import type { Services } from "../services";
+
+/** Stands among an old test's errors while its fixtures are missing, so that Jest runs no more of it. */
+export const NOT_SET_UP: Error = markerError("The fixtures of forEachTest() were not set up for this test.");
+
+/** The fixtures of `forEachTest` for one attempt at one of Jest's own tests. Jest itself runs and judges the body. */
+export class AutoFixtures {
+  /** What the body threw before Jest could record it. */
+  readonly earlyErrors: unknown[] = [];
+  readonly #attempt: TestAttempt;
+  readonly #t: Info;
+  readonly #afterEach: readonly Circus.Hook[];
+  /** Puts Jest's hooks back as they were. */
+  readonly #undo: (() => void)[] = [];
+  #setUp: { done: void | Promise<void> } | undefined;
+  #tearDown: { done: void | Promise<void> } | undefined;
+
+  constructor(
+    private readonly services: Services,
+    private readonly entry: TestEntry,
+    body: Step,
+  ) {
+    const { state, dependencies, running } = services;
+    const plan = {
+      name: entry.name,
+      levels: [],
+      body,
+      test: entry,
+      timeout: entry.timeout || state.testTimeout,
+      attemptNumber: Math.max(1, entry.invocations),
+      autoFixtures: autoFixturesOf(body.context),
+    };
+    this.#attempt = new TestAttempt(plan, {
+      ...dependencies,
+      errorsElsewhere: (): unknown[] => this.#jestsErrors(),
+    });
+    this.#t = new Info(this.#attempt);
+    this.#afterEach = entry.concurrent ? [] : afterEachHooksOf(entry);
+    running.setAttempt(entry, this.#attempt);
+    if (!entry.concurrent)
+      this.#undo.push(afterJestsResets(state.rootDescribeBlock, () => this.setUp(), LONGEST_DELAY));
+  }
+
+  get isReady(): boolean {
+    return !this.entry.errors.includes(NOT_SET_UP);
+  }
+
+  setUp(): void | Promise<void> {
+    return (this.#setUp ??= { done: drive(this.#build()) }).done;
+  }
+
+  tearDown(): void | Promise<void> {
+    return (this.#tearDown ??= { done: drive(this.#close()) }).done;
+  }
+
+  /** After the test's function or one of its hooks, where Jest still allows `require`. A hook of our own would cost more. */
+  tearDownAfter(hook: Circus.Hook | undefined): void | Promise<void> {
+    if (hook === this.#afterEach.at(-1)) return this.tearDown();
+  }
+
+  /** At `test_done`, after the tear-down. */
+  finish(): AttemptResult {
+    const { entry, isReady } = this;
+    const { skip, failures } = this.#attempt;
+    this.services.running.setAttempt(entry, undefined);
+    for (const undo of this.#undo) undo();
+    this.#attempt.end();
+    const jests = entry.errors.filter(
+      (error) => thrownIn(error) !== NOT_SET_UP && !(skip && SkipSignal.read(thrownIn(error))),
+    );
+    for (const error of jests) removeOwnFrames(thrownIn(error));
+    const ours = this.services.presenter.present(failures);
+    return {
+      errors: isReady ? [...jests, ...ours] : [...ours, ...jests],
+      isSkipped: skip !== undefined,
+      stoppedEarly: skip !== undefined || !isReady,
+    };
+  }
+
+  *#build(): Coroutine<void> {
+    const attempt = this.#attempt;
+    const isReady = yield* setUpAutoFixtures(attempt, this.#t);
+    attempt.execution = undefined;
+    if (isReady) return;
+    addErrors(this.entry, [NOT_SET_UP]);
+    // No beforeEach has run, and an afterEach that missed its work would fail a test that was only skipped.
+    if (attempt.skip) this.#undo.push(mute(this.#afterEach));
+  }
+
+  *#close(): Coroutine<void> {
+    const attempt = this.#attempt;
+    const timeOut = this.entry.errors.map(thrownIn).find(isJestsTimeOut);
+    if (timeOut) attempt.abort(new attempt.dependencies.realm.Error(timeOut));
+    if (attempt.checks) yield* finishChecks(attempt);
+    attempt.bodyEnded = true;
+    yield* closeNamed(attempt, this.#t);
+  }
+
+  #jestsErrors(): unknown[] {
+    const { entry } = this;
+    const { expectState } = this.services;
+    const thrown = [
+      ...new Set([...entry.errors.map(thrownIn), ...this.earlyErrors, ...pendingRejectionsOf(entry)]),
+    ];
+    // Tests that overlap share what `expect` keeps.
+    if (!entry.concurrent) thrown.push(...expectState.unthrownErrors);
+    if (!entry.concurrent && this.#attempt.bodyEnded && thrown.length === 0)
+      return [...expectState.miscountsSoFar()];
+    return thrown.filter((error) => !SkipSignal.read(error) && error !== NOT_SET_UP);
+  }
+}

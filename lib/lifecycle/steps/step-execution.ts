@@ -1,0 +1,83 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import type { Step } from "../../model/context";
+import { errorAt } from "../../model/site";
+import { subjectOf } from "../../model/step";
+import type { Asker, Awaited, Wait } from "./asker";
+import { Clock } from "./clock";
+import { Stopwatch } from "./stopwatch";
+import type { TestAttempt } from "./test-attempt";
+
+// assume() and a shared value are called without `t`, perhaps after an await, and beside concurrent tests.
+const storage: AsyncLocalStorage<StepExecution> = new AsyncLocalStorage();
+
+/** One call of one step. */
+export class StepExecution implements Asker {
+  readonly clock: Clock;
+  readonly stopwatch: Stopwatch | undefined;
+  waits: Set<Wait> | undefined;
+  finished: boolean = false;
+  /** Set once the step has run out of time. Nothing that it does later counts. */
+  expiry: Error | undefined;
+
+  constructor(
+    readonly attempt: TestAttempt,
+    readonly step: Step,
+    readonly build?: Awaited,
+  ) {
+    this.clock = new Clock(step.timeout || attempt.plan.timeout);
+    const { onTimed } = attempt.dependencies;
+    this.stopwatch = onTimed && new Stopwatch(step, onTimed);
+  }
+
+  /** The step whose code is running, or whose code started what is. */
+  static get current(): StepExecution | undefined {
+    return storage.getStore();
+  }
+
+  /** Following async contexts slows every promise, and the next file may have no fixtures. */
+  static stopFollowing(): void {
+    storage.disable();
+  }
+
+  /** Whether the code that it started still counts as its own. A step that ran out of time keeps its code for good. */
+  get isActive(): boolean {
+    return this.expiry !== undefined || !(this.attempt.plan.test ? this.attempt.ended : this.finished);
+  }
+
+  call(callback: () => unknown): unknown {
+    const { enter } = this.attempt.dependencies;
+    return enter ? storage.run(this, enter, callback) : storage.run(this, callback);
+  }
+
+  finish(): void {
+    this.finished = true;
+    this.stopwatch?.stop();
+  }
+
+  hold(): void {
+    this.clock.hold();
+    this.build?.pauseWaiters();
+  }
+
+  release(): void {
+    this.clock.release();
+    this.build?.resumeWaiters();
+  }
+
+  /** Gives the step up. What it waits for is never handed to it, or it would wake in the middle of another test. */
+  expire(): Error {
+    const [wait] = this.waits ?? [];
+    const remedy = wait
+      ? `, while it waited for ${subjectOf(wait.build.step)}.\nGive that value a limit of its own, as in shared(build, 60_000).`
+      : `.\nCheck that each promise it waits for settles, or raise ${ownerOfLimit(this.step)} timeout.`;
+    const message = `Exceeded timeout of ${this.clock.limit} ms in ${subjectOf(this.step)}${remedy}`;
+    const error = (this.expiry = errorAt(this.step.site, message, this.attempt.dependencies.realm.Error));
+    for (const each of this.waits ?? []) each.cancel(error);
+    this.attempt.timedOut = true;
+    return error;
+  }
+}
+
+function ownerOfLimit({ kind, timeout }: Step): string {
+  return timeout || kind === "named" || kind === "override" ? "its" : "the test's";
+}

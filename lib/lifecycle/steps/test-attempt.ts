@@ -1,0 +1,190 @@
+import { labelOf, type Step } from "../../model/context";
+import { errorAt } from "../../model/site";
+import { subjectOf } from "../../model/step";
+import type { Warning } from "../../model/warning";
+import type { Asker } from "./asker";
+import { missingFixture } from "./missing-fixture";
+import type { Failure, LifecycleDependencies, TestPlan } from "./plan";
+import { SkipSignal, type Skip } from "./skip";
+import { isPromise } from "./thenables";
+
+const MOST_SOFT_FAILURES: number = 50;
+
+/** Holds a level's fixture. Levels that make none share their parent's slot. */
+export interface Slot {
+  made: boolean;
+  value: unknown;
+}
+
+/** A call of `t.soft`, `t.eventually` or `t.until` that has not finished. */
+export interface PendingCheck {
+  readonly step: Step;
+  /** Resolves when it has finished, and records a failure that nobody else would hear of. */
+  join(): Promise<void>;
+  /** Called when a step runs out of time. Nothing waits for the check after that. */
+  abandon(): void;
+}
+
+/** The state of one pass through the lifecycle: one test, or one case of a theory or property. */
+export class TestAttempt {
+  readonly failures: Failure[] = [];
+  readonly deferred: Step[] = [];
+  skip: Skip | undefined;
+  ended: boolean = false;
+  timedOut: boolean = false;
+  bodyEnded: boolean = false;
+  levelsClosed: boolean = false;
+  slot: Slot = { made: false, value: undefined };
+  /** The step that the lifecycle has come to. */
+  execution: Asker | undefined;
+  /** Lets a body say how far it got, should it fail. */
+  progress: (() => string) | undefined;
+  /** The factory that returned a thenable which is no promise. */
+  awaited: Step | undefined;
+  /** The values of `forEachTest`, by its calls. */
+  autoValues: Map<Step, unknown> | undefined;
+  checks: Set<PendingCheck> | undefined;
+  /** Stands for a case's console output, while that is held. */
+  output: object | undefined;
+  #explanations: Map<unknown, string> | undefined;
+  #abort: AbortController | undefined;
+  #softFailures: number = 0;
+  /** Where in `failures` the count of the soft failures that are not shown stands. */
+  #surplusAt: number | undefined;
+  #standIn: unknown;
+  #complaint: Error | undefined;
+  #attributions: { error: unknown; chain: readonly Step[] }[] | undefined;
+
+  constructor(
+    readonly plan: TestPlan,
+    readonly dependencies: LifecycleDependencies,
+    /** The case's values, in a theory or property. */
+    public values?: object,
+    readonly caseIndex?: number,
+  ) {}
+
+  get step(): Step {
+    return this.execution?.step ?? this.plan.body;
+  }
+
+  get fixture(): unknown {
+    if (this.slot.made) return this.slot.value;
+    return (this.#standIn ??= missingFixture((use, remedy) => this.#complain(use, remedy)));
+  }
+
+  get abortController(): AbortController {
+    return (this.#abort ??= new this.dependencies.realm.AbortController());
+  }
+
+  /** Aborts `t.signal`, and gives up the checks that are under way. Those that start later run as usual. */
+  abort(reason: Error): void {
+    const abandoned = [...(this.checks ?? [])];
+    this.checks?.clear();
+    for (const check of abandoned) check.abandon();
+    this.abortController.abort(reason);
+  }
+
+  store(fixture: unknown): void {
+    this.slot.made = this.#standIn === undefined || fixture !== this.#standIn;
+    this.slot.value = fixture;
+  }
+
+  /** Records what `step` threw, which may be a skip. */
+  caught(step: Step, thrown: unknown): void {
+    const skip = SkipSignal.read(thrown);
+    if (skip) this.skip ??= skip;
+    else if (this.#complaint === undefined || thrown !== this.#complaint) this.fail(step, thrown);
+  }
+
+  fail(step: Step, error: unknown, inBody: boolean = step.kind === "test", isSoft?: true): void {
+    if (isSoft && ++this.#softFailures > MOST_SOFT_FAILURES) return this.#countSoftFailure(step, inBody);
+    const fixture = this.slot.made ? this.dependencies.printFixture?.(this.slot.value) : undefined;
+    const chain = this.chainOf(error);
+    const explained = this.#explanations?.get(error);
+    const notes = [explained, inBody && this.progress?.(), this.awaited && awaitedNote(this.awaited)];
+    const note = notes.filter(Boolean).join("\n\n") || undefined;
+    this.failures.push({
+      error,
+      step,
+      inBody: inBody && !chain,
+      chain,
+      fixture,
+      note,
+      isSoft,
+      output: this.output,
+    });
+  }
+
+  /** Adds a note to `error`, should it fail the test. */
+  explain(error: unknown, note: string): void {
+    (this.#explanations ??= new Map()).set(error, note);
+  }
+
+  /**
+   * Says where `error` came from, in case it goes on to fail the test. `chain` leads to the factory that threw it, and is
+   * empty for a misuse of this package. Either way it is not the body's own failure, which `test.failing` would accept.
+   */
+  attribute(error: unknown, chain: readonly Step[], awaited?: Step): void {
+    const skip = SkipSignal.read(error);
+    if (skip) this.skip ??= skip;
+    else (this.#attributions ??= []).push({ error, chain });
+    this.awaited ??= awaited;
+  }
+
+  chainOf(error: unknown): readonly Step[] | undefined {
+    return this.#attributions?.findLast((attribution) => Object.is(attribution.error, error))?.chain;
+  }
+
+  /** A query builder or a mock that a factory returns is awaited like a promise, with puzzling results. */
+  noteAwaited(step: Step, result: PromiseLike<unknown>): void {
+    if (!isPromise(result)) this.awaited = step;
+  }
+
+  warn(warning: Warning): void {
+    const error = this.dependencies.warn?.(warning);
+    if (error) this.fail(this.plan.body, error, false);
+  }
+
+  /** Fails with a message of ours, at the line that declared `step`. */
+  refuse(step: Step, message: string): void {
+    this.fail(step, errorAt(step.site, message, this.dependencies.realm.Error), false);
+  }
+
+  /** Lets go of the fixture, since the user may keep `t`. */
+  end(): void {
+    this.ended = true;
+    this.slot = { made: false, value: undefined };
+    this.values = this.autoValues = this.progress = this.execution = undefined;
+  }
+
+  #countSoftFailure(step: Step, inBody: boolean): void {
+    const at = (this.#surplusAt ??= this.failures.length);
+    const message = `…and ${this.#softFailures - MOST_SOFT_FAILURES} more soft checks failed. Only the first ${MOST_SOFT_FAILURES} are shown.`;
+    // One from outside the body must still fail a test that is expected to fail.
+    this.failures[at] = {
+      error: errorAt(step.site, message),
+      step,
+      inBody: inBody && (this.failures[at]?.inBody ?? true),
+      isSoft: true,
+    };
+  }
+
+  #complain(use: string, remedy: string): never {
+    const { step } = this;
+    if (this.#complaint === undefined) {
+      this.#complaint = new this.dependencies.realm.Error(
+        `A callback ${use}, but no context has made a fixture for ${labelOf(step.context)}. ${remedy}`,
+      );
+      // Recorded as well as thrown: expect(…).toThrow() or test.failing must not make it green.
+      this.fail(step, this.#complaint, false);
+    }
+    throw this.#complaint;
+  }
+}
+
+function awaitedNote(step: Step): string {
+  return (
+    `Note: ${subjectOf(step)} returned an object with a then() method, so it was awaited like a promise. ` +
+    "If that object is the value itself, such as a query builder or a mock, wrap it: () => ({ query })."
+  );
+}

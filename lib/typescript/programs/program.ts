@@ -1,0 +1,75 @@
+import type { Native, NativeCompiler } from "../config/installed";
+import type { Tsconfig } from "../config/tsconfigs";
+import type { CompilerProcess } from "./compiler-process";
+import { fingerprintOf, textDigestOf, type Fingerprint } from "./fingerprint";
+import type { Overlay } from "./overlays";
+
+export interface Emitted {
+  readonly code: string;
+  readonly map: string;
+}
+
+export interface ProgramInputs {
+  readonly roots: readonly string[];
+  readonly options: Native.CompilerOptions;
+  readonly references: Tsconfig["references"];
+  /** What the referenced projects' tsconfigs say. */
+  readonly referenced: unknown;
+  readonly overlays: readonly Overlay[];
+}
+
+/** Some files and all that they import, as the compiler read them at one time. */
+export class Program {
+  readonly native: Native.Program;
+  /** All but the compiler's own libraries, which change only with its version. */
+  readonly files: readonly string[];
+  readonly #snapshot: Native.Snapshot;
+  readonly #fingerprint: Fingerprint;
+
+  constructor({ version, files }: NativeCompiler, process: CompilerProcess, inputs: ProgramInputs) {
+    const { roots, options, references, overlays } = inputs;
+    const readSince = Date.now();
+    const [snapshot, lookups] = process.watchLookups(() =>
+      process.api.createSnapshot({
+        createPrograms: [
+          { rootFiles: [...roots], compilerOptions: options, options: { projectReferences: references } },
+        ],
+        fileSystem: overlays.length > 0 ? files.createFileSystemLayer(overlays) : undefined,
+        fileNotifications: { invalidateAll: true },
+      }),
+    );
+    this.#snapshot = snapshot;
+    this.native = snapshot.operation.createdPrograms[0];
+    this.files = this.native
+      .getSourceFileNames()
+      .filter((file) => !/^bundled:|\/@typescript\/[^/]+\/lib\/lib\./.test(file));
+    this.#fingerprint = fingerprintOf(this.files, lookups, JSON.stringify([version, inputs]), readSince);
+  }
+
+  get fingerprint(): string | undefined {
+    return this.#fingerprint.whole;
+  }
+
+  /** Whether it has `file`, and that has on disk the text that Jest has. */
+  holds(file: string, text: string): boolean {
+    return this.#fingerprint.byFile.get(file) === textDigestOf(text);
+  }
+
+  errorsIn(file: string, typeCheck: boolean): readonly Native.Diagnostic[] {
+    const syntax = this.native.getSyntacticDiagnostics(file);
+    return syntax.length > 0 || !typeCheck ? syntax : this.native.getSemanticDiagnostics(file);
+  }
+
+  /** Undefined for a file that the compiler takes for a library's. */
+  emit(file: string): Emitted | undefined {
+    const outputs = [...this.native.getJavaScriptEmit([file]).outputFiles];
+    const [map, code] = [true, false].map(
+      (isMap) => outputs.find(([name]) => name.endsWith(".map") === isMap)?.[1].text,
+    );
+    return code === undefined || map === undefined ? undefined : { code, map };
+  }
+
+  dispose(): void {
+    this.#snapshot.dispose();
+  }
+}

@@ -1,0 +1,164 @@
+import type { Config } from "@jest/types";
+import { readFileSync } from "node:fs";
+import { optionsForChecking, optionsForEmitting, type Output } from "../config/compiler-options";
+import type { Native, NativeCompiler } from "../config/installed";
+import type { TransformerOptions } from "../config/options";
+import {
+  DECLARATION_FILE,
+  slashed,
+  testMatcher,
+  TYPESCRIPT_FILE,
+  typeScriptFilesOf,
+} from "../config/test-files";
+import { ownerOf, readTsconfigs, referencedBy, type Tsconfig } from "../config/tsconfigs";
+import type { CompilerProcess } from "./compiler-process";
+import { isScript, mayDeclareGlobals, MODULE_MARK, withCallableImports, type Overlay } from "./overlays";
+import { Program } from "./program";
+
+/** What a program is for: finding errors, or making code. */
+export type Purpose = "check" | Output;
+
+/** The programs of one tsconfig and one set of options. */
+interface Family {
+  readonly config: Tsconfig;
+  readonly options: Native.CompilerOptions;
+  /** Whether namespace imports are made callable. */
+  readonly rewritesImports: boolean;
+  whole?: Program;
+  globals?: readonly string[];
+  single?: { readonly file: string; readonly text: string; readonly program: Program };
+}
+
+/** One Jest project's programs: for each tsconfig, one or two whole ones, and a small one for a file outside those. */
+export class Programs {
+  readonly #configs: readonly Tsconfig[];
+  readonly #setUpFiles: readonly string[];
+  readonly #tests: readonly string[];
+  readonly #families: Map<string, Family> = new Map();
+  readonly #ownFiles: Map<Tsconfig, ReadonlySet<string>> = new Map();
+
+  constructor(
+    private readonly compiler: NativeCompiler,
+    private readonly process: CompilerProcess,
+    jestConfig: Config.ProjectConfig,
+    tsconfig: TransformerOptions["tsconfig"],
+  ) {
+    const { rootDir, setupFiles, setupFilesAfterEnv } = jestConfig;
+    const found = typeScriptFilesOf(jestConfig);
+    const declarations = found.filter((each) => DECLARATION_FILE.test(each)).map(slashed);
+    this.#configs = readTsconfigs(compiler, process.api, rootDir, tsconfig, declarations);
+    this.#setUpFiles = [...setupFiles, ...setupFilesAfterEnv]
+      .filter((each) => TYPESCRIPT_FILE.test(each))
+      .map(slashed);
+    this.#tests = found.filter(testMatcher(jestConfig)).map(slashed);
+  }
+
+  configFor(file: string): Tsconfig {
+    return ownerOf(this.#configs, file);
+  }
+
+  optionsFor(file: string, purpose: Purpose): Native.CompilerOptions {
+    return this.#familyFor(file, purpose).options;
+  }
+
+  programFor(file: string, text: string, purpose: Purpose): Program {
+    const whole = this.#wholeOf(this.#familyFor(file, purpose));
+    return whole.holds(file, text) ? whole : this.singleFor(file, text, purpose);
+  }
+
+  /** A program of `file`, its imports and whatever the project declares globally. */
+  singleFor(file: string, text: string, purpose: Purpose): Program {
+    const family = this.#familyFor(file, purpose);
+    const { single } = family;
+    if (single?.file === file && single.text === text) return single.program;
+    family.globals ??= this.#wholeOf(family).files.filter(
+      (each) => TYPESCRIPT_FILE.test(each) && !this.#tests.includes(each) && mayDeclareGlobals(each),
+    );
+    const overlay: Overlay = [file, family.rewritesImports ? withCallableImports(text) : text];
+    const program = this.#create(
+      family,
+      [...new Set([...family.globals, ...this.#setUpFiles, file])],
+      [overlay],
+    );
+    // Only now, so that the new one shares the files that the old one has parsed.
+    single?.program.dispose();
+    family.single = { file, text, program };
+    return program;
+  }
+
+  /** Whether the project's own `tsc` would look at `file`. */
+  isSeenByTsc(file: string): boolean {
+    const family = this.#familyFor(file, "check");
+    const { config } = family;
+    if (config.included.has(file)) return true;
+    if (!this.#ownFiles.has(config)) {
+      const program = this.#create(family, [...config.included], []);
+      this.#ownFiles.set(config, new Set(program.files));
+      program.dispose();
+    }
+    return this.#ownFiles.get(config)?.has(file) === true;
+  }
+
+  #familyFor(file: string, purpose: Purpose): Family {
+    const config = this.configFor(file);
+    const id = `${purpose} ${config.file}`;
+    const family = this.#families.get(id) ?? this.#newFamily(file, config, purpose);
+    this.#families.set(id, family);
+    return family;
+  }
+
+  #newFamily(file: string, config: Tsconfig, purpose: Purpose): Family {
+    if (purpose === "check")
+      return {
+        config,
+        options: optionsForChecking(this.compiler, config),
+        rewritesImports: config.lacksInterop,
+      };
+    const checking = this.#familyFor(file, "check");
+    const options = optionsForEmitting(this.compiler, config, purpose);
+    const isSame = !checking.rewritesImports && JSON.stringify(options) === JSON.stringify(checking.options);
+    return isSame ? checking : { config, options, rewritesImports: false };
+  }
+
+  #wholeOf(family: Family): Program {
+    if (family.whole) return family.whole;
+    const { config, rewritesImports } = family;
+    const outsiders = new Set(
+      this.#tests.filter((test) => !config.included.has(test) && this.configFor(test) === config),
+    );
+    const roots = [...new Set([...config.included, ...this.#setUpFiles, ...outsiders])];
+    const overlaysFor = (files: readonly string[]): Overlay[] =>
+      files.flatMap((file): Overlay[] => {
+        const text = readFileSync(file, "utf8");
+        // Jest runs each test by itself, so one with no imports must not share its top-level names with the next.
+        const mark = outsiders.has(file) && isScript(text) ? MODULE_MARK : "";
+        const overlay = (rewritesImports ? withCallableImports(text) : text) + mark;
+        return overlay === text ? [] : [[file, overlay]];
+      });
+    const overlays = overlaysFor(rewritesImports ? roots : [...outsiders]);
+    family.whole = this.#create(family, roots, overlays);
+    // Only the program can tell which other sources its roots import.
+    const known = new Set(roots);
+    const isImported = (file: string): boolean => !known.has(file) && !DECLARATION_FILE.test(file);
+    const more = rewritesImports ? overlaysFor(family.whole.files.filter(isImported)) : [];
+    if (more.length === 0) return family.whole;
+    const first = family.whole;
+    family.whole = this.#create(family, roots, [...overlays, ...more]);
+    first.dispose();
+    return family.whole;
+  }
+
+  #create({ config, options }: Family, roots: readonly string[], overlays: readonly Overlay[]): Program {
+    const referenced = referencedBy(this.#configs, config);
+    const standIns = referenced.flatMap(({ file, textFor7 }): Overlay[] =>
+      file && textFor7 ? [[slashed(file), textFor7]] : [],
+    );
+    return new Program(this.compiler, this.process, {
+      roots,
+      options,
+      references: config.references,
+      referenced: referenced.map((each) => [each.options, each.references, [...each.included]]),
+      overlays: [...overlays, ...standIns],
+    });
+  }
+}

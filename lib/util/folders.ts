@@ -1,0 +1,8 @@
+import path from "node:path";
+
+/** `folder` and each folder above it, up to the root. */
+export function* foldersFrom(folder: string): Generator<string> {
+  yield folder;
+  const parent = path.dirname(folder);
+  if (parent !== folder) yield* foldersFrom(parent);
+}
