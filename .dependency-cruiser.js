@@ -10,7 +10,7 @@ const LAYERS = [
   ["diagnostics"],
   ["lifecycle"],
   ["host", "types"],
-  ["model"],
+  ["model", "tsconfig"],
   ["util"],
 ];
 

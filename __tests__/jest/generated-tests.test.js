@@ -95,12 +95,10 @@ test("generated tests keep the rules with concurrency, retries, .failing, checks
   const actual = run.tests
     .toSorted((a, b) => a.title - b.title)
     .map(({ title, status, invocations }) => ({ status, invocations, steps: stepsOf(title) }));
-  const expected = shapes
-    .map(expectedOf)
-    .map((each) => ({
-      ...each,
-      steps: each.steps.flatMap((phase) => (phase === "body" ? ["owns", phase] : phase)),
-    }));
+  const expected = shapes.map(expectedOf).map((each) => ({
+    ...each,
+    steps: each.steps.flatMap((phase) => (phase === "body" ? ["owns", phase] : phase)),
+  }));
   expect(actual.map((each, id) => [shapes[id], each])).toEqual(
     expected.map((each, id) => [shapes[id], each]),
   );

@@ -37,7 +37,7 @@ test.each(["typescript5", "typescript", "typescript7"])(
 );
 
 test("the main entry's declarations have no any, and load none of fast-check's or Jest's", () => {
-  const tsconfig = { compilerOptions: { ...TSCONFIG.compilerOptions, types: [], skipLibCheck: false } };
+  const tsconfig = { compilerOptions: { ...TSCONFIG.compilerOptions, lib: undefined, types: [], skipLibCheck: false } };
   const { status, output } = tsc(
     { "a.ts": 'export * from "minutest-jest";', "tsconfig.json": tsconfig },
     "--listFiles",

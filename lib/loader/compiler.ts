@@ -1,146 +1,247 @@
-import { AsyncResource } from "node:async_hooks";
+import type { TransformResult } from "@jest/transform";
 import type { Script } from "node:vm";
-import { HAS_VM_MODULES } from "../host/internals/runtime";
+import { HAS_VM_MODULES, type ImportCallback } from "../host/internals/runtime";
+import { applyEdits } from "../util/edits";
 import { OWN_FOLDER, removeOwnFrames } from "../util/own-frames";
 import { unmocked } from "../util/unmocked";
+import { EditedModules, type Edited } from "./edited-modules";
+import type { EsModule } from "./es-modules/es-module";
 import type { Linker, LinkerHost } from "./es-modules/linker";
+import type { ModuleSource } from "./es-modules/module-record";
+import type { ModuleBody } from "./es-modules/module-shape";
 import { isInstalled } from "./installed-files";
+import type { Resolution } from "./resolution";
 
+// These two only spare most files some work.
 const MAY_IMPORT: RegExp = /(?<![\w$.])import\s*[(/]/;
 const MAY_USE_JEST: RegExp = /jest|eval/;
-// How V8 refuses an ES module that it reads as CommonJS.
-const MODULE_SYNTAX: RegExp =
-  /Cannot use import statement|Unexpected token 'export'|Cannot use 'import\.meta'|await is only valid in async|Identifier '(module|exports|require|__dirname|__filename|jest)' has already/;
 
 /** A module as this process has prepared it. It holds nothing of any sandbox. */
 interface Prepared {
-  /** What Jest handed over, and what is run in its place. */
+  /** What Jest handed over. */
   readonly given: string;
-  code: string;
-  sourceMap: string | undefined;
-  needsLinker: boolean;
-  isConverted: boolean;
-  canShare: boolean;
   readonly mayUseJest: boolean;
-  script: Script | undefined;
+  /** As CommonJS, with its `import()` redirected. */
+  commonJs?: { readonly code: string; readonly edited?: Edited; readonly canShare: boolean; script?: Script };
+  /** Null if it has been tried, and is none. */
+  esModule?: EsModule | null;
 }
 
-// The converter's thread would keep the async context of the test that starts it, and so its sandbox.
-const outsideTests: typeof unmocked = AsyncResource.bind(unmocked);
+type EsModules = typeof import("./es-modules/index");
 
 const prepared: WeakMap<object, Map<string, Prepared>> = new WeakMap();
+let latest: WeakRef<ModuleCompiler> | undefined;
+let loaded: EsModules | undefined;
+
+export function esModules(): EsModules {
+  return (loaded ??= unmocked(() => require("./es-modules/index") as EsModules));
+}
+
+/** A shared script outlives the sandbox that it was made for, so with Node's flag its `import()` goes to the latest. */
+function importCallbackFor(file: string): ImportCallback {
+  return (specifier, _script, attributes) =>
+    (latest?.deref() as ModuleCompiler).importNatively(file, specifier, attributes);
+}
 
 /** Compiles one test file's modules. V8 compiles each only once in a process, and each file runs it afresh. */
 export class ModuleCompiler {
   readonly #prepared: Map<string, Prepared>;
-  /** Whether a transform changed it, for each file but Jest's own. */
-  readonly #transformed: Map<string, boolean> = new Map();
+  /** For each file but Jest's own. */
+  readonly #transformed: Map<string, TransformResult> = new Map();
+  readonly #edited: EditedModules;
   #linker: Linker | undefined;
 
   constructor(
-    private readonly sandbox: LinkerHost,
-    /** V8's coverage counts by script and by offset. */
+    private readonly host: LinkerHost,
+    private readonly resolution: Resolution,
+    /** V8's coverage counts by script. */
     private readonly countsInV8: boolean,
   ) {
-    const known = countsInV8 ? undefined : prepared.get(sandbox.resolver);
+    const known = countsInV8 ? undefined : prepared.get(host.resolver);
     this.#prepared = known ?? new Map<string, Prepared>();
-    if (!countsInV8) prepared.set(sandbox.resolver, this.#prepared);
+    if (!countsInV8) prepared.set(host.resolver, this.#prepared);
+    this.#edited = new EditedModules(host.runtime, host.config);
+    latest = new WeakRef(this);
   }
 
-  noteTransformed(file: string, isChanged: boolean): void {
-    this.#transformed.set(file, isChanged);
+  noteTransformed(file: string, result: TransformResult): void {
+    this.#transformed.set(file, result);
   }
 
   compile(given: string, file: string): unknown {
-    const { seams } = this.sandbox;
     try {
       const known = this.#prepared.get(file);
-      const isKnown = known?.given === given && !(known.isConverted && !this.#mayConvert(file));
-      const module = isKnown ? known : this.#prepare(given, file);
-      try {
-        // The project's own files go to Jest first, for its exact syntax errors, and many are loaded only once.
-        return this.#compiled(module, file, isKnown || isInstalled(file));
-      } catch (error) {
-        if (module.isConverted || !MODULE_SYNTAX.test(refusalIn(error)) || !this.#convert(module, file)) {
-          this.#prepared.delete(file);
-          return seams.compile(given, file);
-        }
-        return this.#compiled(module, file, true);
-      }
+      const isKnown = known?.given === given;
+      const module = isKnown ? known : { given, mayUseJest: !isInstalled(file) || MAY_USE_JEST.test(given) };
+      this.#prepared.set(file, module);
+      return this.#isEsModule(module, file)
+        ? this.#asEsModule(module, file)
+        : this.#asCommonJs(module, file, isKnown);
     } catch (error) {
       throw removeOwnFrames(error);
     }
   }
 
-  #prepare(given: string, file: string): Prepared {
-    const module: Prepared = {
-      given,
-      code: given,
-      sourceMap: undefined,
-      needsLinker: false,
-      isConverted: false,
-      canShare: !this.countsInV8,
-      mayUseJest: !isInstalled(file) || MAY_USE_JEST.test(given),
-      script: undefined,
-    };
-    // Our own import() is called only under the flag.
-    if (this.#transformed.has(file) && (HAS_VM_MODULES || !file.startsWith(OWN_FOLDER)))
-      this.#handleImports(module);
-    this.#prepared.set(file, module);
-    return module;
+  importNatively(file: string, specifier: string, attributes: object): ReturnType<ImportCallback> {
+    const { seams } = this.host;
+    const module: { exports?: (specifier: string, options: object) => ReturnType<ImportCallback> } = {};
+    seams.functionOf(
+      seams.compile("module.exports = (specifier, options) => import(specifier, options);", file),
+    )(module);
+    return module.exports?.(specifier, { with: attributes }) as ReturnType<ImportCallback>;
   }
 
-  #handleImports(module: Prepared): void {
-    if (!module.code.includes("import") || !MAY_IMPORT.test(module.code)) return;
-    if (HAS_VM_MODULES) {
-      module.canShare = false;
-      return;
+  /** Whether that is clear without trying it as CommonJS. Code that could be either goes by how it was asked for. */
+  #isEsModule(module: Prepared, file: string): boolean {
+    if (module.esModule && !module.esModule.conversion.isAmbiguous) return this.#mayConvert(file);
+    const isImportedForNode =
+      this.#linker?.wasImported(file) && !this.#isChanged(file) && this.resolution.packages.isModule(file);
+    return (
+      Boolean(isImportedForNode) &&
+      this.#mayConvert(file) &&
+      this.#convert(module, file)?.conversion.needsCommonJs === false
+    );
+  }
+
+  #asCommonJs(module: Prepared, file: string, isKnown: boolean): unknown {
+    const { seams } = this.host;
+    const form = (module.commonJs ??= this.#commonJsOf(module.given, file));
+    let compiled: unknown;
+    try {
+      // The project's own files go to Jest first, for its exact syntax errors, and many are loaded only once.
+      const isShared = form.canShare && (isKnown || isInstalled(file));
+      compiled = isShared
+        ? seams.compiledFrom((form.script ??= seams.scriptOf(form.code, file, importCallbackFor(file))))
+        : seams.compile(form.code, file);
+    } catch {
+      return this.#asEsModuleAfterAll(module, file);
     }
-    const { redirectImports } = unmocked(
-      () => require("./es-modules/dynamic-import") as typeof import("./es-modules/dynamic-import"),
-    );
-    const code = redirectImports(module.code, this.countsInV8);
-    module.needsLinker ||= code !== module.code;
-    module.code = code;
-  }
-
-  #mayConvert(file: string): boolean {
-    if (file.endsWith(".cjs") || this.sandbox.seams.loadsNatively()) return false;
-    return isInstalled(file) || this.#linker?.wasImported(file) === true;
-  }
-
-  #convert(module: Prepared, file: string): boolean {
-    if (!this.#mayConvert(file)) return false;
-    const converted = outsideTests(() =>
-      (require("./es-modules/convert") as typeof import("./es-modules/convert")).convert(
-        module.given,
-        file,
-        this.sandbox.config,
-      ),
-    );
-    if (!converted) return false;
-    Object.assign(module, converted, { needsLinker: true, isConverted: true });
-    this.#handleImports(module);
-    return true;
-  }
-
-  #compiled(module: Prepared, file: string, isWorthSharing: boolean): unknown {
-    const { seams, runtime } = this.sandbox;
-    if (module.needsLinker) this.#linker ??= unmocked(() => this.#newLinker());
-    if (module.sourceMap) runtime.getSourceMaps().set(file, module.sourceMap);
-    if (!module.canShare || !isWorthSharing) return seams.compile(module.code, file);
-    const compiled = seams.compiledFrom((module.script ??= seams.scriptOf(module.code, file)));
-    if (compiled && !module.mayUseJest) seams.omitJestObject(file);
+    if (this.#linker?.isProbing) throw esModules().NOT_AN_ES_MODULE;
+    if (form.edited) {
+      this.#edited.add(file, form.edited);
+      this.#startedLinker();
+    }
+    if (compiled && form.script && !module.mayUseJest) seams.omitJestObject(file);
     return compiled;
   }
 
-  #newLinker(): Linker {
-    const loaded = require("./es-modules/linker") as typeof import("./es-modules/linker");
-    return new loaded.Linker(this.sandbox, (file) => this.#transformed.get(file) === true);
+  #commonJsOf(given: string, file: string): NonNullable<Prepared["commonJs"]> {
+    // Our own import() is called only under the flag.
+    const mayImport =
+      this.#transformed.has(file) &&
+      (HAS_VM_MODULES || !file.startsWith(OWN_FOLDER)) &&
+      given.includes("import") &&
+      MAY_IMPORT.test(given);
+    if (!mayImport || HAS_VM_MODULES) return { code: given, canShare: !mayImport && !this.countsInV8 };
+    const edits = unmocked(() =>
+      (require("./es-modules/dynamic-import") as typeof import("./es-modules/dynamic-import")).importEdits(
+        given,
+        file,
+      ),
+    );
+    const edited =
+      edits.length > 0 ? { given, edits: (): typeof edits => edits, maps: new Map() } : undefined;
+    return { code: applyEdits(given, edits), edited, canShare: !this.countsInV8 };
   }
-}
 
-function refusalIn(error: unknown): string {
-  const { message = "", stack = "" } = (error ?? {}) as Partial<Error>;
-  return message + stack;
+  /** V8 has refused it as CommonJS. */
+  #asEsModuleAfterAll(module: Prepared, file: string): unknown {
+    const { given } = module;
+    module.commonJs = undefined;
+    if (this.#mayConvert(file)) {
+      if (this.#convert(module, file)) return this.#asEsModule(module, file);
+    } else if (given.includes("import.meta") && !this.host.seams.loadsNatively()) {
+      const error = unmocked(() => esModules().importMetaError(given, file));
+      if (error) throw error;
+    }
+    this.#prepared.delete(file);
+    return this.host.seams.compile(given, file);
+  }
+
+  #asEsModule(module: Prepared, file: string): unknown {
+    const { seams } = this.host;
+    const esModule = module.esModule as EsModule;
+    const linker = this.#startedLinker();
+    if (esModule.conversion.movesColumns || this.countsInV8) this.#edited.add(file, esModule.edited);
+    if (!module.mayUseJest || esModule.parameters.length === 0) seams.omitJestObject(file);
+    return seams.compiledAs((own, _exports, ...rest) =>
+      linker.register(
+        own,
+        this.#sourceOf(esModule, file, (namespace) => [own, namespace, ...rest]),
+      ),
+    );
+  }
+
+  #sourceOf(
+    { script, conversion }: EsModule,
+    file: string,
+    argumentsFor: (namespace: object) => unknown[],
+  ): ModuleSource {
+    const wrapper = script.runInContext(this.host.environment.getVmContext() ?? {}) as (
+      ...args: unknown[]
+    ) => ModuleBody;
+    return {
+      file,
+      shape: conversion,
+      isForNode: this.resolution.packages.isModule(file),
+      body: (namespace) => wrapper(...argumentsFor(namespace)),
+    };
+  }
+
+  #mayConvert(file: string): boolean {
+    if (file.endsWith(".cjs") || this.host.seams.loadsNatively()) return false;
+    return (
+      isInstalled(file) || this.#linker?.wasImported(file) === true || this.resolution.isInWorkspace(file)
+    );
+  }
+
+  #convert(module: Prepared, file: string): EsModule | null {
+    if (module.esModule !== undefined) return module.esModule;
+    const { config, seams } = this.host;
+    const { EsModule, tryConversion } = esModules();
+    // A transform may have added a call of `require`, as Jest's does for jest.mock.
+    const isAsInNode =
+      this.resolution.packages.isModule(file) && (!this.#isChanged(file) || !MAY_USE_JEST.test(module.given));
+    const conversion = unmocked(() => tryConversion(module.given, file, config));
+    return (module.esModule = conversion
+      ? new EsModule(
+          conversion,
+          module.given,
+          file,
+          isAsInNode ? [] : seams.parameters,
+          importCallbackFor(file),
+        )
+      : null);
+  }
+
+  #isChanged(file: string): boolean {
+    const result = this.#transformed.get(file);
+    return result !== undefined && result.code !== result.originalCode;
+  }
+
+  #startedLinker(): Linker {
+    if (this.#linker) return this.#linker;
+    const { defineImportFunction, EsModule, hasModuleSyntax, converted, Linker } = esModules();
+    this.#linker = new Linker(this.host, {
+      // What the lexer cannot read, such as JSX, is taken for an ES module.
+      wasCompiled: (file): boolean =>
+        this.#isChanged(file) &&
+        (!/\.c?js$/.test(file) || hasModuleSyntax(this.#transformed.get(file)?.originalCode ?? "") !== false),
+      sourceOf: (text, importer): ModuleSource => {
+        const esModule = unmocked(
+          () =>
+            new EsModule(
+              converted(text, importer).conversion,
+              text,
+              "data:",
+              [],
+              importCallbackFor(importer),
+            ),
+        );
+        return { ...this.#sourceOf(esModule, importer, () => []), isForNode: true };
+      },
+    });
+    defineImportFunction(this.host, this.#linker);
+    return this.#linker;
+  }
 }

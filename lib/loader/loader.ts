@@ -8,7 +8,7 @@ import {
   type RuntimeArguments,
 } from "../host/internals/runtime";
 import { removeOwnFrames } from "../util/own-frames";
-import { ModuleCompiler } from "./compiler";
+import { esModules, ModuleCompiler } from "./compiler";
 import { InstalledFiles, isInstalled } from "./installed-files";
 import { releaseOldSandboxes } from "./old-sandboxes";
 import { extendResolver } from "./resolution";
@@ -27,12 +27,17 @@ export class Runtime extends runtimeClass() {
       seams !== undefined && isKnownResolver(resolver) && typeof transformer.transform === "function";
     if (!seams || !this.isActive) return;
     releaseOldSandboxes();
-    extendResolver(resolver, config);
+    const resolution = extendResolver(resolver, config);
+    resolution.startFile();
     rememberTransformOptions(this);
     const installed = InstalledFiles.of(resolver);
     installed.serve(cacheFS);
     const countsInV8 = coverage.collectCoverage && coverage.coverageProvider === "v8";
-    const compiler = new ModuleCompiler({ runtime: this, seams, config, environment, resolver }, countsInV8);
+    const compiler = new ModuleCompiler(
+      { runtime: this, seams, config, environment, resolver },
+      resolution,
+      countsInV8,
+    );
     seams.replaceCompile((code, file) => compiler.compile(code, file));
     if (HAS_VM_MODULES) seams.letRequire(isInstalled);
     const transform = transformer.transform.bind(transformer);
@@ -40,11 +45,19 @@ export class Runtime extends runtimeClass() {
       try {
         const work = (): ReturnType<typeof transform> => transform(file, options, source);
         const result = coverage.collectCoverage ? work() : installed.transform(file, source, work);
-        compiler.noteTransformed(file, result.code !== result.originalCode);
+        compiler.noteTransformed(file, result);
         return result;
       } catch (error) {
-        throw removeOwnFrames(error);
+        throw removeOwnFrames(withRemedy(error));
       }
     };
   }
+}
+
+/** ts-jest's error for `import.meta` says to change a setting that ts-jest itself overrides. */
+function withRemedy(error: unknown): unknown {
+  const { message, stack, diagnosticCodes } = Object(error) as Partial<Error> & { diagnosticCodes?: unknown };
+  if (!Array.isArray(diagnosticCodes) || !diagnosticCodes.includes(1343)) return error;
+  const remedy = `\n\nminutest-jest: This file uses import.meta, ${esModules().IMPORT_META_REMEDY}`;
+  return Object.assign(error as Error, { message: message + remedy, stack: stack && stack + remedy });
 }

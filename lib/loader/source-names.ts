@@ -1,3 +1,5 @@
+import path from "node:path";
+
 const SOURCES: Readonly<Record<string, readonly string[]>> = {
   ".js": [".ts", ".tsx", ".jsx"],
   ".jsx": [".tsx"],
@@ -9,4 +11,8 @@ const SOURCES: Readonly<Record<string, readonly string[]>> = {
 export function sourceNamesOf(name: string): string[] {
   const [, stem, written = ""] = /^(.*)(\.[cm]?js|\.jsx)$/.exec(name) ?? [];
   return (SOURCES[written] ?? []).map((extension) => stem + extension);
+}
+
+export function isPath(name: string): boolean {
+  return /^\.\.?($|[/\\])/.test(name) || path.isAbsolute(name);
 }

@@ -1,77 +1,94 @@
 import type { Config } from "@jest/types";
-import { createPathsMatcher, findTsconfig, parseTsconfig } from "get-tsconfig";
-import { statSync } from "node:fs";
+import { createPathsMatcher, type TsConfigResult } from "get-tsconfig";
+import { existsSync } from "node:fs";
 import path from "node:path";
+import { resolveImports, type PathConditionsMap } from "resolve-pkg-maps";
+import type { Packages } from "./packages";
+import { sourceNamesOf } from "./source-names";
+import { Tsconfigs } from "./tsconfigs";
 
-type Matcher = (name: string) => string[];
+const TYPESCRIPT: RegExp = /\.[cm]?tsx?$/;
 
-/** One project's `paths` and `baseUrl`. */
+/** One project's `paths` and `baseUrl`, and the sources behind a package.json's `imports`. */
 export class TsconfigPaths {
-  readonly #chosen: Matcher[];
-  readonly #byFile: Map<string, Matcher[]> = new Map();
-  readonly #byDirectory: Map<string, Matcher[]> = new Map();
+  readonly #tsconfigs: Tsconfigs;
+  readonly #byFile: Map<string, TsConfigResult | undefined> = new Map();
+  readonly #matchers: Map<TsConfigResult, ((name: string) => string[]) | null> = new Map();
 
-  constructor(private readonly config: Config.ProjectConfig) {
-    // As ts-jest and our own transformer take it.
-    const options = [...config.transform.map((entry) => entry[2]), config.globals["ts-jest"]];
-    this.#chosen = options.flatMap((each) =>
-      this.#fromOption((each as { tsconfig?: unknown } | undefined)?.tsconfig),
-    );
+  constructor(
+    private readonly config: Config.ProjectConfig,
+    private readonly packages: Packages,
+  ) {
+    this.#tsconfigs = new Tsconfigs(config);
   }
 
-  /** The paths that `name` may mean in `directory`, in the order to try them. */
-  candidatesFor(directory: string, name: string): string[] {
-    const { rootDir } = this.config;
-    const isInside = !path.relative(rootDir, directory).startsWith("..");
-    const nearest = (isInside ? [directory, rootDir] : [rootDir, directory]).flatMap((each) =>
-      this.#nearest(each),
-    );
-    return [...new Set([...this.#chosen, ...nearest].flatMap((match) => match(name)))];
+  /** The files that `name` may mean in `from`, in the order that `tsc` tries them. */
+  candidatesFor(from: string, name: string, conditions: readonly string[]): string[] {
+    if (!this.#byFile.has(from)) this.#byFile.set(from, this.#tsconfigs.of(from));
+    const tsconfig = this.#byFile.get(from);
+    const targets = [
+      ...((tsconfig && this.#matcherOf(tsconfig)?.(name)) ?? []),
+      ...(name.startsWith("#") ? this.#importsOf(from, name, conditions, tsconfig) : []),
+    ];
+    const files = targets.flatMap((target) => this.#filesFor(path.normalize(target)));
+    // The older way to resolve tries TypeScript in every target before any JavaScript.
+    const isOlder = /^(node|node10|classic)$/i.test(tsconfig?.config.compilerOptions?.moduleResolution ?? "");
+    return isOlder
+      ? files.toSorted((a, b) => Number(TYPESCRIPT.test(b)) - Number(TYPESCRIPT.test(a)))
+      : files;
   }
 
-  #fromOption(tsconfig: unknown): Matcher[] {
-    const { rootDir } = this.config;
-    if (typeof tsconfig === "string")
-      return this.#read(path.resolve(rootDir, tsconfig.replace(/^<rootDir>/, ".")));
-    if (typeof tsconfig !== "object" || tsconfig === null) return [];
-    return matcherOf(path.join(rootDir, "tsconfig.json"), { compilerOptions: tsconfig });
+  #filesFor(target: string): string[] {
+    const sources = sourceNamesOf(target);
+    if (sources.length > 0) return [...sources.filter((each) => TYPESCRIPT.test(each)), target, ...sources];
+    // React Native's Jest knows of files such as a.ios.ts.
+    if (this.config.haste.defaultPlatform) return [target];
+    const withExtensions = (stem: string): string[] =>
+      ["ts", "tsx", "js", "jsx"]
+        .filter((each) => this.config.moduleFileExtensions.includes(each))
+        .map((each) => `${stem}.${each}`);
+    const indexes = existsSync(path.join(target, "package.json"))
+      ? []
+      : withExtensions(path.join(target, "index"));
+    return [...(TYPESCRIPT.test(target) ? [] : [...withExtensions(target), ...indexes]), target];
   }
 
-  #nearest(directory: string): Matcher[] {
-    let matchers = this.#byDirectory.get(directory);
-    if (matchers) return matchers;
-    const file = findTsconfig(directory) ?? findTsconfig(directory, "jsconfig.json");
-    this.#byDirectory.set(directory, (matchers = file ? this.#read(file) : []));
-    return matchers;
-  }
-
-  /** A tsconfig that only lists references leaves the paths to them. */
-  #read(fileOrFolder: string): Matcher[] {
-    const isFolder = statSync(fileOrFolder, { throwIfNoEntry: false })?.isDirectory();
-    const file = isFolder ? path.join(fileOrFolder, "tsconfig.json") : fileOrFolder;
-    const known = this.#byFile.get(file);
-    if (known) return known;
-    const matchers: Matcher[] = [];
-    this.#byFile.set(file, matchers);
-    try {
-      const parsed = parseTsconfig(file);
-      matchers.push(...matcherOf(file, parsed));
-      if (matchers.length > 0) return matchers;
-      for (const reference of parsed.references ?? [])
-        matchers.push(...this.#read(path.resolve(file, "..", reference.path)));
-    } catch {
-      // A tsconfig that cannot be read is the compiler's to report. The name stays unresolved, as in Jest.
+  #matcherOf(tsconfig: TsConfigResult): ((name: string) => string[]) | null | undefined {
+    if (!this.#matchers.has(tsconfig)) {
+      try {
+        this.#matchers.set(tsconfig, createPathsMatcher(tsconfig));
+      } catch {
+        // Paths that the compiler refuses are the compiler's to report.
+        this.#matchers.set(tsconfig, null);
+      }
     }
-    return matchers;
+    return this.#matchers.get(tsconfig);
   }
-}
 
-function matcherOf(file: string, config: ReturnType<typeof parseTsconfig>): Matcher[] {
-  const matcher = createPathsMatcher({ path: file, config });
-  if (!matcher) return [];
-  const { baseUrl } = config.compilerOptions ?? {};
-  return [
-    matcher,
-    ...(baseUrl === undefined ? [] : [(name: string): string[] => [path.resolve(file, "..", baseUrl, name)]]),
-  ];
+  /** `imports` names what is built, and `tsc` looks for its source. */
+  #importsOf(
+    from: string,
+    name: string,
+    conditions: readonly string[],
+    tsconfig: TsConfigResult | undefined,
+  ): string[] {
+    const manifest = this.packages.nearest(path.dirname(from));
+    if (!manifest) return [];
+    let targets: string[];
+    try {
+      targets = resolveImports(manifest.imports as PathConditionsMap, name, conditions).map((each) =>
+        path.resolve(manifest.folder, each),
+      );
+    } catch {
+      return [];
+    }
+    const { outDir, rootDir = "." } = tsconfig?.config.compilerOptions ?? {};
+    if (!tsconfig || outDir === undefined) return targets;
+    const built = path.resolve(tsconfig.path, "..", outDir) + path.sep;
+    return targets.map((target) =>
+      target.startsWith(built)
+        ? path.resolve(tsconfig.path, "..", rootDir, target.slice(built.length))
+        : target,
+    );
+  }
 }

@@ -8,13 +8,15 @@ import { isForNode } from "./config/older-options";
 import type { TransformerOptions } from "./config/options";
 import { TYPESCRIPT_FILE } from "./config/test-files";
 import { KeyStore } from "./key-store";
+import type { SourceImport } from "./output/kept-imports";
+import type { ModuleRules } from "./output/module-forms";
 import { CompilerProcess } from "./programs/compiler-process";
 import { digestOf } from "./programs/fingerprint";
 import type { Emitted, Program } from "./programs/program";
 import { Programs } from "./programs/programs";
 
-export interface Compiled extends Emitted {
-  readonly lacksInterop: boolean;
+export interface Compiled extends Emitted, ModuleRules {
+  readonly keptImports: readonly SourceImport[];
 }
 
 export interface Source {
@@ -53,8 +55,8 @@ export class Compilation {
     const id = JSON.stringify([source.file, source.format, this.options]);
     const known = fingerprint && this.#keys?.recall(id, fingerprint);
     if (known) return known;
-    const { code, map, lacksInterop } = this.compile(source);
-    const digest = digestOf(code, map, String(lacksInterop));
+    const { code, map, ...rules } = this.compile(source);
+    const digest = digestOf(code, map, JSON.stringify(rules));
     if (fingerprint) this.#keys?.keep(id, fingerprint, digest);
     return digest;
   }
@@ -67,7 +69,7 @@ export class Compilation {
     const emitted = this.#needsProgram(source) ? this.#compileInProgram(source) : this.#transpile(source);
     // Packages were written for Node's rules, whatever the project's are.
     const lacksInterop = this.#opened().configFor(file).lacksInterop && !file.includes("/node_modules/");
-    this.#latest = { source, compiled: { ...emitted, lacksInterop } };
+    this.#latest = { source, compiled: { ...emitted, lacksInterop, ...this.#importRulesFor(source) } };
     return this.#latest.compiled;
   }
 
@@ -82,6 +84,25 @@ export class Compilation {
       this.config,
       this.options.tsconfig,
     ));
+  }
+
+  /** What the file's imports mean to the project's own build, where CommonJS would lose that. */
+  #importRulesFor(source: Source): Pick<Compiled, "keptImports" | "importedWhole"> {
+    const { file, text, format } = source;
+    const none = { keptImports: [], importedWhole: [] };
+    if (format !== "commonjs" || !TYPESCRIPT_FILE.test(file) || !this.#needsProgram(source)) return none;
+    const isVerbatim = this.#opened().configFor(file).options.verbatimModuleSyntax;
+    const isNodeModule = this.#outputOf({ ...source, format: "module" }) === "node module";
+    if (!isVerbatim && !isNodeModule) return none;
+    const imports = (require("./source-imports") as typeof import("./source-imports")).importsIn(text, file);
+    const program = this.#opened().programFor(file, text, "check");
+    const whole = isNodeModule
+      ? imports.filter(({ name, position }) => program.isCompiledCommonJs(file, name, position))
+      : [];
+    return {
+      keptImports: isVerbatim ? imports.map(({ name, line }) => ({ name, line })) : [],
+      importedWhole: whole.map(({ name }) => name),
+    };
   }
 
   #needsProgram({ file }: Source): boolean {

@@ -1,7 +1,8 @@
 import type { TransformedSource } from "@jest/transform";
 import type { Compiled } from "./compilation";
+import { withKeptImports } from "./output/kept-imports";
 import { mapExports, shiftFirstLine } from "./output/mappings";
-import { withImportMeta, withoutInterop } from "./output/module-forms";
+import { withModuleForms } from "./output/module-forms";
 
 const MAY_HOIST: RegExp = /\.\s*(mock|unmock|deepUnmock|enableAutomock|disableAutomock)\s*\(/;
 const IGNORES_FILE: RegExp = /^\uFEFF?\s*(\/\*|\/\/)\s*istanbul\s+ignore\s+file(?!\w)/m;
@@ -18,13 +19,13 @@ export function finish(
     code: compiled.code.replace(/^#!.*/, "").replace(/\/\/# sourceMappingURL=.*\s*$/, ""),
     mappings,
   };
-  if (isCommonJs) output = mapExports(output);
+  if (isCommonJs) output = withKeptImports(mapExports(output), compiled.keptImports);
   // Jest counts the mark as a column when it writes an inline snapshot.
   if (text.startsWith("\uFEFF")) output = shiftFirstLine(output);
   if (MAY_HOIST.test(output.code))
     output = (require("./output/hoist") as typeof import("./output/hoist")).hoistMocks(output);
   let { code } = output;
-  if (isCommonJs) code = withImportMeta(compiled.lacksInterop ? withoutInterop(code) : code);
+  if (isCommonJs) code = withModuleForms(code, compiled);
   // The compiler drops a comment along with the type below it.
   if (IGNORES_FILE.test(text)) code += "\n/* istanbul ignore file */";
   // With any but an absolute path, Jest would write inline snapshots to the wrong file.

@@ -13,7 +13,7 @@ type Transformer = Required<
 >;
 
 /** Changes whenever this folder would make other code from the same compiler output. */
-const OUTPUT_VERSION: string = "2";
+const OUTPUT_VERSION: string = "3";
 
 let wasUsedOutsideTests: boolean = false;
 

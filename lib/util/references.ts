@@ -1,5 +1,5 @@
 import type { AnyNode } from "acorn";
-import { boundNames, forEachChild } from "./syntax-tree";
+import { boundNames, forEachChild, isFunction } from "./syntax-tree";
 
 /** Is told of a name that is read or assigned, with the nodes above it, outermost first. */
 export type OnReference = (
@@ -31,12 +31,6 @@ export function findReferences(root: AnyNode, names: ReadonlySet<string>, onRefe
 function without(names: ReadonlySet<string>, hidden: readonly string[]): ReadonlySet<string> {
   if (!hidden.some((name) => names.has(name))) return names;
   return new Set([...names].filter((name) => !hidden.includes(name)));
-}
-
-function isFunction({ type }: AnyNode): boolean {
-  return (
-    type === "FunctionDeclaration" || type === "FunctionExpression" || type === "ArrowFunctionExpression"
-  );
 }
 
 /** The names of the scope that `node` opens. */

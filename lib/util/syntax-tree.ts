@@ -38,3 +38,9 @@ export function boundNames(pattern: AnyNode | null | undefined): string[] {
       return [];
   }
 }
+
+export function isFunction({ type }: AnyNode): boolean {
+  return (
+    type === "FunctionDeclaration" || type === "FunctionExpression" || type === "ArrowFunctionExpression"
+  );
+}

@@ -6,6 +6,9 @@ const { pathToFileURL } = require("node:url");
 const { createWorkspace } = require("../workspace");
 const { FOLDERS, TESTS } = require("./core");
 
+// V8 keeps every function alive while it counts.
+const BUT_FOR_LEAKS = "^(?!.*(detectLeaks|keeps .* alive))";
+
 const root = path.join(__dirname, "..", "..");
 const run = (args, env) =>
   spawnSync(process.execPath, args, { cwd: root, stdio: "inherit", env: { ...process.env, ...env } }).status;
@@ -15,15 +18,18 @@ const build = (...flags) =>
 build("--sourceMap");
 const workspace = createWorkspace();
 try {
-  const raw = path.join(workspace, "v8-coverage");
+  // With them, the package's stack frames would not read as they do for users.
+const dist = path.join(workspace, "node_modules", "minutest-jest", "dist");
+for (const name of fs.readdirSync(dist, { recursive: true })) if (name.endsWith(".map")) fs.rmSync(path.join(dist, name));
+const raw = path.join(workspace, "v8-coverage");
   const tests = TESTS.map((folder) => `__tests__/${folder}`);
-  const status = run([require.resolve("jest/bin/jest"), "--ci", ...tests], {
+  const status = run([require.resolve("jest/bin/jest"), "--ci", `--testNamePattern=${BUT_FOR_LEAKS}`, ...tests], {
     MINUTEST_WORKSPACE: workspace,
     NODE_V8_COVERAGE: raw,
   });
   // The inline projects load the workspace's copy of the package.
   const built = pathToFileURL(path.join(root, "dist")).href;
-  const copy = pathToFileURL(path.join(workspace, "node_modules", "minutest-jest", "dist")).href;
+  const copy = pathToFileURL(dist).href;
   for (const file of fs.readdirSync(raw).map((name) => path.join(raw, name))) {
     const scripts = JSON.parse(fs.readFileSync(file, "utf8")).result.map((script) => ({
       ...script,

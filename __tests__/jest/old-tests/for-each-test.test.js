@@ -256,7 +256,7 @@ test("concurrent tests of one title each have their own value, and a fixture may
   expect(result.log.filter((line) => line.includes("errors"))).toEqual([
     expect.stringMatching(/after 1 errors/),
   ]);
-  expect(result.messages.fails).not.toContain("minutest-jest");
+  expect(result.messages.fails).not.toContain("old-tests");
 });
 
 test("a skip on a retry of Jest's own test leaves the failure standing", () => {

@@ -1,3 +1,4 @@
+import path from "node:path";
 import { projectJest } from "../project-jest";
 
 export interface ResolveOptions {
@@ -16,6 +17,7 @@ export interface Resolver {
   resolveModuleFromDirIfExists: Find<string | null>;
   resolveModuleFromDirIfExistsAsync: Find<Promise<string | null>>;
   resolveModule(from: string, name: string, options?: ResolveOptions): string;
+  resolveModuleAsync(from: string, name: string, options?: ResolveOptions): Promise<string>;
   resolveStubModuleName(from: string, name: string, options?: ResolveOptions): string | null;
   getMockModule(from: string, name: string, options?: ResolveOptions): string | null;
   isCoreModule(name: string): boolean;
@@ -26,6 +28,7 @@ export function isKnownResolver(resolver: Resolver): boolean {
     "resolveModuleFromDirIfExists",
     "resolveModuleFromDirIfExistsAsync",
     "resolveModule",
+    "resolveModuleAsync",
     "resolveStubModuleName",
     "getMockModule",
   ];
@@ -35,4 +38,19 @@ export function isKnownResolver(resolver: Resolver): boolean {
 /** jest-resolve's class. */
 export function resolverClass(): { readonly prototype: Resolver; clearDefaultResolverCache(): void } {
   return (projectJest().fromConfig("jest-resolve") as { default: ReturnType<typeof resolverClass> }).default;
+}
+
+/**
+ * Jest 29.7 and 30.0 keep each module's ID from one test file to the next, whatever virtual mocks those have. Returns a
+ * function that forgets the IDs of the files that `isForgotten` picks.
+ */
+export function forgettingModuleIds(resolver: Resolver, isForgotten: (file: string) => boolean): () => void {
+  const ids = (resolver as { _moduleIDCache?: Map<string, string> })._moduleIDCache;
+  if (!(ids instanceof Map)) return () => undefined;
+  const keys: string[] = [];
+  ids.set = (key, id): typeof ids => {
+    if (id.split(path.delimiter).some(isForgotten)) keys.push(key);
+    return Map.prototype.set.call(ids, key, id) as typeof ids;
+  };
+  return () => keys.splice(0).forEach((key) => ids.delete(key));
 }

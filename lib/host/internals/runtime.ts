@@ -1,10 +1,12 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { ScriptTransformer } from "@jest/transform";
 import type { Config } from "@jest/types";
+import type { Profiler } from "node:inspector";
 import vm from "node:vm";
 import { callersOf } from "../../model/site";
 import { projectJest } from "../project-jest";
 import type { Resolver } from "./resolver";
+import { MODULE_WRAPPER } from "./stack-frames";
 
 export type RuntimeArguments = [
   config: Config.ProjectConfig,
@@ -27,7 +29,18 @@ export declare class Runtime {
   requireInternalModule(file: string): unknown;
   getSourceMaps(): Map<string, string>;
   setGlobalsForRuntime(globals: object): void;
+  getAllV8CoverageInfoCopy(): V8Result[];
 }
+
+export interface V8Result {
+  readonly result: Profiler.ScriptCoverage;
+  readonly codeTransformResult: { readonly wrapperLength?: number } | undefined;
+}
+
+/** What Jest calls to run a module. The other arguments are those that `Seams.parameters` names. */
+export type ModuleFunction = (module: { exports: unknown }, ...rest: unknown[]) => void;
+
+export type ImportCallback = (specifier: string, script: unknown, attributes: object) => Promise<vm.Module>;
 
 export function runtimeClass(): typeof Runtime {
   return (projectJest().fromRunner("jest-runtime") as { default: typeof Runtime }).default;
@@ -42,8 +55,14 @@ export interface Seams {
   replaceCompile(compile: Compile): void;
   /** Spares the module that has just been compiled its own `jest` object, where that is made afterwards. */
   omitJestObject(file: string): void;
-  scriptOf(code: string, file: string): vm.Script;
+  readonly parameters: readonly string[];
+  scriptOf(code: string, file: string, importModuleDynamically: ImportCallback): vm.Script;
+  /** These two give what Jest expects of `replaceCompile`'s function, and `functionOf` takes that apart again. */
   compiledFrom(script: vm.Script): unknown;
+  compiledAs(run: ModuleFunction): unknown;
+  functionOf(compiled: unknown): (module: object) => void;
+  /** Where Jest keeps the ES modules that it has imported itself. There is none without Node's flag. */
+  nativeModules(): Map<string, vm.Module> | undefined;
   isMocked(from: string, name: string): boolean;
   /** Has `require` compile the ES modules that `canConvert`, where it would refuse them unread. */
   letRequire(canConvert: (file: string) => boolean): void;
@@ -59,6 +78,8 @@ interface Whole {
   wrapCodeInModuleWrapper?(code: string): string;
   _fileTransforms: Map<string, { wrapperLength?: number }>;
   _explicitShouldMock: unknown;
+  _esmoduleRegistry?: Map<string, vm.Module>;
+  _isolatedModuleRegistry?: unknown;
   _shouldMockCjs?(from: string, name: string, explicit: unknown): boolean;
   unstable_shouldLoadAsEsm(file: string): boolean;
 }
@@ -72,6 +93,7 @@ interface InParts {
   };
   jestGlobals?: { jestObjectFor?(file: string): unknown };
   mockState?: { shouldMockCjs?(from: string, name: string): { shouldMock: boolean } };
+  registries?: { getActiveEsmRegistry?(): Map<string, vm.Module> };
   _resolution?: { shouldLoadAsEsm?(file: string): boolean };
 }
 
@@ -84,7 +106,7 @@ export function seamsOf(
   config: Config.ProjectConfig,
   environment: JestEnvironment,
 ): Seams | undefined {
-  const { executor, mockState, _resolution: resolution } = runtime as InParts;
+  const { executor, mockState, registries, _resolution: resolution } = runtime as InParts;
   const parameters = executor?.injectedModuleParameters ?? executor?.constructInjectedModuleParameters?.();
   if (executor?.compile && parameters && mockState?.shouldMockCjs && resolution?.shouldLoadAsEsm) {
     return {
@@ -102,6 +124,7 @@ export function seamsOf(
             canConvert,
           );
       },
+      nativeModules: () => (HAS_VM_MODULES ? registries?.getActiveEsmRegistry?.() : undefined),
       loadsNatively: () => CAN_REQUIRE_VM_MODULES || (HAS_VM_MODULES && isBeingImported()),
     };
   }
@@ -115,7 +138,7 @@ export function seamsOf(
   const isWrapped = whole.wrapCodeInModuleWrapper !== undefined;
   return {
     ...(isWrapped
-      ? wrappedScripts(whole)
+      ? wrappedScripts(whole, environment)
       : functionScripts(whole.constructInjectedModuleParameters(), environment)),
     compile: whole.createScriptFromCode.bind(whole),
     omitJestObject: () => undefined,
@@ -129,6 +152,8 @@ export function seamsOf(
         canConvert,
       );
     },
+    nativeModules: () =>
+      HAS_VM_MODULES && !whole._isolatedModuleRegistry ? whole._esmoduleRegistry : undefined,
     loadsNatively: () => false,
   };
 }
@@ -159,18 +184,16 @@ export function rememberTransformOptions(runtime: Runtime): void {
   };
 }
 
-type Scripts = Pick<Seams, "scriptOf" | "compiledFrom">;
-
-// Jest's callback would hold the first sandbox. Code that can call import() with Node's flag is never shared.
-function importModuleDynamically(): never {
-  throw new Error('This import() was made from text. To run it under Jest, set runtime: "jest-runtime".');
-}
+type Scripts = Pick<Seams, "parameters" | "scriptOf" | "compiledFrom" | "compiledAs" | "functionOf">;
 
 function functionScripts(parameters: readonly string[], environment: JestEnvironment): Scripts {
   const signature = parameters.join();
   return {
+    parameters,
+    compiledAs: (run) => run,
+    functionOf: (compiled) => compiled as (module: object) => void,
     // On a line of its own, the wrapper moves no column.
-    scriptOf: (code, filename) =>
+    scriptOf: (code, filename, importModuleDynamically) =>
       new vm.Script(`(function (${signature}) {\n${code}\n})`, {
         filename,
         lineOffset: -1,
@@ -183,9 +206,16 @@ function functionScripts(parameters: readonly string[], environment: JestEnviron
   };
 }
 
-function wrappedScripts(runtime: Whole): Scripts {
+function wrappedScripts(runtime: Whole, environment: JestEnvironment): Scripts {
   return {
-    scriptOf: (code, filename): vm.Script => {
+    parameters: runtime.constructInjectedModuleParameters(),
+    compiledAs: (run) => ({ runInContext: () => ({ [MODULE_WRAPPER]: run }) }),
+    functionOf: (script) =>
+      Reflect.get(
+        (script as vm.Script).runInContext(environment.getVmContext() ?? {}) as object,
+        MODULE_WRAPPER,
+      ) as () => void,
+    scriptOf: (code, filename, importModuleDynamically): vm.Script => {
       const columnOffset = runtime._fileTransforms.get(filename)?.wrapperLength;
       return new vm.Script(runtime.wrapCodeInModuleWrapper?.(code) ?? "", {
         filename,

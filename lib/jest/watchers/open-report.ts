@@ -9,8 +9,7 @@ const NODES_OWN: RegExp = /[( ]node:|\((<anonymous>|native|index \d+)\)$|node_mo
 const JESTS_OWN: RegExp =
   /node_modules[/\\](@jest|@sinonjs|jest-(circus|runner|runtime|worker|snapshot|environment-node|util))[/\\]/;
 // A compiler or a reporter may start what it likes while a file runs.
-const FOR_JEST: RegExp =
-  /node_modules[/\\]@jest[/\\]transform[/\\]|at (async )?ReporterDispatcher\.|[/\\]loader[/\\]es-modules[/\\]convert\.js/;
+const FOR_JEST: RegExp = /node_modules[/\\]@jest[/\\]transform[/\\]|at (async )?ReporterDispatcher\./;
 // Jest closes its window, and these timers with it, after the file.
 const WINDOW_TIMER: RegExp = /jsdom[/\\]browser[/\\]Window\.js/;
 

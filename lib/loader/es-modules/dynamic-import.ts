@@ -1,40 +1,106 @@
+import type { AnyNode, Program } from "acorn";
 import type * as EsModuleLexer from "es-module-lexer" with { "resolution-mode": "import" };
+import { applyEdits, inOrder, type Edit } from "../../util/edits";
+import { findReferences, lexicalNames, varNames } from "../../util/references";
 import { unmocked } from "../../util/unmocked";
 import { IMPORT_FUNCTION } from "./names";
+import { parse } from "./parse";
 
 type Lexer = typeof EsModuleLexer;
 
-// How CommonJS libraries keep a compiler from turning their import() into require().
-const FROM_TEXT: RegExp =
-  /(\b(?:Function|eval)\)?\(\s*(?:["'][\w$, ]*["']\s*,\s*)*["'`][^"'`\n]*?(?<![\w$.]))import(?=\()/g;
-// A type in a comment, which is most of what looks like a call.
-const IN_JSDOC: RegExp = /^[ \t]*(\*|\/\*\*|\/\/)(?!.*\*\/.*\S).*$|\/\*\* @.*?\*\//gm;
-// This works too in a function whose text is sent to a browser or a thread.
-const PORTABLE: string = `Object(globalThis.${IMPORT_FUNCTION}||((s,o)=>import(s,o)))`;
+// These three only spare most files the lexer and the parser. What is edited is decided by those.
+const MAY_CALL_IMPORT: RegExp = /(?<![\w$.])import\s*[(/]/;
+const MAY_IMPORT_FROM_TEXT: RegExp = /\b(Function|eval)\)?\s*\(\s*["'`][^]{0,1000}?\bimport\s*\(/;
+const TYPES_IN_COMMENTS: RegExp = /^[ \t]*(\* |\/\*\*|\/\/)(?!.*\*\/.*\S).*$|\/\*\* @.*?\*\//gm;
 
 let lexer: Lexer | undefined;
 
-/** Without Node's flag, V8 lets no one answer an `import()`. So each becomes a call of the linker's. */
-export function redirectImports(code: string, keepsPositions: boolean): string {
-  if (!/(?<![\w$.])import\s*[(/]/.test(code.replace(IN_JSDOC, ""))) return code;
-  let redirected = code;
-  for (const start of importsIn(code).reverse()) {
-    const replacement = keepsPositions ? IMPORT_FUNCTION : PORTABLE;
-    redirected = redirected.slice(0, start) + replacement + redirected.slice(start + "import".length);
-  }
-  return redirected.replace(FROM_TEXT, (_, before: string) => before + IMPORT_FUNCTION);
-}
-
-function importsIn(code: string): number[] {
+function lex(code: string): ReturnType<Lexer["parse"]> | undefined {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- few files need it
   lexer ??= unmocked(() => require("es-module-lexer") as Lexer);
   try {
-    const [imports] = lexer.parse(code);
-    return imports
-      .flatMap((each) => (each.type === "dynamic" && !each.phase ? each.importStart : []))
-      .sort((a, b) => a - b);
+    return lexer.parse(code);
   } catch {
     // V8 will say what is wrong with it.
-    return [];
+    return undefined;
   }
+}
+
+/** Undefined if the code cannot be read, as JSX cannot. */
+export function hasModuleSyntax(code: string): boolean | undefined {
+  return lex(code)?.[3];
+}
+
+/** Without Node's flag, V8 lets no one answer an `import()`. So each becomes a call of the linker's. */
+export function importEdits(code: string, file: string): Edit[] {
+  if (!code.includes("import") || !MAY_CALL_IMPORT.test(code.replace(TYPES_IN_COMMENTS, ""))) return [];
+  return inOrder([
+    ...redirections(code, IMPORT_FUNCTION),
+    ...(MAY_IMPORT_FROM_TEXT.test(code) ? editsInText(code, file) : []),
+  ]);
+}
+
+function redirections(code: string, importer: string): Edit[] {
+  // This works too in a function whose text is sent to a browser or a thread.
+  const text = `Object(globalThis.${importer}||((s,o)=>import(s,o)))`;
+  const [imports = []] = lex(code) ?? [];
+  return imports.flatMap((each) =>
+    each.type === "dynamic" && !each.phase
+      ? { start: each.importStart, end: each.importStart + "import".length, text }
+      : [],
+  );
+}
+
+/** CommonJS libraries write `new Function("s", "return import(s)")` to keep a compiler from turning it into `require`. */
+function editsInText(code: string, file: string): Edit[] {
+  const program = parseEitherWay(code);
+  if (!program) return [];
+  const own = [...lexicalNames(program.body), ...varNames(program)];
+  const edits: Edit[] = [];
+  findReferences(
+    program,
+    new Set(["Function", "eval"].filter((name) => !own.includes(name))),
+    (identifier, ancestors) => {
+      const literal = codeGivenTo(identifier, ancestors);
+      const text = literal && textOf(literal);
+      // Such code has no file of its own, and imports from the one that made it.
+      const inner = text
+        ? inOrder(redirections(text, `${IMPORT_FUNCTION}?.from(${JSON.stringify(file)})`))
+        : [];
+      if (!literal || !text || inner.length === 0) return;
+      const { start, end } = literal;
+      const lineBreaks = code.slice(start, end).replace(/[^\r\n\u2028\u2029]/g, "");
+      edits.push({ start, end, text: JSON.stringify(applyEdits(text, inner)) + lineBreaks });
+    },
+  );
+  return edits;
+}
+
+function parseEitherWay(code: string): Program | undefined {
+  for (const sourceType of ["commonjs", "module"] as const) {
+    try {
+      return parse(code, sourceType);
+    } catch {
+      // The other may fit.
+    }
+  }
+  return undefined;
+}
+
+/** The argument that holds the code, if `name` is what is called, as in `eval(…)` or `(0, eval)(…)`. */
+function codeGivenTo(name: AnyNode & { name: string }, ancestors: readonly AnyNode[]): AnyNode | undefined {
+  const parent = ancestors.at(-1);
+  const isIndirect = parent?.type === "SequenceExpression" && parent.expressions.at(-1) === name;
+  const call = isIndirect ? ancestors.at(-2) : parent;
+  if (call?.type !== "CallExpression" && call?.type !== "NewExpression") return undefined;
+  return call.callee === (isIndirect ? parent : name)
+    ? call.arguments.at(name.name === "eval" ? 0 : -1)
+    : undefined;
+}
+
+function textOf(node: AnyNode): string | undefined {
+  if (node.type === "Literal") return typeof node.value === "string" ? node.value : undefined;
+  return node.type === "TemplateLiteral" && node.expressions.length === 0
+    ? (node.quasis[0]?.value.cooked ?? undefined)
+    : undefined;
 }

@@ -1,12 +1,18 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { Config } from "@jest/types";
 import path from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
 import type { ResolveOptions, Resolver } from "../../host/internals/resolver";
 import type { Runtime, Seams } from "../../host/internals/runtime";
-import { callersOf } from "../../model/site";
+import { markerError } from "../../host/set-up-error";
 import { unmocked } from "../../util/unmocked";
-import { AWAITS_AT_TOP, IMPORT_FUNCTION, LINKER } from "./names";
+import { isInstalled } from "../installed-files";
+import { isPath } from "../source-names";
+import { ModuleRecord, type Dependency, type ModuleSource } from "./module-record";
+import type { ModuleRequest } from "./module-shape";
+import { Namespaces } from "./namespaces";
+import { adoptNative, offerToNative } from "./native-modules";
+import { assetError, readDataUrl, readSpecifier } from "./specifiers";
 
 /** One test file's loader, and what it loads with. */
 export interface LinkerHost {
@@ -18,92 +24,234 @@ export interface LinkerHost {
   readonly resolver: Resolver;
 }
 
-interface Module {
-  readonly filename: string;
-  exports: unknown;
+interface Compiler {
+  /** Whether the project's transform has turned that ES module into CommonJS. */
+  wasCompiled(file: string): boolean;
+  sourceOf(text: string, importer: string): ModuleSource;
 }
 
-const isObject = (value: unknown): value is Record<string, unknown> => Object(value) === value;
+/** An ES module's place in Jest's registry. */
+interface Registered {
+  record: ModuleRecord;
+  /** What a module that was built for bundlers has assigned to `module.exports`. */
+  assigned?: { readonly value: unknown };
+  /** The further instances that a query makes, as in `./state.js?v=2`. */
+  bySuffix?: Map<string, Registered>;
+}
+
+type Importer = Pick<ModuleSource, "file" | "isForNode">;
+
+/** Stops Jest from running a CommonJS module that the linker is only looking at. */
+export const NOT_AN_ES_MODULE: Error = markerError("This module is CommonJS, and runs when its turn comes.");
 
 /** Does at run time what Node does for an ES module, through Jest's registry and mocks. */
 export class Linker {
+  /** Set while Jest is asked for a module that must not run yet. */
+  #probe: { found?: Registered } | undefined;
   readonly #importing: ResolveOptions;
   readonly #requiring: ResolveOptions;
-  /** For what `require` gives, what `import` gives. */
-  readonly #namespaces: WeakMap<object, object> = new WeakMap();
-  /** By file, the modules that name another value for `require` to give. */
-  readonly #withValue: Map<string, object> = new Map();
+  readonly #namespaces: Namespaces;
   readonly #imported: Set<string> = new Set();
+  readonly #dataModules: Map<string, Dependency> = new Map();
 
   constructor(
-    private readonly sandbox: LinkerHost,
-    private readonly wasTransformed: (file: string) => boolean,
+    private readonly host: LinkerHost,
+    private readonly compiler: Compiler,
   ) {
-    const { environment } = sandbox;
-    const conditions = environment.exportConditions?.() ?? [];
+    const conditions = host.environment.exportConditions?.() ?? [];
     this.#importing = { conditions: ["import", "module-sync", "default", ...conditions] };
     this.#requiring = { conditions: ["require", "default", ...conditions] };
-    const importFunction = (specifier: unknown): Promise<unknown> => {
-      const caller = callersOf(importFunction, 8).find((frame) => path.isAbsolute(frame.getFileName() ?? ""));
-      return environment.global.Promise.resolve().then(() =>
-        this.#importLate(caller?.getFileName() ?? "", String(specifier)),
-      );
-    };
-    // Getters, because Jest 30 takes apart the values of a sandbox's globals when its file ends.
-    Object.defineProperties(environment.global, {
-      [Symbol.for(LINKER)]: { get: (): Linker => this, configurable: true },
-      [IMPORT_FUNCTION]: { get: (): unknown => importFunction, configurable: true },
-    });
+    this.#namespaces = new Namespaces({ Object: host.environment.global.Object });
   }
 
-  /** A file of the project's own is converted only if an `import` has reached it. */
+  get isProbing(): boolean {
+    return this.#probe !== undefined;
+  }
+
   wasImported(file: string): boolean {
     return this.#imported.has(file);
   }
 
-  /** The arguments of a converted module's function. */
-  link(module: Module): unknown[] {
-    const { filename } = module;
-    const namespaces = this.#namespaces;
-    const withValue = this.#withValue;
+  /**
+   * What Jest runs for an ES module. The module itself runs when its exports are read, which is after Jest's own `try`,
+   * where an error of the module's could be taken for a fault in its syntax.
+   */
+  register(module: { exports: unknown }, source: ModuleSource): void {
+    const native = adoptNative(this.host, source.file, this.#namespaces);
+    if (native) {
+      module.exports = native;
+      return;
+    }
+    const registered: Registered = { record: this.#instantiate(source, "") };
+    const get = (): unknown => {
+      // As in Jest, a module that threw is tried again when it is next asked for.
+      if (registered.record.failure) registered.record = this.#instantiate(source, "");
+      if (this.#probe) return (this.#probe.found = registered);
+      const { namespace } = this.#run(registered.record);
+      if (registered.assigned) return registered.assigned.value;
+      return "module.exports" in namespace ? namespace["module.exports"] : namespace;
+    };
+    const set = (value: unknown): void => {
+      registered.assigned = { value };
+    };
+    Object.defineProperty(module, "exports", { get, set, enumerable: true, configurable: true });
+  }
+
+  /** What `import()` resolves to. */
+  import(from: string, specifier: string): object {
+    const dependency = this.#find({ file: from, isForNode: true }, { specifier, names: [] }, new Map());
+    if (dependency.record) this.#run(dependency.record);
+    return dependency.load();
+  }
+
+  /** The file that `import` would choose. */
+  fileOf(from: string, specifier: string): string | undefined {
+    for (const name of readSpecifier(specifier).names) {
+      const file = this.#resolve(from, name, this.#importing);
+      if (file) return file;
+    }
+    return undefined;
+  }
+
+  #run(root: ModuleRecord): ModuleRecord {
+    if (root.hasStarted) return root;
+    const probed = new Map<string, Registered | undefined>();
+    root.run(({ source }) => source.shape.requests.map((request) => this.#find(source, request, probed)));
+    offerToNative(this.host, root);
+    return root;
+  }
+
+  #instantiate(source: ModuleSource, suffix: string): ModuleRecord {
     let meta: object | undefined;
-    const newMeta = (): object => unmocked(() => this.#metaOf(filename));
-    const helpers = {
-      // Configurable, for jest.spyOn. The converter also sets each function's name with it.
-      define: (target: object, key: string, descriptor: PropertyDescriptor): object =>
-        Object.defineProperty(target, key, { ...descriptor, configurable: true }),
-      namespaceOf: (exported: unknown): unknown => this.#namespaceOf(exported),
-      get meta(): object {
-        return (meta ??= newMeta());
-      },
-    };
-    // A module with no exports never assigns them.
-    if (isObject(module.exports)) namespaces.set(module.exports, module.exports);
-    const standIn = {
-      get exports(): unknown {
-        return module.exports;
-      },
-      set exports(namespace: object) {
-        namespaces.set(namespace, namespace);
-        module.exports = namespace;
-        if ("module.exports" in namespace) withValue.set(filename, namespace);
-      },
-    };
-    return [(specifier: string): unknown => this.#import(filename, specifier), standIn, helpers];
+    return new ModuleRecord(
+      source,
+      this.#namespaces.create(),
+      () => (meta ??= unmocked(() => this.#metaOf(source.file, suffix))),
+    );
   }
 
-  /** Called once a converted module has run. */
-  finish(module: Module): void {
-    const namespace = this.#withValue.get(module.filename);
-    if (namespace) module.exports = Reflect.get(namespace, "module.exports");
+  /** `probed` spares Jest's registry the same question from each of a graph's modules. */
+  #find(
+    importer: Importer,
+    { specifier, names: wanted }: ModuleRequest,
+    probed: Map<string, Registered | undefined>,
+  ): Dependency {
+    const { resolver } = this.host;
+    const from = importer.file;
+    if (specifier.startsWith("data:")) return this.#dataModule(from, specifier);
+    const {
+      names: [name],
+      suffix,
+    } = readSpecifier(specifier);
+    // Jest answers these by name. What it cannot find may be a virtual mock, and if not, its own error follows.
+    const file =
+      resolver.isCoreModule(name) || name === "@jest/globals" ? undefined : this.fileOf(from, specifier);
+    if (file) this.#imported.add(file);
+    const byName = (): object => this.#namespaces.of(this.#require(from, name, file), isMarked);
+    const isMocked = (): boolean =>
+      this.host.seams.isMocked(from, name) || resolver.getMockModule(from, name, this.#requiring) !== null;
+    if (!file || (!(isPath(name) && probed.has(file)) && isMocked()))
+      return { record: undefined, load: byName };
+    const byFile = (): object =>
+      this.#namespaces.of(
+        this.#require(from, file, file),
+        (exported) => isMarked(exported) && (!importer.isForNode || this.compiler.wasCompiled(file)),
+      );
+    const isPackage = !isPath(name) && !name.startsWith("#");
+    if (isPackage && (this.#resolve(from, name, this.#requiring) ?? file) !== file)
+      return { record: undefined, load: () => this.#requireBuild(from, name, wanted) ?? byFile() };
+    if (!probed.has(file)) probed.set(file, this.#probeFor(from, file));
+    const registered = probed.get(file);
+    if (!registered) return { record: undefined, load: byFile };
+    const dependency = this.#dependencyOn(suffix ? this.#instanceFor(registered, suffix) : registered);
+    // In the project's own code, an earlier import may have called jest.mock since.
+    return isInstalled(from)
+      ? dependency
+      : { ...dependency, load: () => (isMocked() ? byName() : dependency.load()) };
   }
 
-  #metaOf(filename: string): object {
-    const url = pathToFileURL(filename).href;
+  #dependencyOn(registered: Registered): Dependency {
+    const { record } = registered;
+    const load = (): object => {
+      record.evaluate();
+      offerToNative(this.host, record);
+      return registered.assigned
+        ? this.#namespaces.of(registered.assigned.value, isMarked)
+        : record.namespace;
+    };
+    return { record, load };
+  }
+
+  #instanceFor(registered: Registered, suffix: string): Registered {
+    const instance = registered.bySuffix?.get(suffix) ?? {
+      record: this.#instantiate(registered.record.source, suffix),
+    };
+    (registered.bySuffix ??= new Map()).set(suffix, instance);
+    return instance;
+  }
+
+  /** Puts the file in Jest's registry if it is an ES module, and runs nothing. */
+  #probeFor(from: string, file: string): Registered | undefined {
+    if (file.endsWith(".json") || file.endsWith(".node") || file.endsWith(".cjs")) return undefined;
+    const probe: { found?: Registered } = (this.#probe = {});
+    try {
+      this.host.runtime.requireModuleOrMock(from, file);
+    } catch {
+      // If that is more than NOT_AN_ES_MODULE, it is thrown again when the module's turn comes.
+    } finally {
+      this.#probe = undefined;
+    }
+    return probe.found;
+  }
+
+  /** A test gets a package's `require` build. Sharing it keeps to one copy, unless it lacks what is wanted. */
+  #requireBuild(from: string, name: string, wanted: readonly string[]): object | undefined {
+    let exported: unknown;
+    try {
+      exported = this.host.runtime.requireModuleOrMock(from, name);
+    } catch {
+      // Some exist only to say that the package must be imported.
+      return undefined;
+    }
+    const members = Object(exported) as Record<string, unknown>;
+    const has = (member: string): boolean =>
+      member in members || (member === "default" && !isMarked(members));
+    return wanted.every(has) ? this.#namespaces.of(exported, () => "default" in members) : undefined;
+  }
+
+  #require(from: string, name: string, file: string | undefined): unknown {
+    try {
+      return this.host.runtime.requireModuleOrMock(from, name);
+    } catch (error) {
+      throw (name === file && !this.compiler.wasCompiled(file) && assetError(file, from)) || error;
+    }
+  }
+
+  #dataModule(from: string, url: string): Dependency {
+    let dependency = this.#dataModules.get(url);
+    if (!dependency) {
+      const { isJson, text } = readDataUrl(url);
+      const code = isJson ? `export default JSON.parse(${JSON.stringify(text)});` : text;
+      dependency = this.#dependencyOn({ record: this.#instantiate(this.compiler.sourceOf(code, from), "") });
+      this.#dataModules.set(url, dependency);
+    }
+    return dependency;
+  }
+
+  #resolve(from: string, name: string, options: ResolveOptions): string | undefined {
+    try {
+      return this.host.resolver.resolveModule(from, name, options);
+    } catch {
+      return undefined;
+    }
+  }
+
+  #metaOf(filename: string, suffix: string): object {
+    const url = pathToFileURL(filename).href + suffix;
     const resolve = (specifier: string): string => {
       if (/^(\.\.?\/|\/|[a-z]+:)/.test(specifier)) return new URL(specifier, url).href;
-      if (this.sandbox.resolver.isCoreModule(specifier)) return `node:${specifier}`;
-      return pathToFileURL(this.sandbox.resolver.resolveModule(filename, specifier, this.#importing)).href;
+      if (this.host.resolver.isCoreModule(specifier)) return `node:${specifier}`;
+      return pathToFileURL(this.host.resolver.resolveModule(filename, specifier, this.#importing)).href;
     };
     return Object.assign(Object.create(null) as object, {
       url,
@@ -112,79 +260,9 @@ export class Linker {
       resolve,
     });
   }
-
-  #importLate(from: string, specifier: string): unknown {
-    try {
-      return this.#namespaceOf(this.#import(from, specifier));
-    } catch (error) {
-      if (
-        !this.sandbox.config.importsNatively ||
-        (error as { code?: unknown } | undefined)?.code !== AWAITS_AT_TOP
-      )
-        throw error;
-      return import(pathToFileURL(this.#resolve(from, nameIn(specifier), this.#importing) ?? specifier).href);
-    }
-  }
-
-  /** What `require` gives for the file that `import` would choose. */
-  #import(from: string, specifier: string): unknown {
-    const { runtime, resolver, seams } = this.sandbox;
-    const name = nameIn(specifier);
-    // Jest answers these by name.
-    if (resolver.isCoreModule(name) || name === "@jest/globals")
-      return runtime.requireModuleOrMock(from, name);
-    const file = this.#resolve(from, name, this.#importing);
-    if (file) this.#imported.add(file);
-    const isMocked =
-      seams.isMocked(from, name) || resolver.getMockModule(from, name, this.#requiring) !== null;
-    const exported = runtime.requireModuleOrMock(from, isMocked || !file ? name : file);
-    if (file && !isMocked && this.#withValue.has(file)) return this.#withValue.get(file);
-    // A mock, or an ES module that the project's transform has made CommonJS, says so itself.
-    const isCompiled =
-      (isMocked || !file || this.wasTransformed(file)) && isObject(exported) && exported.__esModule;
-    if (isCompiled) this.#namespaces.set(exported, exported);
-    return exported;
-  }
-
-  #resolve(from: string, name: string, options: ResolveOptions): string | undefined {
-    try {
-      return this.sandbox.resolver.resolveModule(from, name, options);
-    } catch {
-      // It may be a virtual mock. If not, Jest's own error follows.
-      return undefined;
-    }
-  }
-
-  /** As in Node, the default export of a CommonJS module is all of it. */
-  #namespaceOf(exported: unknown): object {
-    const known = isObject(exported) && this.#namespaces.get(exported);
-    if (known) return known;
-    const namespace = Object.assign(new this.sandbox.environment.global.Object(), { default: exported });
-    if (!isObject(exported)) return namespace;
-    for (const key of Object.keys(exported)) {
-      if (key === "default") continue;
-      Object.defineProperty(namespace, key, {
-        get: () => exported[key],
-        enumerable: true,
-        configurable: true,
-      });
-    }
-    // A namespace that inherited `then` would be awaited.
-    const inherited = new Proxy(Object.prototype, {
-      get: (_, key): unknown =>
-        key in Object.prototype || key === "then"
-          ? Reflect.get(Object.prototype, key)
-          : Reflect.get(exported, key),
-    });
-    // For what the module gains later, as it does in a cycle.
-    Object.setPrototypeOf(namespace, inherited);
-    this.#namespaces.set(exported, namespace);
-    return namespace;
-  }
 }
 
-function nameIn(specifier: string): string {
-  return specifier.startsWith("file:")
-    ? fileURLToPath(specifier)
-    : specifier.replace(/^(\..*?)[?#].*$/, "$1");
+/** A mock, or what a compiler has made of an ES module, says so itself. */
+function isMarked(exported: Record<string, unknown>): boolean {
+  return Boolean(exported.__esModule);
 }

@@ -118,12 +118,7 @@ function absolutePaths(
 ): Record<string, string[]> {
   const rebased = (target: string): string =>
     slashed(path.isAbsolute(target) ? target : path.join(base, target));
-  // `baseUrl` is also tried for a name whose pattern led nowhere.
-  const entries = Object.entries({ ...(isBaseUrl && { "*": [] }), ...paths });
-  return Object.fromEntries(
-    entries.map(([pattern, targets]) => [
-      pattern,
-      [...targets, ...(isBaseUrl ? [pattern] : [])].map(rebased),
-    ]),
-  );
+  // `baseUrl` is tried only for a name that matches no pattern.
+  const entries = Object.entries({ ...(isBaseUrl && { "*": ["*"] }), ...paths });
+  return Object.fromEntries(entries.map(([pattern, targets]) => [pattern, targets.map(rebased)]));
 }

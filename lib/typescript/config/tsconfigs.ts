@@ -1,6 +1,7 @@
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import path from "node:path";
 import { setUpError } from "../../host/set-up-error";
+import { asTsconfigFile, namedTsconfig, ownerOf, tsconfigsFrom } from "../../tsconfig/choice";
 import { foldersFrom } from "../../util/folders";
 import type { Native, NativeCompiler } from "./installed";
 import { codesSuppressedBy, isAboutRemovedOption, translate, type Translated } from "./older-options";
@@ -25,20 +26,12 @@ export interface Tsconfig extends Translated {
 const NO_INPUTS: readonly number[] = [18002, 18003];
 
 export function findTsconfig(rootDir: string, chosen: string | undefined): string | undefined {
-  if (chosen === undefined) {
-    return [...foldersFrom(rootDir)].map((folder) => path.join(folder, "tsconfig.json")).find(existsSync);
-  }
-  const file = asFile(path.resolve(rootDir, chosen.replace(/^<rootDir>/, ".")));
+  if (chosen === undefined) return tsconfigsFrom(rootDir).next().value as string | undefined;
+  const file = namedTsconfig(rootDir, chosen);
   if (existsSync(file)) return file;
   throw setUpError(
     `The option tsconfig names ${file}, which does not exist. Give a path from Jest's rootDir.`,
   );
-}
-
-function asFile(fileOrFolder: string): string {
-  return statSync(fileOrFolder, { throwIfNoEntry: false })?.isDirectory()
-    ? path.join(fileOrFolder, "tsconfig.json")
-    : fileOrFolder;
 }
 
 /** The project's tsconfig, then all that it references. Without one, it stands for `declarations`. */
@@ -93,7 +86,7 @@ export function readTsconfigs(
       suppressedCodes: codesSuppressedBy(errors),
       textFor7: "baseUrl" in options ? JSON.stringify(withPaths) : undefined,
     });
-    for (const reference of references ?? []) files.add(path.resolve(asFile(reference.path)));
+    for (const reference of references ?? []) files.add(path.resolve(asTsconfigFile(reference.path)));
   }
   return configs;
 }
@@ -112,24 +105,17 @@ function contentsOf(
 export function referencedBy(configs: readonly Tsconfig[], config: Tsconfig): Tsconfig[] {
   const reached = new Set([config]);
   for (const { references = [] } of reached) {
-    const files = references.map((reference) => path.resolve(asFile(reference.path)));
+    const files = references.map((reference) => path.resolve(asTsconfigFile(reference.path)));
     for (const other of configs) if (files.includes(other.file ?? "")) reached.add(other);
   }
   return [...reached].slice(1);
 }
 
-/** The tsconfig that includes `file` or, failing that, the most files nearest to it. */
-export function ownerOf(configs: readonly Tsconfig[], file: string): Tsconfig {
-  const includers = configs.filter(({ included }) => included.has(file));
-  // The compiler neither checks a referenced project's source nor emits it with the options of those above.
-  const isLowest = (config: Tsconfig): boolean =>
-    !referencedBy(configs, config).some((other) => includers.includes(other));
-  const includer = (includers.length > 1 && includers.find(isLowest)) || includers[0];
-  if (includer) return includer;
-  for (const folder of configs.length > 1 ? foldersFrom(path.dirname(file)) : []) {
-    const count = ({ folders }: Tsconfig): number => folders.get(folder) ?? 0;
-    const fullest = configs.reduce((best, config) => (count(config) > count(best) ? config : best));
-    if (count(fullest) > 0) return fullest;
-  }
-  return configs[0] as Tsconfig;
+/** `configs` are the project's tsconfig, then all that it references. */
+export function tsconfigOf(configs: readonly Tsconfig[], file: string): Tsconfig {
+  return ownerOf(configs[0] as Tsconfig, file, {
+    includes: ({ included }, each) => included.has(each),
+    shareOf: ({ folders }, folder) => folders.get(folder) ?? 0,
+    referencedBy: (config) => referencedBy(configs, config),
+  });
 }

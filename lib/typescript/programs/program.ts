@@ -26,7 +26,9 @@ export class Program {
   readonly #snapshot: Native.Snapshot;
   readonly #fingerprint: Fingerprint;
 
-  constructor({ version, files }: NativeCompiler, process: CompilerProcess, inputs: ProgramInputs) {
+  readonly #kinds: NativeCompiler["ts"]["ModuleKind"];
+
+  constructor({ version, files, ts }: NativeCompiler, process: CompilerProcess, inputs: ProgramInputs) {
     const { roots, options, references, overlays } = inputs;
     const readSince = Date.now();
     const [snapshot, lookups] = process.watchLookups(() =>
@@ -38,6 +40,7 @@ export class Program {
         fileNotifications: { invalidateAll: true },
       }),
     );
+    this.#kinds = ts.ModuleKind;
     this.#snapshot = snapshot;
     this.native = snapshot.operation.createdPrograms[0];
     this.files = this.native
@@ -58,6 +61,19 @@ export class Program {
   errorsIn(file: string, typeCheck: boolean): readonly Native.Diagnostic[] {
     const syntax = this.native.getSyntacticDiagnostics(file);
     return syntax.length > 0 || !typeCheck ? syntax : this.native.getSemanticDiagnostics(file);
+  }
+
+  /** Whether an ES module's import leads to CommonJS that declares its exports one by one, and not with `export =`. */
+  isCompiledCommonJs(file: string, name: string, position: number): boolean {
+    const target = this.native.getResolvedModule(file, name, this.#kinds.ESNext)?.resolvedFileName;
+    if (
+      !target ||
+      target.endsWith(".json") ||
+      this.native.getSourceFileMetadata(target)?.impliedNodeFormat !== this.#kinds.CommonJS
+    )
+      return false;
+    const exported = this.native.getProject().checker.getSymbolAtPosition(file, position)?.getExports();
+    return exported !== undefined && !exported.has("export=" as never);
   }
 
   /** Undefined for a file that the compiler takes for a library's. */

@@ -10,7 +10,7 @@ import {
   TYPESCRIPT_FILE,
   typeScriptFilesOf,
 } from "../config/test-files";
-import { ownerOf, readTsconfigs, referencedBy, type Tsconfig } from "../config/tsconfigs";
+import { readTsconfigs, referencedBy, tsconfigOf, type Tsconfig } from "../config/tsconfigs";
 import type { CompilerProcess } from "./compiler-process";
 import { isScript, mayDeclareGlobals, MODULE_MARK, withCallableImports, type Overlay } from "./overlays";
 import { Program } from "./program";
@@ -54,7 +54,7 @@ export class Programs {
   }
 
   configFor(file: string): Tsconfig {
-    return ownerOf(this.#configs, file);
+    return tsconfigOf(this.#configs, file);
   }
 
   optionsFor(file: string, purpose: Purpose): Native.CompilerOptions {

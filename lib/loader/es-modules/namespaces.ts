@@ -1,0 +1,43 @@
+const isObject = (value: unknown): value is Record<string, unknown> => Object(value) === value;
+
+/** What `import` gives for a value that `require` gave. */
+export class Namespaces {
+  readonly #known: WeakMap<object, object> = new WeakMap();
+
+  constructor(private readonly realm: Pick<typeof globalThis, "Object">) {}
+
+  /** An empty namespace for an ES module, which `import` then gives as it is. */
+  create(): object {
+    const namespace = new this.realm.Object();
+    this.#known.set(namespace, namespace);
+    return namespace;
+  }
+
+  /** As in Node, the default export of a CommonJS module is all of it, unless it `isCompiled` from an ES module. */
+  of(exported: unknown, isCompiled: (exported: Record<string, unknown>) => boolean): object {
+    if (!isObject(exported)) return Object.assign(new this.realm.Object(), { default: exported });
+    const known = this.#known.get(exported);
+    if (known === exported || isCompiled(exported)) return exported;
+    return known ?? this.#wrap(exported);
+  }
+
+  #wrap(exported: Record<string, unknown>): object {
+    const namespace = Object.assign(new this.realm.Object(), { default: exported });
+    for (const key of Object.keys(exported)) {
+      if (key !== "default")
+        Object.defineProperty(namespace, key, {
+          get: () => exported[key],
+          enumerable: true,
+          configurable: true,
+        });
+    }
+    // For what the module gains later, as it does in a cycle. A namespace that inherited `then` would be awaited.
+    const inherited = new Proxy(Object.prototype, {
+      get: (_, key): unknown =>
+        Reflect.get(key in Object.prototype || key === "then" ? Object.prototype : exported, key),
+    });
+    Object.setPrototypeOf(namespace, inherited);
+    this.#known.set(exported, namespace);
+    return namespace;
+  }
+}
