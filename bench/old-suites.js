@@ -57,10 +57,34 @@ const ES_PACKAGES = [
   ...["nanoid", "p-limit", "pretty-bytes", "query-string", "uuid"],
 ];
 
-const THEIR_DEPENDENCIES = ["decode-uri-component", "filter-obj", "split-on-first", "yocto-queue"];
+const THEIR_DEPENDENCIES = [
+  "d3[^/]*",
+  "delaunator",
+  "internmap",
+  "robust-predicates",
+  "decode-uri-component",
+  "filter-obj",
+  "split-on-first",
+  "yocto-queue",
+];
 
 const esPackages = ES_PACKAGES.map(
   (name) => `test("${name}", () => expect(Object.keys(require("${name}")).length).toBeGreaterThan(0));`,
 ).join("\n");
 
-module.exports = { ES_PACKAGES, THEIR_DEPENDENCIES, asModule, esPackages, mui, nest, react, trivial };
+const lodashAndD3 = (n) => `const { chunk } = require("lodash-es");
+const { max } = require("d3");
+
+test("finds the largest ${n}", () => expect(max(chunk([1, ${n}, 99], 3)[0])).toBe(99));`;
+
+module.exports = {
+  lodashAndD3,
+  ES_PACKAGES,
+  THEIR_DEPENDENCIES,
+  asModule,
+  esPackages,
+  mui,
+  nest,
+  react,
+  trivial,
+};

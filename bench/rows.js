@@ -167,9 +167,19 @@ module.exports = [
     sides: () => [200, 20].map((files) => oldSuite({ ...OLD_SUITES[0], files }, "minutest-jest")),
   },
   {
-    work: "ten ES-module packages, no cache",
+    work: "20 warm files that import lodash-es and d3",
     peer: "babel-jest",
     time: 0.5,
+    memory: 1,
+    sides: () =>
+      [{ preset: "minutest-jest" }, BABEL_FOR_PACKAGES].map((config) =>
+        jest(config, many(20, old.lodashAndD3), 20),
+      ),
+  },
+  {
+    work: "ten ES-module packages, no cache",
+    peer: "babel-jest",
+    time: 0.4,
     memory: 1,
     sides: () =>
       [{ preset: "minutest-jest" }, BABEL_FOR_PACKAGES].map((config) =>

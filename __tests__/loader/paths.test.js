@@ -1,12 +1,17 @@
+const { spawn } = require("node:child_process");
+const { once } = require("node:events");
 const path = require("node:path");
 const {
+  HEADER,
   Project,
   TSCONFIG,
   expectAllToPass,
   installed,
   jestFile,
+  node,
   useNewProcesses,
 } = require("../support/project");
+const { until } = require("../support/scopes");
 const { transformWith } = require("../support/typescript");
 
 useNewProcesses();
@@ -107,4 +112,75 @@ test("each project has its own tsconfig's paths, and one without our loader has 
     ...filesOf("off", 'expect(() => require("@own")).toThrow()'),
   };
   expectAllToPass(new Project(files, { preset: undefined, projects }).jest(), 3);
+});
+
+test("a transform's own tsconfig, package.json's imports, and what must never be resolved", () => {
+  const aliasTo = (folder) => ({ compilerOptions: { paths: { "@/*": [`./${folder}/*`] } } });
+  const asks = (name) => `module.exports = require("${name}");`;
+  const transform = (tsconfig) => ["<rootDir>/as-it-is.js", { tsconfig }];
+  const project = new Project(
+    {
+      "as-it-is.js": "exports.process = (code) => ({ code });",
+      "package.json": { imports: { "#own": "./out/one/name.js" } },
+      "tsconfig.json": { compilerOptions: { baseUrl: ".", outDir: "out", paths: { typed: ["typed.d.ts"] } } },
+      "tsconfig.one.json": aliasTo("one"),
+      "tsconfig.two.json": aliasTo("two"),
+      ...Object.fromEntries(
+        ["one", "two", "three"].flatMap((name) => [
+          [`${name}/name.ts`, `module.exports = "${name}";`],
+          [`ask.${name}.ts`, asks("@/name")],
+        ]),
+      ),
+      "imports.js": asks("#own"),
+      "typed.d.ts": "",
+      "redis.js": asks("redis"),
+      "a.test.js": `
+        test("by transform", () => expect(["one", "two", "three"].map((name) => require("./ask." + name))).toEqual(["one", "two", "three"]));
+        test("imports", () => expect(require("./imports")).toBe("one"));
+        test("a declaration", () => expect(() => require("typed")).toThrow("Cannot find module"));
+        test("the asker", () => expect(() => require("./redis")).toThrow("Cannot find module 'redis'"));`,
+    },
+    {
+      preset: undefined,
+      runtime: "minutest-jest/runtime",
+      transform: {
+        "one\\.ts$": transform("tsconfig.one.json"),
+        "two\\.ts$": transform("<rootDir>/tsconfig.two.json"),
+        "three\\.ts$": transform({ paths: { "@/*": ["three/*"] } }),
+      },
+    },
+  );
+  expectAllToPass(project.jest(), 4);
+});
+
+test("watch mode sees a tsconfig that is outside Jest's roots change", async () => {
+  const aliasTo = (name) => ({
+    "tsconfig.json": { compilerOptions: { paths: { "@alias": [`./src/${name}.js`] } } },
+  });
+  const project = new Project(
+    {
+      ...aliasTo("one"),
+      "src/one.js": "module.exports = 1;",
+      "src/two.js": "module.exports = 2;",
+      "src/a.test.js": `${HEADER} test("t", () => log(require("@alias")));`,
+    },
+    { roots: ["<rootDir>/src"] },
+  );
+  const jest = spawn(
+    node,
+    [installed("jest", "bin", "jest.js"), "--watchAll", "--runInBand"],
+    project.spawnOptions(),
+  );
+  let output = "";
+  jest.stderr.on("data", (text) => (output += text));
+  try {
+    await until(() => output.includes("Ran all test suites"));
+    project.write(aliasTo("two"));
+    project.write({ "src/a.test.js": `${project.read("src/a.test.js")}\n` });
+    await until(() => project.read("events.log").length > 2);
+    expect(project.read("events.log")).toBe("1\n2\n");
+  } finally {
+    jest.kill();
+    await once(jest, "exit");
+  }
 });

@@ -6,8 +6,8 @@ const { pathToFileURL } = require("node:url");
 const { createWorkspace } = require("../workspace");
 const { FOLDERS, TESTS } = require("./core");
 
-// V8 keeps every function alive while it counts.
-const BUT_FOR_LEAKS = "^(?!.*(detectLeaks|keeps .* alive))";
+// While V8 counts, it keeps every function alive, and a worker is slow to exit.
+const PATTERN = "^(?!.*(detectLeaks|keeps .* alive|scopes work))";
 
 const root = path.join(__dirname, "..", "..");
 const run = (args, env) =>
@@ -15,15 +15,25 @@ const run = (args, env) =>
 const build = (...flags) =>
   execFileSync(process.execPath, [require.resolve("../build"), ...flags], { stdio: "inherit" });
 
+function scriptsIn(file) {
+  try {
+    return JSON.parse(fs.readFileSync(file, "utf8")).result;
+  } catch {
+    // Its process was killed while it wrote.
+    return [];
+  }
+}
+
 build("--sourceMap");
 const workspace = createWorkspace();
 try {
   // With them, the package's stack frames would not read as they do for users.
-const dist = path.join(workspace, "node_modules", "minutest-jest", "dist");
-for (const name of fs.readdirSync(dist, { recursive: true })) if (name.endsWith(".map")) fs.rmSync(path.join(dist, name));
-const raw = path.join(workspace, "v8-coverage");
+  const dist = path.join(workspace, "node_modules", "minutest-jest", "dist");
+  for (const name of fs.readdirSync(dist, { recursive: true }))
+    if (name.endsWith(".map")) fs.rmSync(path.join(dist, name));
+  const raw = path.join(workspace, "v8-coverage");
   const tests = TESTS.map((folder) => `__tests__/${folder}`);
-  const status = run([require.resolve("jest/bin/jest"), "--ci", `--testNamePattern=${BUT_FOR_LEAKS}`, ...tests], {
+  const status = run([require.resolve("jest/bin/jest"), "--ci", `--testNamePattern=${PATTERN}`, ...tests], {
     MINUTEST_WORKSPACE: workspace,
     NODE_V8_COVERAGE: raw,
   });
@@ -31,7 +41,7 @@ const raw = path.join(workspace, "v8-coverage");
   const built = pathToFileURL(path.join(root, "dist")).href;
   const copy = pathToFileURL(dist).href;
   for (const file of fs.readdirSync(raw).map((name) => path.join(raw, name))) {
-    const scripts = JSON.parse(fs.readFileSync(file, "utf8")).result.map((script) => ({
+    const scripts = scriptsIn(file).map((script) => ({
       ...script,
       url: script.url.replace(copy, built),
     }));

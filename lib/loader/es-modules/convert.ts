@@ -3,7 +3,7 @@ import { applyEdits, blank, growthOf, inOrder, type Edit } from "../../util/edit
 import { findReferences, lexicalNames, varNames } from "../../util/references";
 import { acorn, forEachChild, isFunction } from "../../util/syntax-tree";
 import { importEdits } from "./dynamic-import";
-import type { Conversion, Imported, ModuleShape } from "./module-shape";
+import type { Conversion, Imported, ModuleRequest, ModuleShape } from "./module-shape";
 import { parse } from "./parse";
 
 const nameOf = (node: Identifier | Literal): string =>
@@ -65,6 +65,8 @@ class Converter {
     switch (node.type) {
       case "ImportDeclaration": {
         const request = this.#request(node.source);
+        if (node.specifiers.length === 0)
+          (this.#shape.requests[request] as ModuleRequest).isForEffects = true;
         for (const each of node.specifiers) {
           const name =
             each.type === "ImportSpecifier"
@@ -148,10 +150,10 @@ class Converter {
     const isAssigned =
       parent.type === "UpdateExpression" ||
       (parent.type === "AssignmentExpression" && parent.left === identifier);
-    // An assignment to a namespace must throw a TypeError, as one to a property of a number does.
-    const whole = isAssigned && name === undefined ? "0..constant" : `${this.#prefix}i[${request}]`;
+    // An assignment to an import must throw a TypeError, as one to a property of a number does.
+    const whole = isAssigned ? "0..constant" : `${this.#prefix}i[${request}]`;
     let text =
-      name === undefined
+      name === undefined || isAssigned
         ? whole
         : /^[A-Za-z_$][\w$]*$/.test(name)
           ? `${whole}.${name}`

@@ -8,9 +8,10 @@ import { markerError } from "../../host/set-up-error";
 import { unmocked } from "../../util/unmocked";
 import { isInstalled } from "../installed-files";
 import { isPath } from "../source-names";
+import { DualPackages } from "./dual-packages";
 import { ModuleRecord, type Dependency, type ModuleSource } from "./module-record";
 import type { ModuleRequest } from "./module-shape";
-import { Namespaces } from "./namespaces";
+import { isMarked, Namespaces } from "./namespaces";
 import { adoptNative, offerToNative } from "./native-modules";
 import { assetError, readDataUrl, readSpecifier } from "./specifiers";
 
@@ -51,6 +52,7 @@ export class Linker {
   readonly #importing: ResolveOptions;
   readonly #requiring: ResolveOptions;
   readonly #namespaces: Namespaces;
+  readonly #dual: DualPackages;
   readonly #imported: Set<string> = new Set();
   readonly #dataModules: Map<string, Dependency> = new Map();
 
@@ -62,6 +64,7 @@ export class Linker {
     this.#importing = { conditions: ["import", "module-sync", "default", ...conditions] };
     this.#requiring = { conditions: ["require", "default", ...conditions] };
     this.#namespaces = new Namespaces({ Object: host.environment.global.Object });
+    this.#dual = new DualPackages(host.runtime, this.#namespaces);
   }
 
   get isProbing(): boolean {
@@ -131,13 +134,10 @@ export class Linker {
   }
 
   /** `probed` spares Jest's registry the same question from each of a graph's modules. */
-  #find(
-    importer: Importer,
-    { specifier, names: wanted }: ModuleRequest,
-    probed: Map<string, Registered | undefined>,
-  ): Dependency {
+  #find(importer: Importer, request: ModuleRequest, probed: Map<string, Registered | undefined>): Dependency {
     const { resolver } = this.host;
     const from = importer.file;
+    const { specifier } = request;
     if (specifier.startsWith("data:")) return this.#dataModule(from, specifier);
     const {
       names: [name],
@@ -158,8 +158,10 @@ export class Linker {
         (exported) => isMarked(exported) && (!importer.isForNode || this.compiler.wasCompiled(file)),
       );
     const isPackage = !isPath(name) && !name.startsWith("#");
-    if (isPackage && (this.#resolve(from, name, this.#requiring) ?? file) !== file)
-      return { record: undefined, load: () => this.#requireBuild(from, name, wanted) ?? byFile() };
+    if (isPackage && (this.#resolve(from, name, this.#requiring) ?? file) !== file) {
+      this.#dual.note(request);
+      return { record: undefined, load: () => this.#dual.requireBuild(from, request) ?? byFile() };
+    }
     if (!probed.has(file)) probed.set(file, this.#probeFor(from, file));
     const registered = probed.get(file);
     if (!registered) return { record: undefined, load: byFile };
@@ -204,21 +206,6 @@ export class Linker {
     return probe.found;
   }
 
-  /** A test gets a package's `require` build. Sharing it keeps to one copy, unless it lacks what is wanted. */
-  #requireBuild(from: string, name: string, wanted: readonly string[]): object | undefined {
-    let exported: unknown;
-    try {
-      exported = this.host.runtime.requireModuleOrMock(from, name);
-    } catch {
-      // Some exist only to say that the package must be imported.
-      return undefined;
-    }
-    const members = Object(exported) as Record<string, unknown>;
-    const has = (member: string): boolean =>
-      member in members || (member === "default" && !isMarked(members));
-    return wanted.every(has) ? this.#namespaces.of(exported, () => "default" in members) : undefined;
-  }
-
   #require(from: string, name: string, file: string | undefined): unknown {
     try {
       return this.host.runtime.requireModuleOrMock(from, name);
@@ -260,9 +247,4 @@ export class Linker {
       resolve,
     });
   }
-}
-
-/** A mock, or what a compiler has made of an ES module, says so itself. */
-function isMarked(exported: Record<string, unknown>): boolean {
-  return Boolean(exported.__esModule);
 }

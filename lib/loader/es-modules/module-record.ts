@@ -17,8 +17,14 @@ export interface ModuleSource {
   body(namespace: object): ModuleBody;
 }
 
-/** Where a name of an `export *` comes from. A CommonJS module has no record. Null stands for two that disagree. */
-type Provider = { readonly record?: ModuleRecord; readonly namespace: object } | null;
+/** A module that exports a name itself, and not through `export *`. A CommonJS module has no record. */
+interface Provider {
+  readonly record?: ModuleRecord | undefined;
+  readonly namespace: object;
+}
+
+/** What a name comes down to. `binding` stands for its variable, and is undefined for one of CommonJS. */
+type Resolution = { readonly provider: Provider; readonly binding: unknown } | "ambiguous" | undefined;
 
 const NOT_LOADED: object = Object.freeze({});
 
@@ -32,6 +38,7 @@ export class ModuleRecord {
   readonly #links: object[] = [];
   readonly #body: Generator<unknown, void>;
   readonly #locals: Map<string, () => unknown> = new Map();
+
   readonly #indirect: ReadonlyMap<string, Imported>;
 
   constructor(
@@ -39,7 +46,7 @@ export class ModuleRecord {
     readonly namespace: object,
     meta: () => object,
   ) {
-    const body = source.body(namespace)(this.#links, meta);
+    const body = source.body(namespace).call(undefined, this.#links, meta);
     const getters = body.next().value as (() => unknown)[];
     this.#body = body;
     for (const [name, getter] of source.shape.localExports)
@@ -86,7 +93,7 @@ export class ModuleRecord {
 
   #defineExports(): void {
     const { namespace } = this;
-    const fromStars = this.#starExports(this, []);
+    const fromStars = this.#starExports();
     const names = [...this.#locals.keys(), ...this.#indirect.keys(), ...fromStars.keys()].sort();
     for (const name of names) {
       const get = Object.hasOwn(namespace, name) ? undefined : this.#getterOf(name, fromStars.get(name));
@@ -108,55 +115,70 @@ export class ModuleRecord {
     return original === undefined ? (): unknown => links[request] : (): unknown => links[request]?.[original];
   }
 
-  #owns(name: string): boolean {
-    return this.#locals.has(name) || this.#indirect.has(name);
+  #starDependencies(): Provider[] {
+    return this.source.shape.starExports.map((request) => ({
+      record: this.#dependencies?.[request]?.record,
+      namespace: this.#links[request] as object,
+    }));
   }
 
-  /** The names that reach it through `export *`. `path` has the modules that led here, to end a cycle. */
-  #starExports(asker: ModuleRecord, path: readonly ModuleRecord[]): Map<string, Provider> {
-    const found = new Map<string, Provider>();
-    const add = (name: string, provider: Provider): void => {
-      if (name === "default" || this.#owns(name)) return;
-      const first = found.get(name);
-      if (first === undefined) found.set(name, provider);
-      else if (
-        !provider ||
-        (first?.record && provider.record && !first.record.#sharesBinding(provider.record, name))
-      )
-        found.set(name, null);
-    };
-    for (const request of this.source.shape.starExports) {
-      const record = this.#dependencies?.[request]?.record;
-      const provider = { record, namespace: this.#links[request] as object };
-      if (!record) {
-        asker.#lacksNames = true;
-        for (const name of Object.keys(provider.namespace)) if (name !== "__esModule") add(name, provider);
-      } else if (record !== this && !path.includes(record)) {
-        for (const name of [...record.#locals.keys(), ...record.#indirect.keys()]) add(name, provider);
-        for (const [name, inner] of record.#starExports(asker, [...path, this])) add(name, inner);
+  /** The names that reach it through `export *`, at any depth. */
+  #starExports(): Map<string, Provider | undefined> {
+    const found = new Map<string, Provider | undefined>();
+    const contested = new Set<string>();
+    const reached = new Set<ModuleRecord>([this]);
+    for (const barrel of reached) {
+      for (const provider of barrel.#starDependencies()) {
+        const { record, namespace } = provider;
+        if (record && reached.has(record)) continue;
+        if (record) reached.add(record);
+        else this.#lacksNames = true;
+        for (const name of record
+          ? [...record.#locals.keys(), ...record.#indirect.keys()]
+          : Object.keys(namespace)) {
+          if (
+            name === "default" ||
+            name === "__esModule" ||
+            this.#locals.has(name) ||
+            this.#indirect.has(name)
+          )
+            continue;
+          if (found.has(name)) contested.add(name);
+          found.set(name, provider);
+        }
       }
+    }
+    for (const name of contested) {
+      const resolution = this.#resolve(name, []);
+      found.set(name, resolution === "ambiguous" ? undefined : resolution?.provider);
     }
     return found;
   }
 
-  /** Where one comes from CommonJS, that cannot be told, and the first is taken. */
-  #sharesBinding(other: ModuleRecord, name: string): boolean {
-    const own = this.#bindingOf(name, []);
-    const others = other.#bindingOf(name, []);
-    return own === undefined || others === undefined || own === others;
-  }
-
-  /** Stands for the variable or namespace that an exported name comes down to. */
-  #bindingOf(name: string, seen: readonly Imported[]): unknown {
+  /** The language's ResolveExport. `seen` has the questions so far, to end a cycle. */
+  #resolve(name: string, seen: [ModuleRecord, string][]): Resolution {
+    if (seen.some(([record, asked]) => record === this && asked === name)) return undefined;
+    seen.push([this, name]);
+    const own = { record: this, namespace: this.namespace };
+    if (this.#locals.has(name)) return { provider: own, binding: this.#locals.get(name) };
     const imported = this.#indirect.get(name);
-    if (!imported) {
-      const provider = this.#locals.has(name) ? undefined : this.#starExports(this, []).get(name)?.record;
-      return provider ? provider.#bindingOf(name, seen) : this.#locals.get(name);
+    if (imported) {
+      const record = this.#dependencies?.[imported.request]?.record;
+      if (!record || imported.name === undefined) return { provider: own, binding: record?.namespace };
+      const inner = record.#resolve(imported.name, seen);
+      return typeof inner === "object" ? { provider: own, binding: inner.binding } : inner;
     }
-    const record = this.#dependencies?.[imported.request]?.record;
-    if (!record || seen.includes(imported)) return undefined;
-    return imported.name === undefined
-      ? record.namespace
-      : record.#bindingOf(imported.name, [...seen, imported]);
+    let first: Exclude<Resolution, "ambiguous">;
+    for (const provider of name === "default" ? [] : this.#starDependencies()) {
+      const fromCommonJs = Object.hasOwn(provider.namespace, name)
+        ? { provider, binding: undefined }
+        : undefined;
+      const next = provider.record ? provider.record.#resolve(name, seen) : fromCommonJs;
+      // Whether a name of CommonJS is the same variable cannot be told, so the first is taken.
+      if (next === "ambiguous" || (first?.binding && next?.binding && first.binding !== next.binding))
+        return "ambiguous";
+      first ??= next;
+    }
+    return first;
   }
 }

@@ -2,6 +2,8 @@
 export interface ModuleRequest {
   readonly specifier: string;
   readonly names: string[];
+  /** It is asked for with `import "…"`, for what running it does. */
+  isForEffects?: boolean;
 }
 
 /** A name of another module's, by the index of its request. Without a name, it is that module's whole namespace. */

@@ -41,3 +41,8 @@ export class Namespaces {
     return namespace;
   }
 }
+
+/** A mock, or what a compiler has made of an ES module, says so itself. */
+export function isMarked(exported: Record<string, unknown>): boolean {
+  return Boolean(exported.__esModule);
+}
