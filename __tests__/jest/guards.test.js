@@ -1,4 +1,4 @@
-const { inlineProject, runFile } = require("../support/project");
+const { inlineProject, jestMajor, runFile } = require("../support/project");
 
 test("a hook that runs round each case fails as it does when Jest runs it", () => {
   const hooks = {
@@ -77,6 +77,9 @@ test("mistakes in options, tables and transforms are refused with the remedy", (
     'b.context.each([1])("c", () => {}, 5)': /context\.each\(\) .* got 5 as a third argument/,
     'rootContext("c", () => {}, 5)': /rootContext\(\) .* got 5 as a third argument/,
     'rootContext.each([1])("c", () => {}, 5)': /got 5 as a third argument/,
+    'b.theory("t", { n }, () => true)': /not iterable.*An arbitrary needs property\(\)/,
+    'b.theory("t", { n: null }, () => true)': /Pass an array or any other iterable/,
+    'forEachTest("db")': /got 'db' as its fixture/,
     "rootContext.skip(() => {})": /has no name, so there is no describe block for \.skip/,
     'b.test("t", () => {}, { tiemout: 1 })': /unknown option "tiemout"\. It takes timeout and retries\./,
     "b.test({}, () => {})": /got {} as its name\. Pass a string first/,
@@ -100,4 +103,51 @@ test("mistakes in options, tables and transforms are refused with the remedy", (
     const n = require("minutest-jest/fast-check").nat();
     ${attempts.join("\n")}`);
   expect(log).toEqual(Object.values(mistakes).map((pattern) => expect.stringMatching(pattern)));
+});
+
+test("a rejection that is handled late fails no test, and willRun sees through a root with no name", () => {
+  const run = runFile(
+    `
+    rootContext("c", ({ context, test, willRun }) => {
+      rootContext(() => test("inner", () => {}));
+      context.skip.only("skipped", () => test("never", () => {}));
+      test.concurrent("handles late", async () => {
+        const rejected = Promise.reject(new Error("handled"));
+        await sleep(10);
+        await rejected.catch(() => {});
+        await sleep(10);
+      });
+      test.concurrent("beside it", () => sleep(40));
+      willRun("c", "  inner", "  skipped (skipped)", "    never", "  handles late", "  beside it");
+    });`,
+    { waitForUnhandledRejections: jestMajor > 29 || undefined },
+  );
+  // Jest 29 has no event for a rejection that is handled late.
+  const late = jestMajor > 29 ? "passed" : "failed";
+  expect(run.statuses).toEqual({
+    inner: "passed",
+    never: "pending",
+    "handles late": late,
+    "beside it": "passed",
+  });
+  expect(run.output).not.toContain("willRun() does not match");
+});
+
+test("allure-jest is told of a skip, and strict mode fails a test that took done for its fixture", () => {
+  const project = inlineProject(
+    `rootContext("c", () => [], (builder) => { builder.test("skips", (_, t) => t.skip()); test("old", (list) => void list.push(1)); });`,
+    { testEnvironment: "./allure.js", testEnvironmentOptions: { minutest: { strict: true } } },
+  );
+  const run = project
+    .write({
+      "allure.js": `module.exports = class extends require("jest-environment-node").TestEnvironment {
+      runContext = { executables: ["suite", "id"] };
+      runtime = { updateTest(id, update) { const result = {}; update(result); require("fs").appendFileSync("events.log", id + " " + result.status); } };
+    };`,
+    })
+    .jest();
+  expect([run.log, run.messages.old]).toEqual([
+    ["id skipped"],
+    expect.stringContaining("so its parameter is Jest's done, not the fixture"),
+  ]);
 });

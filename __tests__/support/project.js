@@ -89,6 +89,7 @@ class Project {
 
   spawnOptions(env) {
     const inherited = { ...process.env, FORCE_COLOR: "0", CI: "false", JEST_WORKER_ID: undefined };
+
     return {
       cwd: this.dir,
       encoding: "utf8",

@@ -1,4 +1,5 @@
 // Runs the tests against a seeded sample of Stryker's mutants of the core, and lists those that survive.
+
 // Usage: npm run test:mutants -- [seed] [size of the sample]
 import { Instrumenter } from "@stryker-mutator/instrumenter";
 import { spawn } from "node:child_process";
@@ -10,9 +11,10 @@ import path from "node:path";
 import ts from "typescript";
 import { FOLDERS, TESTS } from "./core.js";
 
+const ALL_TESTS = TESTS.map((folder) => `__tests__/${folder}`);
 const LEAST_SHARE_KILLED = 0.9;
 // A mutant that makes the tests hang counts as killed.
-const LIMIT_MS = 300_000;
+const LIMIT_MS = 400_000;
 const root = path.join(import.meta.dirname, "..", "..");
 const [seed = "1", size = "100"] = process.argv.slice(2);
 
@@ -28,14 +30,56 @@ const sources = new Map(
 async function sample() {
   const silent = { debug() {}, info() {}, warn() {}, isDebugEnabled: () => false };
   const files = [...sources].map(([name, content]) => ({ name, content, mutate: true }));
-  const { mutants } = await new Instrumenter(silent).instrument(files, {
+  const { mutants, files: probed } = await new Instrumenter(silent).instrument(files, {
     plugins: null,
     excludedMutations: [],
     ignorers: [],
   });
   const rank = ({ id }) => createHash("sha1").update(`${seed} ${id}`).digest("hex");
   console.log(`${size} of ${mutants.length} mutants, by the seed ${seed}`);
-  return mutants.sort((a, b) => rank(a).localeCompare(rank(b))).slice(0, Number(size));
+  return { probed, mutants: mutants.sort((a, b) => rank(a).localeCompare(rank(b))).slice(0, Number(size)) };
+}
+
+const builtFile = (copy, name) => path.join(copy, "dist", name.replace(/\.ts$/, ".js"));
+const transpiled = (source) =>
+  ts.transpileModule(source, {
+    compilerOptions: { target: "es2022", module: "commonjs", esModuleInterop: true },
+  }).outputText;
+
+/** Runs the tests once on Stryker's probes, and gives for each mutant the test files that reach it. */
+async function testFilesByMutant(probed, mutants) {
+  const copy = newCopy();
+  try {
+    const log = path.join(copy, "reached.log");
+    for (const { name, content } of probed) {
+      // What runs as a module loads may matter to any test.
+      const recorder = `let $isLoading = true; { const fd = require("fs").openSync(${JSON.stringify(log)}, "a"), { writeSync } = require("fs");
+const wanted = new Set(${JSON.stringify(mutants.filter(({ fileName }) => fileName === name).map(({ id }) => id))}), seen = new Set();
+stryCov_9fa48 = (...ids) => ids.filter((id) => wanted.has(id)).map((id) => id + " " + (($isLoading ? "" : process.env.MINUTEST_TEST_FILE) ?? "") + "\\n")
+.forEach((line) => seen.has(line) || (seen.add(line), writeSync(fd, line))); }`;
+      fs.writeFileSync(
+        builtFile(copy, name),
+        `"use strict"; ${recorder}\n${transpiled(content)}\n$isLoading = false;`,
+      );
+    }
+    if (!(await testsPass(copy, ALL_TESTS, [])))
+      throw new Error("The tests fail with no mutant. Mend them first.");
+    const lines = fs
+      .readFileSync(log, "utf8")
+      .trimEnd()
+      .split("\n")
+      .map((line) => line.split(" "));
+    return (id) => {
+      const files = [
+        ...new Set(
+          lines.filter(([each]) => each === id).map(([, file]) => file && path.relative(copy, file)),
+        ),
+      ];
+      return files.includes("") ? ALL_TESTS : files;
+    };
+  } finally {
+    fs.rmSync(copy, { recursive: true, force: true });
+  }
 }
 
 function compiled({ fileName, location, replacement, mutatorName }) {
@@ -67,21 +111,14 @@ function newCopy() {
   return copy;
 }
 
-/** Stops at the first test file that fails. Those nearest to `fileName` run first. */
-async function testsPass(copy, fileName = "") {
-  const args = [
-    "node_modules/jest/bin/jest.js",
-    "--ci",
-    "--bail",
-    "--runInBand",
-    "--silent",
-    ...TESTS.map((folder) => `__tests__/${folder}`),
-  ];
+/** With `fileName`, the test files nearest to it run first. */
+async function testsPass(copy, files, flags, fileName = "") {
+  const args = ["node_modules/jest/bin/jest.js", "--ci", "--silent", ...flags, ...files];
   const env = { ...process.env, MINUTEST_TESTS_NEAR: fileName, TMPDIR: path.join(copy, "tmp") };
   const child = spawn(process.execPath, args, {
     cwd: copy,
     env,
-    stdio: "ignore",
+    stdio: fileName ? "ignore" : "inherit",
     detached: true,
     timeout: LIMIT_MS,
     killSignal: "SIGKILL",
@@ -95,16 +132,17 @@ async function testsPass(copy, fileName = "") {
   return code === 0;
 }
 
-async function work(queue, survivors) {
+async function work(queue, filesReaching, survivors) {
   const copy = newCopy();
   try {
-    if (!(await testsPass(copy))) throw new Error("The tests fail with no mutant. Mend them first.");
     for (const mutant of queue) {
-      const file = path.join(copy, "dist", mutant.fileName.replace(/\.ts$/, ".js"));
+      const file = builtFile(copy, mutant.fileName);
       const sound = fs.readFileSync(file);
       const { code, original } = compiled(mutant);
       fs.writeFileSync(file, code);
-      const hasSurvived = await testsPass(copy, mutant.fileName);
+      const files = filesReaching(mutant.id);
+      const hasSurvived =
+        files.length === 0 || (await testsPass(copy, files, ["--bail", "--runInBand"], mutant.fileName));
       fs.writeFileSync(file, sound);
       const brief = (text) => text.replace(/\s+/g, " ").slice(0, 90);
       const line = `lib/${mutant.fileName}:${mutant.location.start.line + 1}: ${brief(original)} → ${brief(mutant.replacement)}`;
@@ -116,10 +154,13 @@ async function work(queue, survivors) {
   }
 }
 
-const mutants = await sample();
+const { probed, mutants } = await sample();
+const filesReaching = await testFilesByMutant(probed, mutants);
 const queue = mutants.values();
 const survivors = [];
-await Promise.all(Array.from({ length: os.availableParallelism() + 1 }, () => work(queue, survivors)));
+await Promise.all(
+  Array.from({ length: os.availableParallelism() }, () => work(queue, filesReaching, survivors)),
+);
 const killed = mutants.length - survivors.length;
 console.log(`\n${killed} of ${mutants.length} were killed.`);
 process.exitCode = killed >= LEAST_SHARE_KILLED * mutants.length ? 0 : 1;

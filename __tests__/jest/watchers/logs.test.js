@@ -114,3 +114,21 @@ test("what is held is shown when a test calls process.exit", () => {
   const run = project.inNewProcess().jest();
   expect([run.status, said(run)]).toEqual([3, ["loading", "why"]]);
 });
+
+test("a test whose code throws later has its logs shown, unless a hundred have passed since", () => {
+  const run = runFile(
+    `${SAY}
+    const late = [];
+    rootContext("c", ({ test }) => {
+      const throwsLater = (name) => test(name, () => (say(name), void new Promise((go) => late.push(go)).then(() => process.nextTick(() => { throw new Error(name); }))));
+      throwsLater("forgotten");
+      for (let n = 0; n < 100; n++) test("passes", () => say(n));
+      throwsLater("remembered");
+      test("last", () => (late.forEach((go) => go()), sleep(20)));
+      test("is long", () => (say("x".repeat(999_999)), say("short"), false));
+    });`,
+    CONFIG,
+  );
+  expect(said(run)).toEqual(["remembered", "short"]);
+  expect(run.output).toContain("1 earlier message was dropped");
+});

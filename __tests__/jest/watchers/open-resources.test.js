@@ -159,3 +159,21 @@ test("neither watcher keeps a finished test's values alive", () => {
   expectAllToPass(run, 20);
   expect(Number(run.log[0])).toBeLessThanOrEqual(2);
 });
+
+test("leaks from one line are counted together, and ten lines are shown", () => {
+  const timers = (count) => `for (let n = 0; n < ${count}; n++) setTimeout(() => {}, 9000);`;
+  const run = runFile(
+    `beforeAll(() => { ${timers(2)} });\nit("t", () => {\n${[3, ...Array(10).fill(1)].map(timers).join("\n")}\n});`,
+    CONFIG,
+    FLAGS,
+  );
+  const message = run.fileMessages["a.test.js"];
+  expect(message).toContain(
+    "opened by Jest's beforeAll() is still open, and would keep Node alive. So is 1 more from the same line.",
+  );
+  expect(message).toContain("So are 2 more from the same line.");
+  expect([
+    message.match(/is still open/g).length,
+    message.includes("…and 2 more lines left something open."),
+  ]).toEqual([10, true]);
+});
