@@ -163,6 +163,7 @@ test("--detectLeaks finds no sandbox that fixtures or the options keep", () => {
     const { defineFixture, forEachTest } = require("minutest-jest");
     const value = forEachTest(defineFixture("value", () => ({})));
     it("old", () => console.log(value()));
+    it("loads an ES module", async () => expect((await import("es-only")).default).toBe(1));
     rootContext("c", () => [], ({ test, theory, property }) => {
       test("retried", (_, t) => t.soft(() => t.attempt > 1), { retries: 1 });
       test("polls", (_, t) => t.eventually(() => true));
@@ -171,5 +172,9 @@ test("--detectLeaks finds no sandbox that fixtures or the options keep", () => {
     });`;
   const minutest = { logs: "failed", detectOpenResources: true, detectSharedState: true };
   const flags = ["--ci", "--detectLeaks", "--reporters=default", "--reporters=minutest-jest/timings"];
-  expectAllToPass(runFile(source, { testEnvironmentOptions: { minutest } }, flags), 5);
+  const project = inlineProject(source, { testEnvironmentOptions: { minutest } }).write({
+    "node_modules/es-only/package.json": { type: "module", main: "index.js" },
+    "node_modules/es-only/index.js": "export default 1;",
+  });
+  expectAllToPass(project.jest(flags), 6);
 });

@@ -110,19 +110,10 @@ class Project {
     const workers = args.some((arg) => arg.startsWith("--maxWorkers")) ? [] : ["--runInBand"];
     const flags = ["--json", "--outputFile=results.out", ...workers, ...args];
     const isWarm = this.#mayRunWarm && !env.NODE_OPTIONS && !args.some((arg) => NEEDS_NEW_PROCESS.test(arg));
-    const t0 = Date.now();
+
     const { status, output } = isWarm
       ? globalThis.runWarm(workspace, this.spawnOptions(env), flags)
       : this.node([installed("jest", "bin", "jest.js"), ...flags], env);
-    fs.appendFileSync(
-      "/tmp/spawns.log",
-      [
-        Date.now() - t0,
-        isWarm ? "warm" : "cold",
-        expect.getState().testPath.replace(/.*__tests__/, ""),
-        expect.getState().currentTestName,
-      ].join("\t") + "\n",
-    );
     const report = JSON.parse(this.read("results.out") ?? '{"testResults":[]}');
     const tests = report.testResults.flatMap((file) => file.assertionResults);
     const byTitle = (pick) => Object.fromEntries(tests.map((test) => [test.title, pick(test)]));

@@ -20,15 +20,7 @@ export class EditedModules {
   readonly #edited: Map<string, Edited> = new Map();
 
   constructor(runtime: Runtime, config: Config.ProjectConfig) {
-    const maps = runtime.getSourceMaps();
-    const transformsMap = maps.get.bind(maps);
-    // A map is written only when a stack trace first passes through its module.
-    maps.get = (file): string | undefined => {
-      const base = transformsMap(file) || undefined;
-      const edited = this.#edited.get(file);
-      if (edited && !edited.maps.has(base)) edited.maps.set(base, mapFor(config, file, edited, base));
-      return edited?.maps.get(base) ?? transformsMap(file);
-    };
+    addSourceMaps(runtime.getSourceMaps(), this.#edited, config);
     const coverage = runtime.getAllV8CoverageInfoCopy.bind(runtime);
     runtime.getAllV8CoverageInfoCopy = (): V8Result[] => coverage().map((each) => this.#beforeEdits(each));
   }
@@ -65,6 +57,22 @@ export class EditedModules {
       }));
     return { result: { ...result, functions }, codeTransformResult };
   }
+}
+
+/** The maps outlive the test file, in source-map-support, so this closure must not share a scope with the runtime. */
+function addSourceMaps(
+  maps: Map<string, string>,
+  modules: ReadonlyMap<string, Edited>,
+  config: Config.ProjectConfig,
+): void {
+  const transformsMap = maps.get.bind(maps);
+  // A map is written only when a stack trace first passes through its module.
+  maps.get = (file): string | undefined => {
+    const base = transformsMap(file) || undefined;
+    const edited = modules.get(file);
+    if (edited && !edited.maps.has(base)) edited.maps.set(base, mapFor(config, file, edited, base));
+    return edited?.maps.get(base) ?? transformsMap(file);
+  };
 }
 
 function mapFor(

@@ -1,5 +1,4 @@
 // Runs the tests against a seeded sample of Stryker's mutants of the core, and lists those that survive.
-
 // Usage: npm run test:mutants -- [seed] [size of the sample]
 import { Instrumenter } from "@stryker-mutator/instrumenter";
 import { spawn } from "node:child_process";
@@ -89,11 +88,8 @@ function compiled({ fileName, location, replacement, mutatorName }) {
   const [start, end] = [location.start, location.end].map(offsetOf);
   // Without brackets, an operator that binds less tightly would change what is round it too.
   const text = mutatorName === "LogicalOperator" ? `(${replacement})` : replacement;
-  const compilerOptions = { target: "es2022", module: "commonjs", esModuleInterop: true };
-  const { outputText } = ts.transpileModule(source.slice(0, start) + text + source.slice(end), {
-    compilerOptions,
-  });
-  return { code: outputText, original: source.slice(start, end) };
+  const code = transpiled(source.slice(0, start) + text + source.slice(end));
+  return { code, original: source.slice(start, end) };
 }
 
 /** A copy of the repository, whose build one mutant after another can spoil. */
