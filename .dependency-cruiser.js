@@ -4,7 +4,7 @@ const LAYERS = [
   ["migrate", "eslint", "timings"],
   ["setup"],
   ["loader", "typescript", "scopes"],
-  ["jest"],
+  ["jest", "warm-start"],
   ["builder"],
   ["cases"],
   ["diagnostics"],

@@ -1,6 +1,6 @@
 const fs = require("node:fs");
 const { isolatedProject } = require("../support/isolated");
-const { Project, expectAllToPass, installed } = require("../support/project");
+const { Project, TSCONFIG, expectAllToPass, installed } = require("../support/project");
 
 const CLI = installed("minutest-jest", "dist", "migrate", "cli.js");
 const FIXTURE_TEST =
@@ -145,5 +145,73 @@ describe.each(["commonjs", "module"])("in an empty package of type %s", (type) =
     expect(project.read("stack.test.ts")).toContain("<string[]>");
     expectAllToPass(project.jest(JEST), 2);
     expect(tsc("--noEmit")).toMatchObject({ status: 0, output: "" });
+  });
+});
+
+describe("TypeScript 7", () => {
+  const OFFER = /\n[^\n]*npx minutest-jest init --typescript\n$/;
+  const SOURCES = {
+    "tsconfig.json": TSCONFIG,
+    "a.test.ts": 'test("t", () => expect(1 as number).toBe(1));',
+    "b.test.ts": 'export const n: number = "one";\ntest("u", () => {});',
+  };
+
+  test.each([
+    ["jest.config.js", 'module.exports = { preset: "ts-jest" };\n', "{ typescript: true });"],
+    [
+      "jest.config.cjs",
+      `${REQUIRE}\nmodule.exports = withMinutest({ preset: "ts-jest" });\n`,
+      "}, { typescript: true });",
+    ],
+    ["jest.config.json", '{\n  // why\n  "transform": { "\\\\.ts$": "ts-jest" }\n}', "// why"],
+    [
+      "package.json",
+      '{ "jest": { "preset": "ts-jest" } }',
+      '["minutest-jest/typescript",{"compiler":"typescript7"}]',
+    ],
+  ])("--typescript switches %s to it, once", (name, before, part) => {
+    const project = projectWith({ [name]: before, ...SOURCES });
+    expect(init(project, "--typescript")).toMatchObject({
+      status: 0,
+      stdout: expect.not.stringMatching(OFFER),
+    });
+    expect(project.read(name)).toContain(part);
+    expect(init(project, "--typescript")).toMatchObject({
+      status: 0,
+      output: `${name} is set up already.\n`,
+    });
+    const run = project.jest(JEST);
+    expect(run.statuses).toEqual({ t: "passed" });
+    expect(run.fileMessages["b.test.ts"]).toMatch(/TS2322[^]*checked by TypeScript 7/);
+  });
+
+  test.each([
+    [{ preset: "ts-jest" }, {}, true],
+    [{ preset: "minutest-jest" }, {}, true],
+    [{ preset: "ts-jest" }, { isolatedModules: true }, false],
+    [{ transform: { "\\.ts$": ["ts-jest", { diagnostics: false }] } }, {}, false],
+    [{ transform: { "\\.ts$": "babel-jest" } }, {}, false],
+  ])(
+    "with %j and the compiler options %j, whether plain init offers it is %s",
+    (config, compilerOptions, isOffered) => {
+      const { status, stdout } = init(
+        projectWith({ "jest.config.json": config, "tsconfig.json": { compilerOptions } }),
+      );
+      expect([status, OFFER.test(stdout)]).toEqual([0, isOffered]);
+    },
+  );
+
+  test("where it is missing, --typescript prints the command and changes nothing", () => {
+    const project = isolatedProject(
+      {},
+      {},
+      { "node_modules/jest": "jest", "node_modules/typescript": "typescript5" },
+    );
+    const before = project.read("jest.config.json");
+    expect(init(project, "--typescript")).toMatchObject({
+      status: 1,
+      output: expect.stringContaining("npm install --save-dev --no-bin-links typescript7@npm:typescript@7"),
+    });
+    expect(project.read("jest.config.json")).toBe(before);
   });
 });

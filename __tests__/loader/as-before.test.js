@@ -214,19 +214,19 @@ test.each([
   [15e6, true],
   [1, false],
 ])(
-  "after a file that holds %i numbers, a forced collection is %s, and tests get no gc",
+  "after a file that holds %i numbers, a forced collection is %s, and tests see no change to V8's flags",
   (length, isForced) => {
     const files = thrice(`
     test("t", () => {
       const numbers = new Array(${length}).fill(1.5);
       globalThis.holder = () => numbers;
-      log(typeof gc);
+      log([typeof gc, require("v8").cachedDataVersionTag()]);
     });`);
     const project = new Project(files, { ...LOADER, transform: {} });
     const { stdout } = project.node(["--trace-gc", installed("jest", "bin", "jest.js"), "--runInBand"]);
     // V8's word for a collection that was asked for.
     expect(stdout.includes("testing")).toBe(isForced);
-    expect(project.read("events.log")).toBe("undefined\n".repeat(3));
+    expect(project.read("events.log")).toMatch(/^(undefined,\d+\n)\1\1$/);
   },
 );
 

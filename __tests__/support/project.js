@@ -50,6 +50,10 @@ function useNewProcesses() {
 // Optimising a database's WebAssembly takes longer than the tests that use it.
 const NODE_FLAGS = ["--liftoff-only"];
 
+// The projects load the same packages, so they share the code that V8 has compiled for those.
+const CODE_CACHE = ".cache/minutest-jest/code";
+const SHARED_CODE_CACHE = path.join(workspace, "code-cache");
+
 class Project {
   #mayRunWarm = mayRunWarm;
 
@@ -62,6 +66,15 @@ class Project {
       ...config,
     };
     this.write({ "package.json": {}, "jest.config.json": jest, ...files });
+    fs.mkdirSync(SHARED_CODE_CACHE, { recursive: true });
+    fs.mkdirSync(path.dirname(this.path(CODE_CACHE)), { recursive: true });
+    if (!fs.existsSync(this.path(CODE_CACHE)))
+      fs.symlinkSync(SHARED_CODE_CACHE, this.path(CODE_CACHE), "junction");
+  }
+
+  withOwnCodeCache() {
+    if (fs.lstatSync(this.path(CODE_CACHE)).isSymbolicLink()) fs.rmSync(this.path(CODE_CACHE));
+    return this;
   }
 
   write(files) {

@@ -121,6 +121,7 @@ test.each([
     /option tsconfig\. Correct it[^]*'strickt'/,
   ],
   ["a code that is none", {}, { ignoreCodes: ["all"] }, /ignoreCodes .* Make it a list of error codes/],
+  ["a code with no files", {}, { ignoreCodes: [{ code: 1, file: "a" }] }, /ignoreCodes .* Make it a list/],
   [
     "a mistake in a base",
     { "tsconfig.json": { extends: "./base.json" }, "base.json": { compilerOptions: { strickt: true } } },
@@ -181,4 +182,19 @@ test("inline options go on top of the tsconfig's, and ignoreCodes hides only its
   const messageWith = (options) => nativeProject(files, {}, options).jest().fileMessages["a.test.ts"];
   expect(messageWith({ ignoreCodes: ["TS2322"] }).match(/TS\d+/g)).toEqual(["TS7006"]);
   expect(messageWith({ ignoreCodes: [2322], tsconfig: { noImplicitAny: false } })).toBe("");
+});
+
+test("a type error names the older tsc, and the ignoreCodes that it suggests hides only that file's", () => {
+  const source = 'export const n: number = "one";\ntest("t", () => {});';
+  const files = { "(a)/[id].test.ts": source, "b.test.ts": source };
+  const { fileMessages } = nativeProject(files).jest();
+  expect(fileMessages["b.test.ts"]).toMatch(/checked by TypeScript 7\.\d.* than your own [56]\.\d/);
+  const [, code, glob] = /ignoreCodes: \[{ code: (\d+), files: (".*?") }\]/.exec(
+    fileMessages["[id].test.ts"],
+  );
+  const ignoring = nativeProject(files, {}, { ignoreCodes: [{ code, files: JSON.parse(glob) }] }).jest();
+  expect(ignoring.fileMessages).toEqual({
+    "[id].test.ts": "",
+    "b.test.ts": expect.stringContaining("TS2322"),
+  });
 });

@@ -1,10 +1,11 @@
 import { parseArgs } from "node:util";
 
-const HELP: string = `Usage: minutest-jest init [--dry-run] [--config <file>]
+const HELP: string = `Usage: minutest-jest init [--typescript] [--dry-run] [--config <file>]
        minutest-jest migrate [options] [paths…]
 
 init adds minutest-jest to the project's Jest config, or writes one, and prints the change.
 
+  --typescript     Also have TypeScript 7 check and compile the tests
   --dry-run        Only print it
 
 migrate turns let and beforeEach into fixtures, wherever that cannot change what the tests do.
@@ -33,12 +34,13 @@ function commandFor(args: string[]): Command {
       write: { type: "boolean" },
       verify: { type: "boolean" },
       "dry-run": { type: "boolean" },
+      typescript: { type: "boolean" },
       config: { type: "string" },
       help: { type: "boolean", short: "h" },
     },
   });
   const [name, ...paths] = positionals;
-  const { write = false, verify = false, "dry-run": dryRun = false, config } = values;
+  const { write = false, verify = false, "dry-run": dryRun = false, typescript = false, config } = values;
   if (values.help) {
     return () => {
       process.stdout.write(HELP);
@@ -50,13 +52,14 @@ function commandFor(args: string[]): Command {
       throw new Error("--write and --verify belong to migrate. init writes unless it gets --dry-run.");
     if (paths.length > 0)
       throw new Error("init takes no path. Run it in the project's folder, or use --config.");
-    return async () => (await import("./init/init.js")).init({ dryRun, config });
+    return async () => (await import("./init/init.js")).init({ dryRun, typescript, config });
   }
   if (name !== "migrate")
     throw new Error(
       `${name === undefined ? "No command was given" : `Unknown command "${name}"`}. Use init or migrate.`,
     );
   if (dryRun) throw new Error("--dry-run belongs to init. migrate writes nothing unless it gets --write.");
+  if (typescript) throw new Error("--typescript belongs to init.");
   if (verify && !write) throw new Error("--verify runs the converted files, so it needs --write.");
   return async () =>
     (await import("../migrate/command/migrate.js")).migrate({ paths, write, verify, config });

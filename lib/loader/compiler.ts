@@ -2,6 +2,8 @@ import type { TransformResult } from "@jest/transform";
 import type { Script } from "node:vm";
 import { HAS_VM_MODULES, type ImportCallback } from "../host/internals/runtime";
 import { applyEdits } from "../util/edits";
+import { isInstalled } from "../util/folders";
+import { MAY_CALL_IMPORT } from "../util/module-lexer";
 import { OWN_FOLDER, removeOwnFrames } from "../util/own-frames";
 import { unmocked } from "../util/unmocked";
 import { EditedModules, type Edited } from "./edited-modules";
@@ -9,11 +11,10 @@ import type { EsModule } from "./es-modules/es-module";
 import type { Linker, LinkerHost } from "./es-modules/linker";
 import type { ModuleSource } from "./es-modules/module-record";
 import type { ModuleBody } from "./es-modules/module-shape";
-import { isInstalled } from "./installed-files";
 import type { Resolution } from "./resolution";
+import { sharedScript } from "./shared-script";
 
-// These two only spare most files some work.
-const MAY_IMPORT: RegExp = /(?<![\w$.])import\s*[(/]/;
+// This only spares most files some work.
 const MAY_USE_JEST: RegExp = /jest|eval/;
 
 /** A module as this process has prepared it. It holds nothing of any sandbox. */
@@ -111,7 +112,7 @@ export class ModuleCompiler {
       // The project's own files go to Jest first, for its exact syntax errors, and many are loaded only once.
       const isShared = form.canShare && (isKnown || isInstalled(file));
       compiled = isShared
-        ? seams.compiledFrom((form.script ??= seams.scriptOf(form.code, file, importCallbackFor(file))))
+        ? seams.compiledFrom((form.script ??= this.#scriptOf(form.code, file)))
         : seams.compile(form.code, file);
     } catch {
       return this.#asEsModuleAfterAll(module, file);
@@ -125,13 +126,22 @@ export class ModuleCompiler {
     return compiled;
   }
 
+  #scriptOf(code: string, file: string): Script {
+    const { source, ...offsets } = this.host.seams.wrap(code, file);
+    return sharedScript(source, {
+      ...offsets,
+      filename: file,
+      importModuleDynamically: importCallbackFor(file),
+    });
+  }
+
   #commonJsOf(given: string, file: string): NonNullable<Prepared["commonJs"]> {
     // Our own import() is called only under the flag.
     const mayImport =
       this.#transformed.has(file) &&
       (HAS_VM_MODULES || !file.startsWith(OWN_FOLDER)) &&
       given.includes("import") &&
-      MAY_IMPORT.test(given);
+      MAY_CALL_IMPORT.test(given);
     if (!mayImport || HAS_VM_MODULES) return { code: given, canShare: !mayImport && !this.countsInV8 };
     const edits = unmocked(() =>
       (require("./es-modules/dynamic-import") as typeof import("./es-modules/dynamic-import")).importEdits(

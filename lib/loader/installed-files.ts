@@ -1,15 +1,11 @@
 import type { TransformResult } from "@jest/transform";
 import fs from "node:fs";
-import path from "node:path";
+import { isInstalled } from "../util/folders";
 
 // Taken now, since tests spy on the module.
 const { readFileSync, statSync } = fs;
-const NODE_MODULES: string = `${path.sep}node_modules${path.sep}`;
-const IF_THERE: { throwIfNoEntry: false } = { throwIfNoEntry: false };
 
-export function isInstalled(file: string): boolean {
-  return file.includes(NODE_MODULES);
-}
+const IF_THERE: { throwIfNoEntry: false } = { throwIfNoEntry: false };
 
 interface Known {
   readonly stats: Pick<fs.Stats, "ctimeMs" | "size" | "ino">;

@@ -7,9 +7,13 @@ import {
   seamsOf,
   type RuntimeArguments,
 } from "../host/internals/runtime";
+import { isInstalled } from "../util/folders";
 import { removeOwnFrames } from "../util/own-frames";
+import { saveCodeCache } from "../warm-start/code-cache";
+import { codeCacheOf } from "../warm-start/main-process";
+import { startWarm } from "../warm-start/warm-start";
 import { esModules, ModuleCompiler } from "./compiler";
-import { InstalledFiles, isInstalled } from "./installed-files";
+import { InstalledFiles } from "./installed-files";
 import { releaseOldSandboxes } from "./old-sandboxes";
 import { extendResolver } from "./resolution";
 
@@ -26,6 +30,7 @@ export class Runtime extends runtimeClass() {
     this.isActive =
       seams !== undefined && isKnownResolver(resolver) && typeof transformer.transform === "function";
     if (!seams || !this.isActive) return;
+    startWarm(codeCacheOf(config, coverage));
     releaseOldSandboxes();
     const resolution = extendResolver(resolver, config);
     resolution.startFile();
@@ -51,6 +56,11 @@ export class Runtime extends runtimeClass() {
         throw removeOwnFrames(withRemedy(error));
       }
     };
+  }
+
+  override teardown(): void {
+    super.teardown();
+    saveCodeCache();
   }
 }
 

@@ -1,4 +1,4 @@
-import { getHeapStatistics, setFlagsFromString } from "node:v8";
+import { cachedDataVersionTag, getHeapStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { isMainThread } from "node:worker_threads";
 
@@ -18,17 +18,27 @@ export function releaseOldSandboxes(): void {
   leastUsed = Math.min(leastUsed ?? used, used);
   // V8's flags belong to the whole process.
   if (used - leastUsed < Math.max(LEAST_GROWTH, leastUsed / 2) || !isMainThread) return;
-  (collect ??= collector())();
+  collect ??= collector();
+  withFlag("--retain-maps-for-n-gc=0", "--retain-maps-for-n-gc=2", collect);
   leastUsed = heapUsed();
 }
 
 function collector(): () => void {
-  setFlagsFromString("--retain-maps-for-n-gc=0");
   const own = globalThis.gc;
-  if (own) return (): void => own();
-  setFlagsFromString("--expose-gc");
-  const gc = runInNewContext("gc") as () => void;
-  // It would give each new sandbox a `gc` as well.
-  setFlagsFromString("--no-expose-gc");
-  return gc;
+  return own
+    ? (): void => own()
+    : withFlag("--expose-gc", "--no-expose-gc", () => runInNewContext("gc") as () => void);
+}
+
+/** A flag that stayed would have V8 refuse all code that was cached without it. */
+function withFlag<T>(flag: string, standard: string, work: () => T): T {
+  const tag = cachedDataVersionTag();
+  setFlagsFromString(flag);
+  // If nothing has changed, Node was started with this flag.
+  const hasChanged = cachedDataVersionTag() !== tag;
+  try {
+    return work();
+  } finally {
+    if (hasChanged) setFlagsFromString(standard);
+  }
 }

@@ -1,17 +1,11 @@
 import type { Config } from "@jest/types";
 import path from "node:path";
-import {
-  forgettingModuleIds,
-  isKnownResolver,
-  type ResolveOptions,
-  type Resolver,
-} from "../host/internals/resolver";
+import { forgettingModuleIds, type ResolveOptions, type Resolver } from "../host/internals/resolver";
 import { onNewRun } from "../host/internals/runs";
-import { runtimeClass } from "../host/internals/runtime";
+import { isInstalled } from "../util/folders";
 import { removeOwnFrames } from "../util/own-frames";
 import { unmocked } from "../util/unmocked";
 import { FoundFiles } from "./found-files";
-import { isInstalled } from "./installed-files";
 import { Packages } from "./packages";
 import { isPath, sourceNamesOf } from "./source-names";
 import type { TsconfigPaths } from "./tsconfig-paths";
@@ -32,22 +26,6 @@ export function extendResolver(resolver: Resolver, config: Config.ProjectConfig)
   if (!(EXTENDED in resolver))
     Object.defineProperty(resolver, EXTENDED, { value: new Resolution(resolver, config) });
   return Reflect.get(resolver, EXTENDED) as Resolution;
-}
-
-/** `--findRelatedTests`, `--onlyChanged` and `--watch` resolve imports in the main process, before any loader is made. */
-export function extendResolversOf(runtime: string): void {
-  const runtimes = runtimeClass() as ReturnType<typeof runtimeClass> & { [EXTENDED]?: Set<string> };
-  if (runtimes[EXTENDED]) {
-    runtimes[EXTENDED].add(runtime);
-    return;
-  }
-  const ours = (runtimes[EXTENDED] = new Set([runtime]));
-  const create = runtimes.createResolver.bind(runtimes);
-  runtimes.createResolver = (config, moduleMap): Resolver => {
-    const resolver = create(config, moduleMap);
-    if (ours.has(config.runtime ?? "") && isKnownResolver(resolver)) extendResolver(resolver, config);
-    return resolver;
-  };
 }
 
 export class Resolution {

@@ -1,8 +1,16 @@
 import type { Config } from "@jest/types";
 import { AsyncResource } from "node:async_hooks";
 import { projectsWithoutOptionsFlag } from "../host/internals/config";
-import { runnerClass, type Listener, type Test, type Watcher } from "../host/internals/runner";
+import {
+  runnerClass,
+  type Listener,
+  type ProjectContext,
+  type Test,
+  type Watcher,
+} from "../host/internals/runner";
 import { unmocked } from "../util/unmocked";
+import { codeCacheOf, startMainProcess } from "../warm-start/main-process";
+import { withWarmWorkers } from "../warm-start/workers";
 import { newAddress } from "./address";
 import type { Broker } from "./broker";
 import { LastResult } from "./last-result";
@@ -15,6 +23,8 @@ import {
   type ProjectOptions,
   type Request,
 } from "./protocol";
+
+const OUR_RUNTIME: string = require.resolve("../runtime");
 
 /** The project's own jest-runner, which also serves the worker and run scopes once a test asks for one. */
 export class ScopesRunner extends runnerClass() {
@@ -62,11 +72,24 @@ export class ScopesRunner extends runnerClass() {
     brokers.set(this.#address.token, { ask });
     const stopListening = super.on(LISTEN_EVENT, () => started().listen());
     try {
-      await super.runTests(tests, ...rest);
+      await this.#startedWarm(contexts.values(), rest[1], () => super.runTests(tests, ...rest));
     } finally {
       brokers.delete(this.#address.token);
       stopListening();
       if (broker) await lastResult.deliver(await broker.close(), this.#globalConfig, rest[0] as Watcher);
     }
+  }
+
+  #startedWarm(
+    contexts: Iterable<ProjectContext>,
+    options: unknown,
+    run: () => Promise<void>,
+  ): Promise<void> {
+    const config = [...contexts].find((context) => context.config.runtime === OUR_RUNTIME)?.config;
+    if (!config) return run();
+    const cacheDirectory = codeCacheOf(config, this.#globalConfig);
+    startMainProcess(cacheDirectory);
+    const isInBand = (options as { serial?: boolean } | undefined)?.serial !== false;
+    return cacheDirectory && !isInBand ? withWarmWorkers(cacheDirectory, run) : run();
   }
 }

@@ -30,12 +30,17 @@ export function choiceFor({ rootDir, cwd }: Config.ProjectConfig, directory: str
 
 function choose(rootDir: string, cwd: string, directory: string): Choice {
   const places = [rootDir, cwd, __dirname];
-  const file = places
-    .map((place) => tryResolve(requireIn(place), "ts-jest"))
-    .find((found) => found && hasOldTypeScript(found));
+  const file = usableTsJest(places);
   if (file) return tsJestAt(file);
   if (hasBabelConfig([rootDir, cwd], directory)) return babel;
   return findTypeScript("typescript", places)?.isNative ? native : babelWithAdvice;
+}
+
+/** Where ts-jest is, if it has a TypeScript that it can use. */
+export function usableTsJest(places: readonly string[]): string | undefined {
+  return places
+    .map((place) => tryResolve(requireIn(place), "ts-jest"))
+    .find((found) => found && hasOldTypeScript(found));
 }
 
 function hasOldTypeScript(tsJest: string): boolean {

@@ -1,6 +1,6 @@
 import type { Config } from "@jest/types";
 import { projectJest } from "../host/project-jest";
-import { extendResolversOf } from "../loader/resolution";
+import { prepareProjectsOf } from "../loader/main-process";
 import { resolveToTypeScript, TYPESCRIPT_EXTENSIONS_MARK } from "./typescript-extensions";
 
 function findBabelJest(): string {
@@ -13,7 +13,7 @@ function findBabelJest(): string {
 }
 
 function preset(useESM: boolean): Config.InitialOptions {
-  extendResolversOf(require.resolve("../runtime"));
+  prepareProjectsOf(require.resolve("../runtime"));
   return {
     runtime: require.resolve("../runtime"),
     testEnvironment: require.resolve("../environment"),

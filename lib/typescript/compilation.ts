@@ -7,6 +7,7 @@ import { loadCompiler, type Native, type NativeCompiler } from "./config/install
 import { isForNode } from "./config/older-options";
 import type { TransformerOptions } from "./config/options";
 import { TYPESCRIPT_FILE } from "./config/test-files";
+import { adviceOnTypeError, codesIgnoredIn } from "./ignored-errors";
 import { KeyStore } from "./key-store";
 import type { SourceImport } from "./output/kept-imports";
 import type { ModuleRules } from "./output/module-forms";
@@ -27,6 +28,8 @@ export interface Source {
 
 // Syntax that the format which Jest loads has no place for: `export =` and `import =`, or a top-level await.
 const LOST_IN_OUTPUT: readonly number[] = [1202, 1203, 1378, 1432];
+// Lower codes are errors of syntax.
+const FIRST_TYPE_ERROR: number = 2000;
 const MAY_BE_LOST: RegExp = /^export\s*=|^import\s+[\w$]+\s*=\s*require|^(\S.*)?\bawait\b/m;
 
 /** One Jest project's compiler, for one run. */
@@ -142,7 +145,7 @@ export class Compilation {
     const programs = this.#opened();
     const output = this.#outputOf(source);
     const emitter = programs.programFor(file, text, output);
-    this.#refuse(this.#errorsIn(source, emitter));
+    this.#refuse(this.#errorsIn(source, emitter), file);
     // In a program, .mts always stays an ES module.
     if (!TYPESCRIPT_FILE.test(file) || (format === "commonjs" && file.endsWith(".mts")))
       return this.#transpile(source);
@@ -155,7 +158,8 @@ export class Compilation {
 
   #errorsIn(source: Source, emitter: Program): readonly Native.Diagnostic[] {
     const { file, text } = source;
-    const { typeCheck, ignoreCodes } = this.options;
+    const { typeCheck } = this.options;
+    const ignoreCodes = codesIgnoredIn(file, this.options.ignoreCodes, this.config.rootDir);
     const { suppressedCodes, lacksInterop } = this.#opened().configFor(file);
     const errorsOf = (program: Program): Native.Diagnostic[] =>
       program
@@ -192,17 +196,21 @@ export class Compilation {
     return { code: outputText, map: sourceMapText };
   }
 
-  #refuse(diagnostics: readonly Native.Diagnostic[]): void {
+  /** `checked` is the file, if its types were checked too. */
+  #refuse(diagnostics: readonly Native.Diagnostic[], checked?: string): void {
     const errors = diagnostics.filter(
       ({ category }) => category === Number(this.#compiler.ts.DiagnosticCategory.Error),
     );
-    if (errors.length > 0)
-      throw new CompileError(
-        errors
-          .map((error) =>
-            withSourceLine(this.#compiler.ts.formatDiagnostics([error], this.#process.api).trimEnd(), error),
-          )
-          .join("\n\n"),
-      );
+    if (errors.length === 0) return;
+    const texts = errors.map((error) =>
+      withSourceLine(this.#compiler.ts.formatDiagnostics([error], this.#process.api).trimEnd(), error),
+    );
+    const typeError = errors.find(({ code }) => code >= FIRST_TYPE_ERROR);
+    const advice =
+      checked &&
+      typeError &&
+      this.options.typeCheck &&
+      adviceOnTypeError(this.#compiler, typeError.code, checked, this.config.rootDir);
+    throw new CompileError([...texts, advice].filter(Boolean).join("\n\n"));
   }
 }

@@ -9,9 +9,11 @@ import { planNewConfig } from "./new-config";
 import type { Edit, InitPlan } from "./plan";
 import { checkPackages, findConfig, read, readManifest } from "./project";
 import { wrapExport } from "./script-config";
+import { checksTypesWithTsJest, checkTypeScript7, OFFER, usesTypeScript7 } from "./typescript";
 
 export interface Request {
   readonly dryRun: boolean;
+  readonly typescript: boolean;
   readonly config: string | undefined;
 }
 
@@ -20,9 +22,10 @@ const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 const say = (...lines: string[]): void => lines.forEach((line) => process.stdout.write(`${line}\n`));
 
 /** Sets up the project in the current folder. */
-export async function init({ dryRun, config }: Request): Promise<number> {
+export async function init({ dryRun, typescript, config }: Request): Promise<number> {
   const manifest = readManifest();
   checkPackages();
+  if (typescript) checkTypeScript7();
   const file = findConfig(manifest, config);
   const jest = new JestProcess(file);
   try {
@@ -32,10 +35,10 @@ export async function init({ dryRun, config }: Request): Promise<number> {
       );
     });
     const { edits, notes } = file
-      ? planChange(file, before)
-      : planNewConfig(manifest, (await jest.run(["--listTests"])).stdout.trim() !== "");
+      ? planChange(file, before, typescript)
+      : planNewConfig(manifest, (await jest.run(["--listTests"])).stdout.trim() !== "", typescript);
     if (edits.length === 0) {
-      say(`${file} is set up already.`, ...notesOn(before));
+      say(`${file} is set up already.`, ...notesOn(before), ...offerFor(before));
       return 0;
     }
     for (const edit of edits) say(unifiedDiff(edit.file, edit.before ?? "", edit.after));
@@ -45,30 +48,48 @@ export async function init({ dryRun, config }: Request): Promise<number> {
     }
     const after = await applyIf(edits, jest, async () => {
       const loaded = await loadProjects(jest);
-      const changed = file ? otherChanges(before, loaded) : [];
+      const changed = file ? otherChanges(before, loaded, typescript) : [];
       if (changed.length > 0) throw new Error(`It would also change ${changed.join(", ")}.`);
       return loaded;
     }).catch((error: Error) => {
-      throw new Error(`The change did not work, so all is as it was.\n\n${error.message}\n\n${byHand(file)}`);
+      throw new Error(
+        `The change did not work, so all is as it was.\n\n${error.message}\n\n${byHand(file, typescript)}`,
+      );
     });
     const command = `npx jest --ci${file && config ? ` --config ${file}` : ""}`;
-    say(...notes, ...notesOn(after), `Jest has loaded the new config. Now run your tests: ${command}`);
+    say(
+      ...notes,
+      ...notesOn(after),
+      `Jest has loaded the new config. Now run your tests: ${command}`,
+      ...offerFor(after),
+    );
     return 0;
   } finally {
     jest.stop();
   }
 }
 
-function planChange(file: string, projects: Projects): InitPlan {
-  if (projects.every(hasOurSettings)) return { edits: [], notes: [] };
+function offerFor(projects: Projects): string[] {
+  return projects.some(checksTypesWithTsJest) ? [OFFER] : [];
+}
+
+function planChange(file: string, projects: Projects, wantsTypeScript: boolean): InitPlan {
+  const typescript = wantsTypeScript && !projects.every(usesTypeScript7);
+  if (projects.every(hasOurSettings) && !typescript) return { edits: [], notes: [] };
   const before = read(file);
+  const notes: string[] = [];
   try {
-    const after = file.endsWith(".json") ? addSettings(before, file) : wrapExport(before, file);
-    return { edits: after === before ? [] : [{ file, before, after }], notes: [] };
+    const after = file.endsWith(".json")
+      ? addSettings(before, file, { typescript, warn: (note) => notes.push(note) })
+      : wrapExport(before, file, typescript);
+    return { edits: after === before ? [] : [{ file, before, after }], notes };
   } catch (error) {
-    throw new Error(`${file} was left as it is: ${(error as Error).message}.\n\n${byHand(file)}`, {
-      cause: error,
-    });
+    throw new Error(
+      `${file} was left as it is: ${(error as Error).message}.\n\n${byHand(file, typescript)}`,
+      {
+        cause: error,
+      },
+    );
   }
 }
 
@@ -101,7 +122,9 @@ async function applyIf<T>(edits: readonly Edit[], jest: JestProcess, check: () =
   }
 }
 
-function byHand(file: string | undefined): string {
+function byHand(file: string | undefined, typescript: boolean): string {
+  if (typescript)
+    return 'To do it by hand, export withMinutest(config, { typescript: true }) from a JavaScript config. It comes from "minutest-jest/config".';
   if (!file) return 'To do it by hand, write a Jest config with preset: "minutest-jest".';
   const settings = SETTINGS.map(({ name, entry }) => `  "${name}": "${entry}"`).join(",\n");
   return `To do it by hand, add these to the config in ${file}:\n${settings}`;

@@ -26,7 +26,20 @@ export class JsonText {
     return value?.type === "StringLiteral" ? value.value : undefined;
   }
 
-  replace(node: Node, value: string): void {
+  /** What `JSON.parse` would make of it. */
+  valueOf(node: Node | null | undefined): unknown {
+    if (node?.type === "ArrayExpression") return node.elements.map((each) => this.valueOf(each));
+    if (node?.type !== "ObjectExpression")
+      return node ? JSON.parse(this.text.slice(node.start!, node.end!)) : undefined;
+    return Object.fromEntries(
+      (node.properties as ObjectProperty[]).map(({ key, value }) => [
+        this.valueOf(key) as string,
+        this.valueOf(value),
+      ]),
+    );
+  }
+
+  replace(node: Node, value: unknown): void {
     this.#edited.update(node.start!, node.end!, JSON.stringify(value));
   }
 

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { JsonText } from "./json-text";
 import type { Edit, InitPlan } from "./plan";
 import { installedVersion, read, type Manifest } from "./project";
+import { wrapExport } from "./script-config";
 
 const TSCONFIG: string = `{
   "compilerOptions": {
@@ -31,19 +32,18 @@ rootContext${type}("a stack", ({ fixture, test }) => {
 const created = (file: string, after: string): Edit => ({ file, before: undefined, after });
 
 /** What a project with no Jest config needs. */
-export function planNewConfig({ type, scripts }: Manifest, hasTests: boolean): InitPlan {
+export function planNewConfig({ type, scripts }: Manifest, hasTests: boolean, typescript: boolean): InitPlan {
   const isModule = type === "module";
   const preset = JSON.stringify(scripts ?? "").includes("--experimental-vm-modules")
     ? "minutest-jest/esm"
     : "minutest-jest";
-  const config = (more: string = ""): Edit =>
-    created(
-      "jest.config.js",
-      `${isModule ? "export default" : "module.exports ="} { preset: "${preset}"${more} };\n`,
-    );
+  const config = (more: string = ""): Edit => {
+    const text = `${isModule ? "export default" : "module.exports ="} { preset: "${preset}"${more} };\n`;
+    return created("jest.config.js", typescript ? wrapExport(text, "jest.config.js", true) : text);
+  };
   if (hasTests) return { edits: [config()], notes: [] };
   const folder = existsSync("src") ? "src/" : "";
-  const missing = missingForTypeScript();
+  const missing = missingForTypeScript(typescript);
   if (missing?.length === 0) return { edits: [config(), ...inTypeScript(folder, isModule)], notes: [] };
   const test = firstTest('const { rootContext } = require("minutest-jest");', "");
   const notes = missing ? [`To write tests in TypeScript: npm install --save-dev ${missing.join(" ")}`] : [];
@@ -62,10 +62,10 @@ export function planNewConfig({ type, scripts }: Manifest, hasTests: boolean): I
 }
 
 /** Undefined in a project without TypeScript. */
-function missingForTypeScript(): string[] | undefined {
+function missingForTypeScript(isOn7: boolean): string[] | undefined {
   const version = installedVersion("typescript");
   if (!version) return undefined;
-  const compiler = parseInt(version) < 7 ? ["ts-jest"] : [];
+  const compiler = parseInt(version) < 7 && !isOn7 ? ["ts-jest"] : [];
   const missing = ["@types/jest", ...compiler].filter((name) => !installedVersion(name));
   return version.startsWith("7.0.") ? [...missing, "typescript@7"] : missing;
 }

@@ -11,6 +11,12 @@ export interface InitPlan {
   readonly notes: readonly string[];
 }
 
+/** What the command line asks of a config, beyond our settings. */
+export interface Wishes {
+  readonly typescript: boolean;
+  readonly warn: (note: string) => void;
+}
+
 export function lineEndOf(text: string): string {
   return text.includes("\r\n") ? "\r\n" : "\n";
 }

@@ -1,4 +1,11 @@
-import { matchesPattern, type File, type Node, type Statement } from "@babel/types";
+import {
+  isIdentifier,
+  matchesPattern,
+  traverseFast,
+  type File,
+  type Node,
+  type Statement,
+} from "@babel/types";
 import MagicString from "magic-string";
 import { parseSource } from "../../migrate/syntax/parse";
 import { lineEndOf } from "./plan";
@@ -7,19 +14,23 @@ import { lineEndOf } from "./plan";
 const HEADER: RegExp =
   /@jest-config-loader|@ts-(no)?check|@flow|eslint[- ](?!disable-next)|<reference|copyright|licen[cs]e/i;
 
+const OPTION: string = "{ typescript: true }";
+
 /** A JavaScript or TypeScript config, with what it exports wrapped in `withMinutest`. */
-export function wrapExport(text: string, file: string): string {
+export function wrapExport(text: string, file: string, typescript: boolean = false): string {
   const ast = parseSource(text, file);
   const { body } = ast.program;
   const source = (node: Node): string => text.slice(node.start!, node.end!);
-  if (body.some((statement) => /["']minutest-jest\/config["']/.test(source(statement)))) return text;
+  if (body.some((statement) => /["']minutest-jest\/config["']/.test(source(statement))))
+    return typescript ? withTypeScriptOption(text, ast) : text;
+  const close = typescript ? `, ${OPTION})` : ")";
   const edited = new MagicString(text);
   const eol = lineEndOf(text);
   const end = body.some((statement) => source(statement).endsWith(";")) ? ";" : "";
   const append = (line: string): unknown =>
     edited.append(text.endsWith("\n") ? eol + line + end + eol : eol + eol + line + end);
   const wrap = (node: Node): unknown =>
-    edited.appendRight(node.start!, "withMinutest(").prependLeft(node.end!, ")");
+    edited.appendRight(node.start!, "withMinutest(").prependLeft(node.end!, close);
 
   const exported = body.find(
     (each) => each.type === "ExportDefaultDeclaration" || each.type === "TSExportAssignment",
@@ -29,7 +40,7 @@ export function wrapExport(text: string, file: string): string {
     const value = exported.type === "TSExportAssignment" ? exported.expression : exported.declaration;
     if (value.type === "FunctionDeclaration" && value.id) {
       edited.remove(exported.start!, value.start!);
-      append(`export default withMinutest(${value.id.name})`);
+      append(`export default withMinutest(${value.id.name}${close}`);
     } else wrap(value);
   } else if (
     body.some((each) => each.type === "ExportNamedDeclaration" && /\bdefault\b[^;]*}/.test(source(each)))
@@ -41,7 +52,7 @@ export function wrapExport(text: string, file: string): string {
     matchesPattern(last.expression.left, "module.exports")
   ) {
     wrap(last.expression.right);
-  } else append("module.exports = withMinutest(module.exports)");
+  } else append(`module.exports = withMinutest(module.exports${close}`);
 
   const quote =
     /['"]/.exec(
@@ -68,6 +79,18 @@ export function wrapExport(text: string, file: string): string {
       .at(-1) ?? headerOf(ast);
   if (above) edited.appendLeft(lineEndAfter(text, above.end!), eol + line + end);
   else edited.appendLeft(text.startsWith("\uFEFF") ? 1 : 0, line + end + eol + eol);
+  return edited.toString();
+}
+
+/** For a config that calls `withMinutest` already. */
+function withTypeScriptOption(text: string, ast: File): string {
+  const edited = new MagicString(text);
+  traverseFast(ast, (node) => {
+    if (node.type !== "CallExpression" || !isIdentifier(node.callee, { name: "withMinutest" })) return;
+    const [config, options] = node.arguments;
+    if (config && !options) edited.appendLeft(config.end!, `, ${OPTION}`);
+  });
+  if (!edited.hasChanged()) throw new Error("it has no call of withMinutest with just one argument");
   return edited.toString();
 }
 

@@ -30,6 +30,7 @@ export declare class Runtime {
   getSourceMaps(): Map<string, string>;
   setGlobalsForRuntime(globals: object): void;
   getAllV8CoverageInfoCopy(): V8Result[];
+  teardown(): void;
 }
 
 export interface V8Result {
@@ -56,7 +57,8 @@ export interface Seams {
   /** Spares the module that has just been compiled its own `jest` object, where that is made afterwards. */
   omitJestObject(file: string): void;
   readonly parameters: readonly string[];
-  scriptOf(code: string, file: string, importModuleDynamically: ImportCallback): vm.Script;
+  /** The source of a script that gives the module's function. */
+  wrap(code: string, file: string): { source: string; lineOffset?: number; columnOffset?: number };
   /** These two give what Jest expects of `replaceCompile`'s function, and `functionOf` takes that apart again. */
   compiledFrom(script: vm.Script): unknown;
   compiledAs(run: ModuleFunction): unknown;
@@ -184,7 +186,7 @@ export function rememberTransformOptions(runtime: Runtime): void {
   };
 }
 
-type Scripts = Pick<Seams, "parameters" | "scriptOf" | "compiledFrom" | "compiledAs" | "functionOf">;
+type Scripts = Pick<Seams, "parameters" | "wrap" | "compiledFrom" | "compiledAs" | "functionOf">;
 
 function functionScripts(parameters: readonly string[], environment: JestEnvironment): Scripts {
   const signature = parameters.join();
@@ -193,12 +195,7 @@ function functionScripts(parameters: readonly string[], environment: JestEnviron
     compiledAs: (run) => run,
     functionOf: (compiled) => compiled as (module: object) => void,
     // On a line of its own, the wrapper moves no column.
-    scriptOf: (code, filename, importModuleDynamically) =>
-      new vm.Script(`(function (${signature}) {\n${code}\n})`, {
-        filename,
-        lineOffset: -1,
-        importModuleDynamically,
-      }),
+    wrap: (code) => ({ source: `(function (${signature}) {\n${code}\n})`, lineOffset: -1 }),
     compiledFrom: (script): unknown => {
       const context = environment.getVmContext();
       return context ? script.runInContext(context) : null;
@@ -215,14 +212,10 @@ function wrappedScripts(runtime: Whole, environment: JestEnvironment): Scripts {
         (script as vm.Script).runInContext(environment.getVmContext() ?? {}) as object,
         MODULE_WRAPPER,
       ) as () => void,
-    scriptOf: (code, filename, importModuleDynamically): vm.Script => {
-      const columnOffset = runtime._fileTransforms.get(filename)?.wrapperLength;
-      return new vm.Script(runtime.wrapCodeInModuleWrapper?.(code) ?? "", {
-        filename,
-        columnOffset,
-        importModuleDynamically,
-      });
-    },
+    wrap: (code, file) => ({
+      source: runtime.wrapCodeInModuleWrapper?.(code) ?? "",
+      columnOffset: runtime._fileTransforms.get(file)?.wrapperLength,
+    }),
     compiledFrom: (script) => script,
   };
 }

@@ -1,30 +1,13 @@
 import type { AnyNode, Program } from "acorn";
-import type * as EsModuleLexer from "es-module-lexer" with { "resolution-mode": "import" };
 import { applyEdits, inOrder, type Edit } from "../../util/edits";
+import { lex, MAY_CALL_IMPORT } from "../../util/module-lexer";
 import { findReferences, lexicalNames, varNames } from "../../util/references";
-import { unmocked } from "../../util/unmocked";
 import { IMPORT_FUNCTION } from "./names";
 import { parse } from "./parse";
 
-type Lexer = typeof EsModuleLexer;
-
-// These three only spare most files the lexer and the parser. What is edited is decided by those.
-const MAY_CALL_IMPORT: RegExp = /(?<![\w$.])import\s*[(/]/;
+// These two only spare most files the lexer and the parser. What is edited is decided by those.
 const MAY_IMPORT_FROM_TEXT: RegExp = /\b(Function|eval)\)?\s*\(\s*["'`][^]{0,1000}?\bimport\s*\(/;
 const TYPES_IN_COMMENTS: RegExp = /^[ \t]*(\* |\/\*\*|\/\/)(?!.*\*\/.*\S).*$|\/\*\* @.*?\*\//gm;
-
-let lexer: Lexer | undefined;
-
-function lex(code: string): ReturnType<Lexer["parse"]> | undefined {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- few files need it
-  lexer ??= unmocked(() => require("es-module-lexer") as Lexer);
-  try {
-    return lexer.parse(code);
-  } catch {
-    // V8 will say what is wrong with it.
-    return undefined;
-  }
-}
 
 /** Undefined if the code cannot be read, as JSX cannot. */
 export function hasModuleSyntax(code: string): boolean | undefined {

@@ -1,8 +1,9 @@
 import type { Config } from "@jest/types";
-import { Script } from "node:vm";
+import type { Script } from "node:vm";
 import type { ImportCallback } from "../../host/internals/runtime";
 import { setUpError } from "../../host/set-up-error";
 import type { Edited } from "../edited-modules";
+import { sharedScript } from "../shared-script";
 import { conversionOf, converted } from "./conversion-cache";
 import { hasModuleSyntax } from "./dynamic-import";
 import type { Conversion } from "./module-shape";
@@ -29,7 +30,7 @@ export class EsModule {
     }
     // On a line of its own, the opening moves no column.
     const opening = `(function (${parameters.join()}) { return (${conversion.head}\n`;
-    this.script = new Script(`${opening}${conversion.body}\n}); })`, {
+    this.script = sharedScript(`${opening}${conversion.body}\n}); })`, {
       filename: file,
       lineOffset: -1,
       importModuleDynamically,

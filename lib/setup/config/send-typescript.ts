@@ -4,7 +4,7 @@ import type { JestConfig } from "./settings";
 
 type Transforms = Readonly<Record<string, string | readonly [string, unknown?]>>;
 
-interface TsJestOptions {
+export interface TsJestOptions {
   readonly tsconfig?: GivenOptions["tsconfig"] | boolean;
   readonly isolatedModules?: boolean;
   readonly diagnostics?: boolean | { readonly warnOnly?: boolean; readonly ignoreCodes?: unknown };
@@ -13,7 +13,7 @@ interface TsJestOptions {
 }
 
 const TYPESCRIPT_FILES: string = "\\.(?:[cm]?ts|tsx)$";
-const TS_JEST: RegExp = /(^|[/\\])ts-jest($|[/\\])/;
+export const TS_JEST: RegExp = /(^|[/\\])ts-jest($|[/\\])/;
 
 /** The config's `transform`, with TypeScript sent to our transformer and all else where it went before. */
 export function sendTypeScript(
@@ -35,7 +35,7 @@ export function sendTypeScript(
       warn(
         `ts-jest's ${name} no longer applies to TypeScript. If you need it, remove the option typescript.`,
       );
-  const compiler = ["typescript", "typescript7"].find((name) => findTypeScript(name, [rootDir])?.isNative);
+  const compiler = nativeCompilerIn(rootDir);
   const ours = [require.resolve("../../typescript"), { ...carriedOver(before), compiler, ...given }] as const;
   // Jest loads every transformer that is named, and ts-jest is slow to load.
   const replaced = tsJest.filter(({ pattern }) => !matchesAny(pattern, "js", "jsx", "mjs", "html"));
@@ -47,11 +47,16 @@ export function sendTypeScript(
   ) as Transforms;
 }
 
-function matchesAny(pattern: string, ...extensions: string[]): boolean {
+/** The name that TypeScript 7 is installed under, if it is. */
+export function nativeCompilerIn(rootDir: string): string | undefined {
+  return ["typescript", "typescript7"].find((name) => findTypeScript(name, [rootDir])?.isNative);
+}
+
+export function matchesAny(pattern: string, ...extensions: string[]): boolean {
   return extensions.some((extension) => new RegExp(pattern).test(`/file.${extension}`));
 }
 
-function carriedOver({ tsconfig, isolatedModules, diagnostics = true }: TsJestOptions): GivenOptions {
+export function carriedOver({ tsconfig, isolatedModules, diagnostics = true }: TsJestOptions): GivenOptions {
   const { warnOnly, ignoreCodes } = typeof diagnostics === "object" ? diagnostics : {};
   return {
     ...(tsconfig && tsconfig !== true && { tsconfig }),

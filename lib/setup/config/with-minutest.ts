@@ -2,7 +2,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
 import { setUpError } from "../../host/set-up-error";
-import { extendResolversOf } from "../../loader/resolution";
+import { prepareProjectsOf } from "../../loader/main-process";
 import { callersOf } from "../../model/site";
 import { readTransformerOptions, type GivenOptions } from "../../typescript/config/options";
 import { BOOLEAN, isRecord, readOptions, type OptionRules } from "../../util/options";
@@ -44,7 +44,7 @@ export function withMinutest<Config extends object>(config: Config, options: Opt
     if (typeof given.then === "function") return Promise.resolve(given).then(apply);
     return withSettings(given, directory, typescript);
   };
-  extendResolversOf(require.resolve("../../runtime"));
+  prepareProjectsOf(require.resolve("../../runtime"));
   return apply(config) as Config;
 }
 

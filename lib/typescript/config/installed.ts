@@ -17,6 +17,8 @@ export interface NativeCompiler {
   readonly version: string;
   /** Whether the project's own `typescript` is 5 or older, whose defaults its tsconfig counts on. */
   readonly hasOldDefaults: boolean;
+  /** The version of the project's own `typescript`, if that is 6 or older. */
+  readonly olderVersion: string | undefined;
   readonly ts: typeof Native;
   readonly files: typeof Files;
 }
@@ -52,9 +54,11 @@ export function loadCompiler(name: string, rootDir: string): NativeCompiler {
   }
   // The package refers to itself by its own name, whatever it is installed as.
   const load = createRequire(manifest);
+  const own = findTypeScript("typescript", [rootDir, process.cwd()])?.version ?? "";
   return {
     version,
-    hasOldDefaults: parseInt(findTypeScript("typescript", [rootDir, process.cwd()])?.version ?? "") < 6,
+    hasOldDefaults: parseInt(own) < 6,
+    olderVersion: parseInt(own) < 7 ? own : undefined,
     ts: load("typescript/sync") as NativeCompiler["ts"],
     files: load("typescript/fs") as NativeCompiler["files"],
   };

@@ -2,11 +2,21 @@ import { inspect } from "node:util";
 import { setUpError } from "../../host/set-up-error";
 import { BOOLEAN, isRecord, readOptions, type OptionRule } from "../../util/options";
 
+type Code = number | string;
+
+/** An error's code in any file, or only in those that match a glob from `rootDir`. */
+type GivenIgnored = Code | { readonly code: Code; readonly files: string | readonly string[] };
+
+export interface IgnoredError {
+  readonly code: number;
+  readonly files?: readonly string[];
+}
+
 /** The transformer's options, as a config gives them. */
 export interface GivenOptions {
   readonly tsconfig?: string | Readonly<Record<string, unknown>>;
   readonly typeCheck?: boolean;
-  readonly ignoreCodes?: readonly (number | string)[];
+  readonly ignoreCodes?: readonly GivenIgnored[];
   readonly compiler?: string;
 }
 
@@ -14,7 +24,7 @@ export interface TransformerOptions {
   /** A file's path, or compiler options that go on top of the project's. */
   readonly tsconfig: GivenOptions["tsconfig"];
   readonly typeCheck: boolean;
-  readonly ignoreCodes: readonly number[];
+  readonly ignoreCodes: readonly IgnoredError[];
   readonly compiler: string;
 }
 
@@ -25,11 +35,23 @@ const RULES: Record<keyof GivenOptions, OptionRule> = {
   },
   typeCheck: BOOLEAN,
   ignoreCodes: {
-    fits: (value) => Array.isArray(value) && value.every((code) => /^(TS)?\d+$/i.test(String(code))),
-    wanted: 'a list of error codes, such as [2322, "TS7006"]',
+    fits: (value) => Array.isArray(value) && value.every(isIgnored),
+    wanted: 'a list of error codes, such as [2322, "TS7006", { code: 2741, files: "src/fakes/*.ts" }]',
   },
   compiler: { fits: (value) => typeof value === "string", wanted: "the name of a package" },
 };
+
+function isIgnored(value: unknown): boolean {
+  if (!isRecord(value)) return /^(TS)?\d+$/i.test(String(value));
+  const { code, files, ...others } = value;
+  const globs: unknown[] = [files].flat();
+  const areGlobs = globs.length > 0 && globs.every((glob) => typeof glob === "string" && glob !== "");
+  return !isRecord(code) && isIgnored(code) && areGlobs && Object.keys(others).length === 0;
+}
+
+function numberOf(code: Code): number {
+  return Number(String(code).replace(/^TS/i, ""));
+}
 
 export function readTransformerOptions(given: unknown): TransformerOptions {
   const {
@@ -51,6 +73,10 @@ export function readTransformerOptions(given: unknown): TransformerOptions {
     tsconfig,
     typeCheck,
     compiler,
-    ignoreCodes: ignoreCodes.map((code) => Number(String(code).replace(/^TS/i, ""))),
+    ignoreCodes: ignoreCodes.map((each) =>
+      typeof each === "object"
+        ? { code: numberOf(each.code), files: [each.files].flat() }
+        : { code: numberOf(each) },
+    ),
   };
 }

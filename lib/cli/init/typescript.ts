@@ -1,0 +1,62 @@
+import { getTsconfig, parseTsconfig } from "get-tsconfig";
+import path from "node:path";
+import { usableTsJest } from "../../setup/compilers";
+import {
+  carriedOver,
+  matchesAny,
+  nativeCompilerIn,
+  TS_JEST,
+  type TsJestOptions,
+} from "../../setup/config/send-typescript";
+import type { JestConfig } from "../../setup/config/settings";
+import { installedVersion } from "./project";
+
+export const OFFER: string =
+  "ts-jest checks your types, which TypeScript 7 does several times faster. To switch the tests to it: npx minutest-jest init --typescript";
+
+export const OUR_TRANSFORMER: string = require.resolve("../../typescript");
+const CHOSEN_BY_PRESET: string = require.resolve("../../setup/chosen-compiler");
+
+/** The transformer that a loaded config gives a TypeScript file to, and its options. */
+function transformerOf(project: JestConfig): [file?: string, options?: TsJestOptions] {
+  const transforms = (project.transform ?? []) as [string, string, TsJestOptions?][];
+  const [, file, options] = transforms.find(([pattern]) => matchesAny(pattern, "ts")) ?? [];
+  return [file, options];
+}
+
+export function usesTypeScript7(project: JestConfig): boolean {
+  const [file] = transformerOf(project);
+  return file === OUR_TRANSFORMER;
+}
+
+export function checksTypesWithTsJest(project: JestConfig): boolean {
+  const rootDir = project.rootDir as string;
+  const [file = "", own] = transformerOf(project);
+  if (file === CHOSEN_BY_PRESET ? !usableTsJest([rootDir]) : !TS_JEST.test(file)) return false;
+  const options = { ...(project.globals as { "ts-jest"?: TsJestOptions } | undefined)?.["ts-jest"], ...own };
+  return carriedOver(options).typeCheck !== false && !isIsolated(options.tsconfig, rootDir);
+}
+
+/** With this compiler option, ts-jest checks no types. */
+function isIsolated(tsconfig: TsJestOptions["tsconfig"], rootDir: string): boolean {
+  if (typeof tsconfig === "object" && "isolatedModules" in tsconfig) return tsconfig.isolatedModules === true;
+  try {
+    const config =
+      typeof tsconfig === "string"
+        ? parseTsconfig(path.resolve(rootDir, tsconfig.replace(/^<rootDir>/, ".")))
+        : getTsconfig(rootDir)?.config;
+    return config?.compilerOptions?.isolatedModules === true;
+  } catch {
+    // ts-jest will say what is wrong with it.
+    return false;
+  }
+}
+
+export function checkTypeScript7(): void {
+  if (nativeCompilerIn(process.cwd())) return;
+  const isBesideOlder = parseInt(installedVersion("typescript") ?? "") < 7;
+  throw new Error(
+    `TypeScript 7.1 or later is not installed, so nothing was changed. Install it${isBesideOlder ? " beside the TypeScript that your build uses" : ""}, and run this again:\n\n` +
+      `  npm install --save-dev ${isBesideOlder ? "--no-bin-links typescript7@npm:typescript@7" : "typescript@7"}`,
+  );
+}

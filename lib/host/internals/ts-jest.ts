@@ -1,0 +1,55 @@
+import path from "node:path";
+import { unmocked } from "../../util/unmocked";
+
+/** What is used of ts-jest's `TsCompiler`. */
+interface TsCompiler {
+  _compilerOptions?: object;
+  _createLanguageService?: (this: TsCompiler) => void;
+}
+
+export const TS_JEST_COMPILER: string = ["", "ts-jest", "dist", "legacy", "compiler", "ts-compiler.js"].join(
+  path.sep,
+);
+
+const MADE_BY_SERVICE: readonly string[] = ["_languageService", "program"];
+const changed: WeakSet<object> = new WeakSet();
+
+/**
+ * ts-jest parses and binds the whole project as it starts, though a file that Jest has cached needs none of that. This
+ * has it do the same work at the first read of its language service or program.
+ */
+export function deferLanguageService(exports: unknown): void {
+  const compilers = (exports as { TsCompiler?: { prototype?: TsCompiler } } | undefined)?.TsCompiler
+    ?.prototype;
+  const create = compilers?._createLanguageService;
+  if (!compilers || typeof create !== "function" || changed.has(compilers)) return;
+  changed.add(compilers);
+  compilers._createLanguageService = function (): void {
+    const initialOptions = this._compilerOptions;
+    if (!initialOptions) return create.call(this);
+    const start = (): void => {
+      for (const name of MADE_BY_SERVICE) Reflect.deleteProperty(this, name);
+      // A compilation changes the options before it reads the service, and the first program must not see that.
+      const options = this._compilerOptions;
+      this._compilerOptions = initialOptions;
+      try {
+        unmocked(() => create.call(this));
+      } finally {
+        this._compilerOptions = options;
+      }
+    };
+    for (const name of MADE_BY_SERVICE) {
+      Object.defineProperty(this, name, {
+        configurable: true,
+        get: (): unknown => {
+          start();
+          return Reflect.get(this, name);
+        },
+        set: (value: unknown): void => {
+          start();
+          Reflect.set(this, name, value);
+        },
+      });
+    }
+  };
+}

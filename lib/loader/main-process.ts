@@ -1,0 +1,29 @@
+import { isKnownResolver, type Resolver } from "../host/internals/resolver";
+import { runtimeClass } from "../host/internals/runtime";
+import { codeCacheOf, startMainProcess } from "../warm-start/main-process";
+import { extendResolver } from "./resolution";
+
+// A registered symbol, since a monorepo may load two copies of this package.
+const RUNTIMES: unique symbol = Symbol.for("minutest-jest.extended");
+
+/**
+ * Steps in as the main process sets up each project that has this `runtime`. That is before it loads any transformer,
+ * and before `--findRelatedTests`, `--onlyChanged` and `--watch` resolve imports.
+ */
+export function prepareProjectsOf(runtime: string): void {
+  const runtimes = runtimeClass() as ReturnType<typeof runtimeClass> & { [RUNTIMES]?: Set<string> };
+  if (runtimes[RUNTIMES]) {
+    runtimes[RUNTIMES].add(runtime);
+    return;
+  }
+  const ours = (runtimes[RUNTIMES] = new Set([runtime]));
+  const create = runtimes.createResolver.bind(runtimes);
+  runtimes.createResolver = (config, moduleMap): Resolver => {
+    const resolver = create(config, moduleMap);
+    if (!ours.has(config.runtime ?? "") || !isKnownResolver(resolver)) return resolver;
+    extendResolver(resolver, config);
+    // Whether the run counts coverage is not known yet. The runner says so before anything is saved.
+    startMainProcess(codeCacheOf(config, {}));
+    return resolver;
+  };
+}

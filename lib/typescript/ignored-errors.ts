@@ -1,0 +1,33 @@
+import path from "node:path";
+import { projectJest } from "../host/project-jest";
+import type { NativeCompiler } from "./config/installed";
+import type { IgnoredError } from "./config/options";
+import { slashed } from "./config/test-files";
+
+/** The codes that the option `ignoreCodes` hides in `file`. */
+export function codesIgnoredIn(file: string, ignored: readonly IgnoredError[], rootDir: string): number[] {
+  const matches = (globs: readonly string[]): boolean => {
+    const { globsToMatcher } = projectJest(rootDir).fromConfig("jest-util") as typeof import("jest-util");
+    return globsToMatcher(globs.map((glob) => glob.replace(/^(<rootDir>|\.)\//, "")))(
+      slashed(path.relative(rootDir, file)),
+    );
+  };
+  return ignored.filter(({ files }) => !files || matches(files)).map(({ code }) => code);
+}
+
+/** For a project whose own `tsc` is older, and may accept what the tests' compiler has refused. */
+export function adviceOnTypeError(
+  { version, olderVersion }: NativeCompiler,
+  code: number,
+  file: string,
+  rootDir: string,
+): string | undefined {
+  if (!olderVersion) return undefined;
+  const glob = slashed(path.relative(rootDir, file)).replace(/[*?()[\]{}!+@]/g, "\\$&");
+  return [
+    `minutest-jest: The tests are checked by TypeScript ${version}, which has newer checks and libraries than your own ${olderVersion}. If your tsc accepts this code, do one of these:`,
+    "- Change the code so that both accept it.",
+    `- Give the transformer the option ignoreCodes: [{ code: ${code}, files: ${JSON.stringify(glob)} }], as in withMinutest(config, { typescript: { ignoreCodes: […] } }).`,
+    "- Give it typeCheck: false, and leave the types to your tsc.",
+  ].join("\n");
+}
