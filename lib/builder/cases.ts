@@ -1,29 +1,46 @@
 import { caseBody } from "../cases/case-body";
+import { statefulBody } from "../cases/rules";
 import { scenarioBody, scenarioTitle } from "../cases/scenario";
 import { theoryDriver } from "../cases/theory";
 import type { CaseDriver } from "../cases/trial";
 import { wholeNumberFrom, type OptionRules } from "../util/options";
 import type { Call } from "./call";
 import { declareContext } from "./contexts";
-import { isArbitrary, namedSources, readDataPoints } from "./data-points";
+import { readDataPoints } from "./data-points";
 import { skippable } from "./modes";
+import { COVER, readArbitraries, readCover, readExamples, readRules, type GivenCover } from "./properties";
 import { readScenarioSteps } from "./scenario-steps";
 import { declareTest } from "./tests";
 import { beginCall, type BuilderState } from "./tree";
 
-type DriverFor = (call: Call, sources: unknown, options: PropertyOptions) => CaseDriver;
-
-interface PropertyOptions {
+interface CaseOptions {
   readonly runs?: number;
+  readonly steps?: number;
+  readonly cover?: GivenCover;
   readonly examples?: readonly unknown[];
 }
 
+type DriverFor = (call: Call, sources: unknown, options: CaseOptions) => CaseDriver;
+
+const DEFAULT_STEPS: number = 50;
+const MOST_STEPS: number = 10_000;
+
+const THEORY_OPTIONS: OptionRules = { cover: COVER };
 const PROPERTY_OPTIONS: OptionRules = {
   runs: wholeNumberFrom(1),
   examples: { fits: Array.isArray, wanted: "an array, with an object of values for each case" },
+  cover: COVER,
+};
+const STATEFUL_OPTIONS: OptionRules = {
+  runs: wholeNumberFrom(1),
+  steps: {
+    fits: (value) => wholeNumberFrom(1).fits(value) && (value as number) <= MOST_STEPS,
+    wanted: `a whole number from 1 to ${MOST_STEPS}`,
+  },
+  cover: COVER,
 };
 
-/** `theory`, `property` and `scenario`. */
+/** `theory`, `property`, `stateful` and `scenario`. */
 export function caseVerbs(state: BuilderState): Record<string, object> {
   const { tree } = state;
   const caseVerb = (verbName: string, rules: OptionRules, driverFor: DriverFor): object =>
@@ -46,15 +63,45 @@ export function caseVerbs(state: BuilderState): Record<string, object> {
     );
 
   return {
-    theory: caseVerb("theory", {}, (call, sources) => theoryDriver(readDataPoints(call, sources))),
-    property: caseVerb("property", PROPERTY_OPTIONS, (call, sources, { runs, examples }) => {
+    theory: caseVerb("theory", THEORY_OPTIONS, (call, sources, { cover }) =>
+      theoryDriver(readDataPoints(call, sources), readCover(cover)),
+    ),
+    property: caseVerb("property", PROPERTY_OPTIONS, (call, sources, { runs, cover, examples }) => {
       const arbitraries = readArbitraries(call, sources);
       return tree.emitter.property({
-        arbitraries,
+        source: { arbitraries },
         runs,
+        cover: readCover(cover),
         examples: readExamples(call, examples, Object.keys(arbitraries)),
       });
     }),
+    stateful: skippable(
+      (mode) =>
+        function stateful(name: unknown, block: unknown, options: unknown): void {
+          const call = beginCall(state, "stateful", stateful);
+          const title = call.name(name);
+          const {
+            timeout,
+            retries,
+            runs,
+            cover,
+            steps = DEFAULT_STEPS,
+          } = call.testOptions<CaseOptions>(options, STATEFUL_OPTIONS);
+          const rules = readRules(call, title, block);
+          const driver = tree.emitter.property({
+            source: { rules, steps },
+            runs,
+            cover: readCover(cover),
+            examples: [],
+          });
+          declareTest(
+            tree,
+            call.site,
+            { name: title, mode, timeout, retries, body: statefulBody(rules) },
+            driver,
+          );
+        },
+    ),
     scenario: skippable(
       (mode) =>
         function scenario(name: unknown, block: unknown, options: unknown): void {
@@ -73,32 +120,4 @@ export function caseVerbs(state: BuilderState): Record<string, object> {
         },
     ),
   };
-}
-
-function readArbitraries(call: Call, sources: unknown): Record<string, unknown> {
-  const entries = namedSources(call, sources, "its arbitraries", "{ n: fc.integer() }");
-  for (const [name, source] of entries) {
-    if (isArbitrary(source)) continue;
-    const remedy =
-      'Pass one from "minutest-jest/fast-check", such as fc.integer(). For fixed values, use theory().';
-    call.refuseValue(`"${name}", which is not an arbitrary`, source, remedy);
-  }
-  return Object.fromEntries(entries);
-}
-
-/** Each example's values, in the order of `names`. */
-function readExamples(call: Call, examples: readonly unknown[] = [], names: readonly string[]): unknown[][] {
-  const shape = `{ ${names.map((name) => `${name}: …`).join(", ")} }`;
-
-  return Array.from(examples, (example, index) => {
-    const keys = typeof example === "object" && example !== null ? Object.keys(example) : [];
-    if (keys.length !== names.length || !names.every((name) => keys.includes(name))) {
-      call.refuseValue(
-        `example ${index + 1}`,
-        example,
-        `Give a value for each arbitrary and no other: ${shape}.`,
-      );
-    }
-    return names.map((name) => (example as Record<string, unknown>)[name]);
-  });
 }

@@ -1,4 +1,5 @@
 import type { CaseDriver } from "../cases/trial";
+import { refuseUnrunProperty } from "../cases/unrun-property";
 import { Info } from "../lifecycle/info";
 import { StepExecution } from "../lifecycle/steps/step-execution";
 import { isThenable } from "../lifecycle/steps/thenables";
@@ -104,8 +105,10 @@ function plainBody(site: Site, callback: Callback): Body {
     const result = callback.call(fixture, fixture, t);
     // Jest's own test() fails this too, and it looks like a check.
     if (result === false) throw errorAt(site, "The test returned false. To check a condition, use expect().");
+    refuseUnrunProperty(result, site);
     if (!isThenable(result)) return result;
     return Promise.resolve(result).then((resolved) => {
+      refuseUnrunProperty(resolved, site);
       if (resolved === false)
         StepExecution.current?.attempt.warn({ kind: "ignored result", site, text: RESOLVED_TO_FALSE });
       return resolved;

@@ -1,5 +1,4 @@
 import * as fc from "fast-check";
-import { inertCopy, Verbatim } from "../diagnostics/inert-copy";
 import { isPlainData } from "../diagnostics/reflection";
 import { remember } from "../diagnostics/undo";
 import { SeededRandom, seedFor } from "../lifecycle/random";
@@ -50,18 +49,11 @@ export class CaseGenerator {
 }
 
 /** Commands, functions and streams record how they were used, and shrink and print by that record. */
-export function isStateful(generated: Case): boolean {
+export function keepsRecord(generated: Case): boolean {
   return generated.hasToBeCloned;
 }
 
-/** The values as they are now, to be printed later. */
-export function printableValues(values: readonly unknown[]): unknown[] {
-  return values.map((value) =>
-    fc.hasCloneMethod(value) ? new Verbatim(fc.stringify(value)) : inertCopy(value),
-  );
-}
-
-/** Returns a function that undoes a body's changes to a stateful case, except to the records that it shrinks by. */
+/** Returns a function that undoes a body's changes to such a case, except to the records that it shrinks by. */
 export function rememberPlainValues(generated: Case): () => void {
   return remember(generated.value_, (value) => fc.hasCloneMethod(value) && !isPlainData(value));
 }

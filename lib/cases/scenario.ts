@@ -3,6 +3,7 @@ import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { Callback, Site } from "../model/context";
 import { errorAt } from "../model/site";
 import type { TestNode } from "../model/test-node";
+import { refuseUnrunProperty } from "./unrun-property";
 
 export type Keyword = "Given" | "When" | "Then" | "And";
 
@@ -44,6 +45,7 @@ export function scenarioBody(steps: readonly ScenarioStep[]): TestNode<unknown>[
       if (keyword !== "And") phase = keyword;
       if (keyword === "When") whenResult = [result];
       if (phase === "Then" && result === false) throw errorAt(site, "The step returned false.");
+      if (phase === "Then") refuseUnrunProperty(result, site);
     }
     attempt.progress = undefined;
     execution?.clock.restart(attempt.plan.timeout);

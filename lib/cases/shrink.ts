@@ -3,58 +3,97 @@ import { now } from "../lifecycle/steps/clock";
 import type { Coroutine } from "../lifecycle/steps/coroutine";
 import type { Failure } from "../lifecycle/steps/plan";
 import type { TestAttempt } from "../lifecycle/steps/test-attempt";
-import { isStateful, printableValues, type Case, type CaseAddress, type CaseGenerator } from "./generator";
+import type { CaseDescription } from "./case-forms";
+import { faultOf } from "./faults";
+import { keepsRecord, type Case, type CaseAddress, type CaseGenerator } from "./generator";
 
 export interface Counterexample {
   readonly address: CaseAddress;
   readonly generated: Case;
-  readonly printable: readonly unknown[];
+  readonly description: CaseDescription;
   readonly failures: readonly Failure[];
+  /** Its body changed the values, so `generated` is no longer the case that failed. */
+  readonly isChanged?: boolean | undefined;
+  /** Why it may not be the smallest. */
+  readonly cutShort?: string;
 }
 
 /** Each smaller case that hangs takes a whole time limit, so shrinking a hang has to give up at some point. */
 const MOST_MS_HANGING: number = 10_000;
+const MOST_FAULTS: number = 3;
 
-/**
- * Finds the smallest case that still fails. Smaller cases share objects with the larger one,
- * so when a body has changed its values they are made again from their address.
- */
-export function* shrink(
-  generator: CaseGenerator,
-  first: Counterexample,
-  tryCase: (generated: Case) => Coroutine<TestAttempt>,
-): Coroutine<{ smallest: Counterexample; cutShort?: string }> {
-  let smallest = first;
-  let candidates: Iterator<Case, unknown> | undefined = generator.shrinksOf(first.generated);
-  let hangingMs = 0;
-  for (let index = 0; hangingMs < MOST_MS_HANGING; index++) {
-    let next: IteratorResult<Case, unknown>;
-    try {
-      candidates ??= generator.shrinksOf(generator.remake(smallest.address) ?? smallest.generated, index);
-      next = candidates.next();
-    } catch (error) {
-      // The failure in hand matters more than this one.
-      return { smallest, cutShort: `until an arbitrary threw ${String(error)}` };
+/** Finds the smallest case that still fails in the same way. */
+export class Shrinker {
+  #hangingMs: number = 0;
+  /** For each fault that has been met, the latest case that showed it. */
+  readonly #met: Map<string, Counterexample> = new Map();
+
+  constructor(
+    private readonly generator: CaseGenerator,
+    private readonly tryCase: (generated: Case) => Coroutine<TestAttempt>,
+    private readonly describe: (generated: Case) => () => CaseDescription,
+  ) {}
+
+  /** The smallest case for the fault of `first`, then that for each other fault that was met on the way. */
+  *shrink(first: Counterexample): Coroutine<Counterexample[]> {
+    const smallest: Counterexample[] = [];
+    this.#note(first);
+    for (const [fault, counterexample] of this.#met) {
+      // Soft checks let one case show several faults.
+      if (!smallest.some(({ failures }) => shows(failures, fault)))
+        smallest.push(yield* this.#shrinkWithin(fault, counterexample));
     }
-    if (next.done) return { smallest };
-    const generated: Case = next.value;
-    const before = isStateful(generated) ? undefined : printableValues(generated.value_);
-    const hasChanged = before ? watchForChange(generated.value_) : undefined;
-    const startedAt = now();
-    const attempt = yield* tryCase(generated);
-    if (attempt.timedOut) hangingMs += now() - startedAt;
-    if (attempt.failures.length > 0) {
-      const address = { ...smallest.address, shrinks: [...smallest.address.shrinks, index] };
-      smallest = {
-        address,
-        generated,
-        failures: attempt.failures,
-        printable: before ?? printableValues(generated.value_),
-      };
-      candidates = generator.shrinksOf(generated);
-      index = -1;
-    }
-    if (hasChanged?.()) candidates = undefined;
+    return smallest;
   }
-  return { smallest, cutShort: "until smaller cases had hung for 10 s" };
+
+  #note(counterexample: Counterexample): void {
+    const fault = faultOf(counterexample.failures[0] as Failure);
+    if (this.#met.size < MOST_FAULTS || this.#met.has(fault)) this.#met.set(fault, counterexample);
+  }
+
+  /** Smaller cases share objects with the larger one, so when a body has changed its values they are made again. */
+  *#shrinkWithin(fault: string, first: Counterexample): Coroutine<Counterexample> {
+    const { generator } = this;
+    let smallest = first;
+    let mustRemake = first.isChanged;
+    let candidates: Iterator<Case, unknown> | undefined;
+    for (let index = 0; this.#hangingMs < MOST_MS_HANGING; index++) {
+      let next: IteratorResult<Case, unknown>;
+      try {
+        candidates ??= generator.shrinksOf(
+          (mustRemake && generator.remake(smallest.address)) || smallest.generated,
+          index,
+        );
+        next = candidates.next();
+      } catch (error) {
+        // The failure in hand matters more than this one.
+        return { ...smallest, cutShort: `until an arbitrary threw ${String(error)}` };
+      }
+      if (next.done) return smallest;
+      const generated: Case = next.value;
+      const describe = this.describe(generated);
+      const hasChanged = keepsRecord(generated) ? undefined : watchForChange(generated.value_);
+      const startedAt = now();
+      const { failures, timedOut } = yield* this.tryCase(generated);
+      if (timedOut) this.#hangingMs += now() - startedAt;
+      mustRemake = hasChanged?.();
+      if (mustRemake) candidates = undefined;
+      if (failures.length === 0) continue;
+      const address = { ...smallest.address, shrinks: [...smallest.address.shrinks, index] };
+      const failed = { address, generated, failures, description: describe() };
+      if (shows(failures, fault)) {
+        smallest = failed;
+        candidates = undefined;
+        index = -1;
+      } else {
+        // Later bodies may change the objects that it shares with their cases.
+        this.#note({ ...failed, isChanged: !keepsRecord(generated) });
+      }
+    }
+    return { ...smallest, cutShort: "until smaller cases had hung for 10 s" };
+  }
+}
+
+function shows(failures: readonly Failure[], fault: string): boolean {
+  return failures.some((failure) => faultOf(failure) === fault);
 }

@@ -2,8 +2,9 @@ import { inertCopy } from "../diagnostics/inert-copy";
 import type { Coroutine } from "../lifecycle/steps/coroutine";
 import type { Failure } from "../lifecycle/steps/plan";
 import type { Skip } from "../lifecycle/steps/skip";
+import { Coverage, type Cover } from "./coverage";
 import {
-  headingFor,
+  assignments,
   namedValues,
   nothingChecked,
   overallFailure,
@@ -30,7 +31,7 @@ function positionsOf(dimensions: readonly DataPoints[], index: number): number[]
   return positions;
 }
 
-export function theoryDriver(dimensions: readonly DataPoints[]): CaseDriver {
+export function theoryDriver(dimensions: readonly DataPoints[], cover: Cover): CaseDriver {
   const names = dimensions.map(({ name }) => name);
   const total = dimensions.reduce((product, { points }) => product * points.length, 1);
   const valuesOf = (index: number): unknown[] =>
@@ -46,23 +47,27 @@ export function theoryDriver(dimensions: readonly DataPoints[]): CaseDriver {
     const failed = new Set<number>();
     const report = (index: number, copies: readonly unknown[], own: readonly Failure[]): void => {
       if (failed.add(index).size > CASES_SHOWN_IN_FULL) return;
-      const heading = headingFor(trial, names, copies);
+      const heading = `Failed for ${assignments(trial, names, copies)}`;
       failures.push(...own.map((failure) => ({ ...failure, heading })));
     };
     const copiesOf = (values: readonly unknown[]): unknown[] =>
       failed.size <= CASES_SHOWN_IN_FULL ? values.map((value) => inertCopy(value)) : [];
 
-    let dropped = 0;
+    const coverage = new Coverage(trial, cover);
     let skip: Skip | undefined;
-    for (let index = 0; index < total && skip?.assumption !== false; index++) {
+    for (let index = 0; index < total && skip?.assumption !== false && !coverage.isOverLimit; index++) {
       const values = valuesOf(index);
       // Copied first, since the body may change them.
       const copies = copiesOf(values);
       const snapshots = (): string => snapshotName(index);
-      const attempt = yield* trial.tryCase({ values: namedValues(trial, names, values), index, snapshots });
+      const attempt = yield* trial.tryCase({
+        values: namedValues(trial.dependencies.realm, names, values),
+        index,
+        snapshots,
+      });
       skip = attempt.skip ?? skip;
       if (attempt.failures.length > 0) report(index, copies, attempt.failures);
-      else if (attempt.skip) dropped++;
+      else coverage.count(attempt);
     }
     for (const [index = 0, uncaught] of yield* trial.takeUncaught())
       report(index, copiesOf(valuesOf(index)), uncaught);
@@ -71,7 +76,9 @@ export function theoryDriver(dimensions: readonly DataPoints[]): CaseDriver {
       failures.push(overallFailure(trial, `…and ${more} more: ${failed.size} of ${total} cases failed.`));
     }
     if (skip?.assumption === false) return { failures, skip };
-    const checkedNothing = dropped === total && failures.length === 0;
-    return checkedNothing ? nothingChecked(trial, dropped, skip) : { failures, skip: undefined };
+    if (failures.length > 0) return { failures, skip: undefined };
+    return coverage.checked === 0
+      ? nothingChecked(trial, coverage.dropped, skip)
+      : { failures: coverage.conclude(), skip: undefined };
   };
 }

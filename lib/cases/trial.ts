@@ -1,5 +1,5 @@
 import type { Coroutine } from "../lifecycle/steps/coroutine";
-import type { Failure, LifecycleDependencies, TestPlan, Wrapper } from "../lifecycle/steps/plan";
+import type { Failure, LifecycleDependencies, Realm, TestPlan, Wrapper } from "../lifecycle/steps/plan";
 import type { Skip } from "../lifecycle/steps/skip";
 import type { TestAttempt } from "../lifecycle/steps/test-attempt";
 import { errorAt } from "../model/site";
@@ -13,7 +13,7 @@ export interface Verdict {
 /** One case, before it is tried. */
 export interface CaseRequest {
   readonly values: object;
-  /** Comes back from `takeStrays`. */
+  /** Comes back from `takeUncaught`. */
   readonly index?: number;
   /** Where its file snapshots are kept: under a name of its own, by the test's one counter, or nowhere. */
   readonly snapshots: (() => string) | "counted" | "ignored";
@@ -32,12 +32,14 @@ export interface Trial {
   failedSnapshot(attempt: TestAttempt): boolean;
   /** Prints what `inertCopy` made of a value. */
   print(copy: unknown): string;
+  /** Prints a report under the test's name, if the run is verbose. */
+  tell(report: () => string): void;
 }
 
 export type CaseDriver = (trial: Trial) => Coroutine<Verdict>;
 
-export function headingFor(trial: Trial, names: readonly string[], copies: readonly unknown[]): string {
-  return `Failed for ${names.map((name, at) => `${name} = ${trial.print(copies[at])}`).join(", ")}`;
+export function assignments(trial: Trial, names: readonly string[], copies: readonly unknown[]): string {
+  return names.map((name, at) => `${name} = ${trial.print(copies[at])}`).join(", ");
 }
 
 /** The verdict with a warning's error added, if strict mode makes it one. */
@@ -53,8 +55,8 @@ export function warned(
 }
 
 /** A case's `{ name: value }` object, made in the user's realm. */
-export function namedValues(trial: Trial, names: readonly string[], values: readonly unknown[]): object {
-  const named = new trial.dependencies.realm.Object() as Record<string, unknown>;
+export function namedValues(realm: Realm, names: readonly string[], values: readonly unknown[]): object {
+  const named = new realm.Object() as Record<string, unknown>;
   for (let index = 0; index < names.length; index++) named[names[index] as string] = values[index];
   return named;
 }
@@ -71,5 +73,3 @@ export function nothingChecked(trial: Trial, dropped: number, last: Skip | undef
     "Loosen assume(), or supply values that satisfy it.";
   return { failures: [overallFailure(trial, message)], skip: undefined };
 }
-
-export const PASSED: Verdict = { failures: [], skip: undefined };

@@ -17,7 +17,7 @@ export interface Meaning {
   readonly modifiers: readonly string[];
 }
 
-export const TEST_VERBS: readonly string[] = ["test", "it", "theory", "property", "scenario"];
+export const TEST_VERBS: readonly string[] = ["test", "it", "theory", "property", "stateful", "scenario"];
 export const BLOCK_VERBS: readonly string[] = ["rootContext", "context", "describe", "derivedContext"];
 
 const MODULES: ReadonlyMap<unknown, Meaning["kind"]> = new Map([

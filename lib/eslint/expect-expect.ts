@@ -1,7 +1,9 @@
 import type { Rule } from "eslint";
 import { Bindings } from "./bindings";
 import { assertsOrMay } from "./checks";
-import { functionsAround, isFunction, type Node } from "./syntax";
+import { calledName, functionsAround, isFunction, type Node } from "./syntax";
+
+const RULES: readonly unknown[] = ["rule", "invariant"];
 
 export const expectExpect: Rule.RuleModule = {
   meta: {
@@ -17,14 +19,20 @@ export const expectExpect: Rule.RuleModule = {
     return {
       ThrowStatement: mark,
       ReturnStatement: (node) => node.argument && mark(node),
+      ArrowFunctionExpression(node): void {
+        const { parent } = node;
+        if (node.expression && parent.type === "CallExpression" && RULES.includes(calledName(parent)))
+          mark(node);
+      },
       CallExpression(node): void {
         if (assertsOrMay(node, sourceCode)) mark(node);
       },
       "CallExpression:exit"(node): void {
         const verb = Bindings.of(sourceCode).declaredBy(node);
-        if (verb?.kind !== "verb" || !/^(test|it|theory|property)$/.test(verb.name)) return;
+        if (verb?.kind !== "verb" || !/^(test|it|theory|property|stateful)$/.test(verb.name)) return;
         const body = (node.arguments as Node[]).find(isFunction);
-        if (body?.body.type === "BlockStatement" && !checking.has(body))
+        // What the block of a stateful test returns is no result.
+        if (body && (body.body.type === "BlockStatement" || verb.name === "stateful") && !checking.has(body))
           context.report({ node: node.callee, messageId: "nothing" });
       },
     };

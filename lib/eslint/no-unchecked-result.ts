@@ -2,10 +2,10 @@ import type { Rule, SourceCode } from "eslint";
 import { Bindings } from "./bindings";
 import { assertsOrMay } from "./checks";
 import {
+  calledName,
   functionsAround,
   isFunction,
   keyName,
-  unwrapped,
   variableOf,
   type Node,
   type NodeOf,
@@ -31,12 +31,6 @@ const LOOK_UPS: readonly unknown[] = [
 ];
 // Properties that are named for a condition are taken to be booleans.
 const CONDITION: RegExp = /^(is|has|was|can|should)[A-Z]|(ed|[rR]eady|[dD]one|[oO]k|[vV]alid)$/;
-
-function calledName({ callee }: NodeOf<"CallExpression">): string | undefined {
-  const target = unwrapped(callee);
-  if (target.type === "Identifier") return target.name;
-  return target.type === "MemberExpression" ? keyName(target.property, target.computed) : undefined;
-}
 
 /** Whether the expression asserts nothing, and may give something that is falsy but not `false`. */
 function passesOnNothing(expression: Node, source: SourceCode): boolean {
@@ -119,7 +113,7 @@ export const noUncheckedResult: Rule.RuleModule = {
         const name = calledName(node);
         const isCheck =
           ["theory", "property"].includes(verbOf(node) ?? "") ||
-          ((name === "soft" || phaseOf(node) === "Then") && isInTree(node));
+          ((name === "soft" || name === "invariant" || phaseOf(node) === "Then") && isInTree(node));
         if (!isCheck && !(name === "eventually" && isInTree(node))) return;
         const check = (node.arguments as Node[]).find(isFunction);
         if (check && check.body.type !== "BlockStatement" && passesOnNothing(check.body as Node, sourceCode))

@@ -41,3 +41,9 @@ export function unwrapped(node: object): Node {
   const inner = type === "AwaitExpression" ? argument : /^(TS|Chain)/.test(type) ? expression : undefined;
   return inner ? unwrapped(inner) : (node as Node);
 }
+
+export function calledName({ callee }: NodeOf<"CallExpression">): string | undefined {
+  const target = unwrapped(callee);
+  if (target.type === "Identifier") return target.name;
+  return target.type === "MemberExpression" ? keyName(target.property, target.computed) : undefined;
+}

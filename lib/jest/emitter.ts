@@ -76,11 +76,17 @@ export class JestEmitter implements Emitter {
     const directory = unmocked(() =>
       path.join(projectConfig.cacheDirectory, "minutest-jest", projectConfig.id),
     );
+    const { source } = inputs;
+    const [arbitrary] =
+      "rules" in source
+        ? source.rules.flatMap(({ arbitraries }) => arbitraries)
+        : Object.values(source.arbitraries);
     return propertyDriver({
       ...inputs,
       runs: inputs.runs ?? options.propertyRuns,
+      seconds: options.propertySeconds,
       memory: globalConfig.ci ? undefined : new FailureMemory(directory, testFile),
-      globalHooks: globalHooksOf(Object.values(inputs.arbitraries)[0], this.modules),
+      globalHooks: globalHooksOf(arbitrary, this.modules),
     });
   }
 

@@ -4,7 +4,7 @@ import type { TestEntry } from "../host/internals/test-entry";
 import { lifecycle } from "../lifecycle/lifecycle";
 import { nextTimer, nextTurnOfLoop } from "../lifecycle/steps/clock";
 import type { Coroutine } from "../lifecycle/steps/coroutine";
-import type { Failure, LifecycleDependencies, TestPlan } from "../lifecycle/steps/plan";
+import { pathOf, type Failure, type LifecycleDependencies, type TestPlan } from "../lifecycle/steps/plan";
 import { TestAttempt } from "../lifecycle/steps/test-attempt";
 import { EachHooks } from "./each-hooks";
 import type { Services } from "./services";
@@ -105,6 +105,12 @@ class JestTrial implements Trial {
 
   failedSnapshot(attempt: TestAttempt): boolean {
     return this.#failedSnapshot.has(attempt);
+  }
+
+  tell(report: () => string): void {
+    const { globalConfig, print } = this.services.file;
+    if (globalConfig.verbose && !globalConfig.silent)
+      print(`${pathOf(this.plan).join(" › ")}\n${report()}\n`);
   }
 
   print(copy: unknown): string {

@@ -13,6 +13,7 @@ export interface Options {
   readonly showFixture: boolean;
   readonly detectSharedState: boolean;
   readonly propertyRuns: number;
+  readonly propertySeconds: number;
   readonly strict: boolean;
   readonly logs: "all" | "failed";
   readonly detectOpenResources: boolean;

@@ -115,6 +115,14 @@ export class Info implements TestInfo {
     };
   }
 
+  get label(): TestInfo["label"] {
+    return (name: string): void => {
+      if (typeof name !== "string")
+        this.#misuse("t.label()", 'was not given a string. Write t.label("empty").');
+      if (this.#attempt.values) (this.#attempt.labels ??= new Set()).add(name);
+    };
+  }
+
   get random(): TestInfo["random"] {
     const { plan, dependencies } = this.#attempt;
     // Each named fixture has a sequence of its own, so the order of asking changes none.

@@ -30,6 +30,11 @@ export interface TestInfo {
   readonly skip: (reason?: string) => never;
   /** Runs `cleanUp` when the current level closes, last in, first out. */
   readonly defer: (cleanUp: () => unknown) => void;
+  /**
+   * Marks the running case of a theory or property, for the option `cover` to count. Outside a case it does nothing.
+   * @example if (list.length === 0) t.label("empty");
+   */
+  readonly label: (name: string) => void;
   /** A number from 0 up to 1, seeded by Jest's `--seed` and the test's full name. */
   readonly random: () => number;
   /** Resolves once the pending promise callbacks have run, also under fake timers. */

@@ -7,6 +7,7 @@ const DEFAULTS: Options = {
   showFixture: true,
   detectSharedState: false,
   propertyRuns: 100,
+  propertySeconds: 0,
   strict: false,
   jestHooksPerCase: undefined,
   logs: "all",
@@ -16,6 +17,10 @@ const RULES: Record<keyof Options, OptionRule> = {
   showFixture: BOOLEAN,
   detectSharedState: BOOLEAN,
   propertyRuns: wholeNumberFrom(1),
+  propertySeconds: {
+    fits: (value) => Number.isFinite(value) && (value as number) >= 0,
+    wanted: "a number of seconds, such as 60",
+  },
   strict: BOOLEAN,
   jestHooksPerCase: BOOLEAN,
   logs: { fits: (value) => value === "all" || value === "failed", wanted: '"all" or "failed"' },

@@ -1,7 +1,7 @@
 import type { TestInfo } from "../model/test-info";
 import type { TestNode } from "../model/test-node";
 import type { Awaitable, Body, Columns, Factory, Name, Replacement, Timeout } from "./callbacks";
-import type { Property, Scenario, Skippable, Theory } from "./cases";
+import type { Property, Scenario, Skippable, Stateful, Theory } from "./cases";
 import type { Override } from "./named";
 import type { ReplacingTest, Test } from "./tests";
 
@@ -78,6 +78,11 @@ export interface TestBuilder<out F> {
   readonly theory: Skippable<Theory<F>>;
   /** One test that tries generated values, each with a fresh fixture, and shrinks a failure. */
   readonly property: Skippable<Property<F>>;
+  /**
+   * A property whose case is a generated sequence of rules, run on one fresh fixture.
+   * @example stateful("keeps count", (s) => s.rule("add", {}, add).invariant("is never negative", ({ n }) => n >= 0));
+   */
+  readonly stateful: Skippable<Stateful<F>>;
   /** A context with one test, named from its steps. */
   readonly scenario: Skippable<Scenario<F>>;
 }

@@ -44,6 +44,8 @@ export class TestAttempt {
   /** The values of `forEachTest`, by its calls. */
   autoValues: Map<Step, unknown> | undefined;
   checks: Set<PendingCheck> | undefined;
+  /** What this case has covered: the names given to `t.label`, and the rules of a stateful test that have run. */
+  labels: Set<unknown> | undefined;
   /** Stands for a case's console output, while that is held. */
   output: object | undefined;
   #explanations: Map<unknown, string> | undefined;

@@ -1,0 +1,67 @@
+import * as fc from "fast-check";
+import { inertCopy, Verbatim } from "../diagnostics/inert-copy";
+import { asCode } from "./as-code";
+import type { Rule, RuleCall } from "./rules";
+import { Sequences } from "./sequences";
+import { assignments, namedValues, type Trial } from "./trial";
+
+export interface CaseDescription {
+  readonly heading: string;
+  /** The case as an entry of `examples`. */
+  readonly example?: string | undefined;
+}
+
+/** What a property's cases are made of. `values` has one value from each of the arbitraries. */
+export interface CaseForm {
+  readonly arbitraries: readonly unknown[];
+  /** The rules and invariants that have to run in some case. */
+  readonly rules?: readonly Rule[];
+  /** What the body finds in its attempt. */
+  valuesFor(trial: Trial, values: readonly unknown[]): object;
+  /** Call this before the case runs, since it may change its values, and call the result once it has failed. */
+  describe(trial: Trial, values: readonly unknown[]): () => CaseDescription;
+}
+
+export function namedValuesForm(sources: Readonly<Record<string, unknown>>): CaseForm {
+  const names = Object.keys(sources);
+  return {
+    arbitraries: Object.values(sources),
+    valuesFor: (trial, values) => namedValues(trial.dependencies.realm, names, values),
+    describe(trial, values): () => CaseDescription {
+      const copies = copiesOf(values);
+      const example = asCode(Object.fromEntries(names.map((name, at) => [name, values[at]])));
+      return () => ({ heading: `Failed for ${assignments(trial, names, copies())}`, example });
+    },
+  };
+}
+
+export function sequenceForm(declared: readonly Rule[], mostSteps: number): CaseForm {
+  const rules = declared.filter(({ kind }) => kind === "rule");
+  return {
+    arbitraries: [new Sequences(rules, mostSteps)],
+    rules: declared,
+    valuesFor: (_, [calls]) => calls as object,
+    describe(trial, [calls]): () => CaseDescription {
+      const copied = (calls as RuleCall[]).map(({ rule, values }) => ({
+        ...(rules[rule] as Rule),
+        copies: copiesOf(values),
+      }));
+      return () => {
+        const lines = copied.map(
+          ({ name, names, copies }, at) => `  ${at + 1}. ${name}(${assignments(trial, names, copies())})`,
+        );
+        return {
+          heading:
+            lines.length === 0 ? "Failed with no steps" : ["Failed for these steps:", ...lines].join("\n"),
+        };
+      };
+    },
+  };
+}
+
+/** Commands, functions and streams print by the record of how they were used, so those are read last. */
+function copiesOf(values: readonly unknown[]): () => unknown[] {
+  const copies = values.map((value) => (fc.hasCloneMethod(value) ? undefined : inertCopy(value)));
+  return () =>
+    values.map((value, at) => (fc.hasCloneMethod(value) ? new Verbatim(fc.stringify(value)) : copies[at]));
+}

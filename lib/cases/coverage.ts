@@ -1,0 +1,107 @@
+import type { Failure } from "../lifecycle/steps/plan";
+import type { TestAttempt } from "../lifecycle/steps/test-attempt";
+import { errorAt } from "../model/site";
+import type { Rule } from "./rules";
+import { overallFailure, type Trial } from "./trial";
+
+/** The least number of cases that each label needs. */
+export type Cover = ReadonlyMap<string, number>;
+
+export const MOST_LABELS: number = 1000;
+const MOST_ROWS: number = 30;
+const WIDEST_LABEL: number = 60;
+const WIDEST_BAR: number = 30;
+
+/** Counts what the cases of one theory or property have tested. */
+export class Coverage {
+  checked: number = 0;
+  dropped: number = 0;
+  readonly #counts: Map<string, number> = new Map();
+  readonly #neverRan: Set<unknown>;
+
+  constructor(
+    private readonly trial: Trial,
+    private readonly cover: Cover,
+    private readonly rules: readonly Rule[] = [],
+  ) {
+    for (const label of cover.keys()) this.#counts.set(label, 0);
+    this.#neverRan = new Set(rules);
+  }
+
+  get isMet(): boolean {
+    return this.#neverRan.size === 0 && this.#missing().length === 0;
+  }
+
+  get isOverLimit(): boolean {
+    return this.#counts.size > MOST_LABELS;
+  }
+
+  /** For a case that did not fail. */
+  count({ skip, labels }: TestAttempt): void {
+    if (skip) this.dropped++;
+    else this.checked++;
+    if (skip || !labels) return;
+    for (const label of labels) {
+      if (typeof label === "string") this.#counts.set(label, (this.#counts.get(label) ?? 0) + 1);
+      else this.#neverRan.delete(label);
+    }
+  }
+
+  /** Once all the cases have passed: what they have left untested. If that is nothing, a verbose run gets the table. */
+  conclude(): Failure[] {
+    const { trial } = this;
+    if (this.isOverLimit) {
+      const message = `t.label() was given more than ${MOST_LABELS} different names. Name a kind of case, such as "empty", and not its values.`;
+      return [overallFailure(trial, message)];
+    }
+    const failures = this.rules
+      .filter((rule) => this.#neverRan.has(rule))
+      .map((rule) => this.#neverRanFailure(rule));
+    const missing = this.#missing().map((label) => JSON.stringify(label));
+    if (missing.length > 0) {
+      const message =
+        `Too few cases had the ${missing.length === 1 ? "label" : "labels"} ${missing.slice(0, MOST_ROWS).join(", ")}.\n\n${this.#table()}\n\n` +
+        "Supply values that meet the condition more often, such as from a smaller range, and check that t.label() spells it alike.";
+      failures.push(overallFailure(trial, message));
+    }
+    if (failures.length === 0 && this.#counts.size > 0) trial.tell(() => this.#table());
+    return failures;
+  }
+
+  #missing(): string[] {
+    return [...this.cover].flatMap(([label, least]) => ((this.#counts.get(label) ?? 0) < least ? label : []));
+  }
+
+  #neverRanFailure({ kind, name, site }: Rule): Failure {
+    const message =
+      `The ${kind} "${name}" never ran to its end in ${this.checked} cases, so it checked nothing. ` +
+      "Loosen its assume(), or add a rule that leads to the state that it needs.";
+    return { error: errorAt(site, message), step: this.trial.plan.body, inBody: true };
+  }
+
+  #table(): string {
+    const rank = (label: string): number => Number(this.cover.has(label));
+    const rows = [...this.#counts]
+      .sort(([a, ofA], [b, ofB]) => rank(b) - rank(a) || ofB - ofA)
+      .slice(0, MOST_ROWS)
+      .map(([label, count]) => ({
+        text: shortened(JSON.stringify(label)),
+        count,
+        least: this.cover.get(label) ?? 0,
+      }));
+    const width = Math.max(...rows.map(({ text }) => text.length));
+    const lines = rows.map(({ text, count, least }) => {
+      const bar = "█".repeat(Math.ceil((WIDEST_BAR * count) / this.checked));
+      const figure = String(count).padStart(String(this.checked).length);
+      return `  ${[text.padEnd(width), figure, bar, count < least && `(needs ${least})`].filter(Boolean).join("  ")}`;
+    });
+    if (this.#counts.size > rows.length) lines.push(`  …and ${this.#counts.size - rows.length} more`);
+    return [`Labels in ${this.checked} checked cases, with ${this.dropped} more dropped:`, ...lines].join(
+      "\n",
+    );
+  }
+}
+
+function shortened(text: string): string {
+  return text.length > WIDEST_LABEL ? `${text.slice(0, WIDEST_LABEL - 1)}…` : text;
+}
