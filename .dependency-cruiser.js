@@ -23,7 +23,7 @@ const ROOMS = {
     ["events"],
     ["old-tests"],
     ["."],
-    ["snapshots", "watchers"],
+    ["approvals", "snapshots", "watchers"],
     ["errors", "libraries"],
     ["test-file.ts"],
     ["running-tests.ts", "file-context.ts"],

@@ -3,7 +3,7 @@
 import type { Mode } from "./model/test-node";
 import type { RootContext } from "./types/builders";
 import type { Declaration, Frame, Host, SandboxModules } from "./types/host";
-import type { Combine, DefineFixture, ForEachTest } from "./types/named";
+import type { Combine, DefineFixture, ForAllTests, ForEachTest } from "./types/named";
 
 export type { TestInfo } from "./model/test-info";
 export type { TestNode } from "./model/test-node";
@@ -87,13 +87,23 @@ export const defineFixture = function define(...args: unknown[]): Verb {
   return Object.assign(fixture, { [Symbol.for("minutest-jest.declaration")]: declaration });
 } as unknown as DefineFixture;
 
+function providing(name: "forEachTest" | "forAllTests"): (...args: unknown[]) => () => unknown {
+  return function provide(...args): () => unknown {
+    return host(provide, ` In a set-up file, ${name}() works only from setupFilesAfterEnv.`)[name](
+      provide,
+      args,
+    );
+  };
+}
+
 /** Builds a named fixture for each test of the block, Jest's own tests too. The result gives the running test's value. */
-export const forEachTest = function provide(...args: unknown[]): () => unknown {
-  return host(provide, " In a set-up file, forEachTest() works only from setupFilesAfterEnv.").forEachTest(
-    provide,
-    args,
-  );
-} as ForEachTest;
+export const forEachTest = providing("forEachTest") as ForEachTest;
+
+/**
+ * As `forEachTest`, for a fixture of the file's scope or wider. It is built before the block's first `beforeAll`, which can read it.
+ * @example const db = forAllTests(database); beforeAll(() => migrate(db()));
+ */
+export const forAllTests = providing("forAllTests") as ForAllTests;
 
 /** One factory from several: `combine({ db, user })` builds `{ db, user }`, in key order. */
 export const combine = function combineParts(parts: unknown): Verb {

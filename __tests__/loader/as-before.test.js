@@ -195,6 +195,21 @@ test.each([
   expect(tests.map(([, status]) => status)).toEqual(Array(30).fill("failed"));
 });
 
+test("a package's source map is read alike in each file, and tests get a source-map of their own", () => {
+  const mapTo = (source) => JSON.stringify({ version: 3, sources: [source], names: [], mappings: "AAIA" });
+  const { log } = expectAsBefore({
+    ...commonJsPackage("mapped", {
+      "index.js": "exports.stack = () => new Error().stack;\n//# sourceMappingURL=index.map",
+    }),
+    ...thrice(`test("t", () => {
+      const name = require("path").basename(__filename) < "3" ? "first.ts" : "other.ts";
+      require("fs").writeFileSync("node_modules/mapped/index.map", ${JSON.stringify(mapTo("NAME"))}.replace("NAME", name));
+      log(/\\w+\\.ts:\\d+/.exec(require("mapped").stack()) + " " + (require("source-map").SourceMapGenerator instanceof Function));
+    });`),
+  });
+  expect(log).toEqual(["first.ts:5 true", "first.ts:5 true", "other.ts:5 true"]);
+});
+
 test.each(["babel", "v8"])("coverage by %s", (provider) => {
   const { read } = expectAsBefore(
     {

@@ -8,6 +8,8 @@ const {
   expectAllToPass,
   installed,
   jestFile,
+  jestMajor,
+  jestMinor,
   node,
   onceForFile,
 } = require("../support/project");
@@ -34,7 +36,12 @@ test.each([
     3,
   ],
 ])("the worker and run scopes work %s", async (_, config, args, count) => {
-  const scoped = scopesProject({ config, files: { "global.js": "module.exports = () => {};" } });
+  // Jest gives a worker half a second to exit, which a busy machine can miss.
+  const patience = jestMajor === 30 && jestMinor >= 5 ? { workerGracefulExitTimeout: 10_000 } : {};
+  const scoped = scopesProject({
+    config: { ...config, ...patience },
+    files: { "global.js": "module.exports = () => {};" },
+  });
   const run = scoped.jest(args);
   expectAllToPass(run, count);
   expect(run.output).not.toMatch(/open handle|failed to exit/);

@@ -1,12 +1,16 @@
 import type { Callback, Step } from "../model/context";
 import type { Mode } from "../model/test-node";
 import type { RootCall } from "../types/host";
+import { isRecord } from "../util/options";
+import { approveVerbs } from "./approve";
 import type { Call } from "./call";
 import { caseVerbs } from "./cases";
 import { contextVerb, declareContext, runBlock, type Derive } from "./contexts";
 import { rowsOf } from "./each";
+import { addingFields, derivingFrom } from "./fields";
 import { skippable } from "./modes";
 import { overrideVerb } from "./override";
+import { scenarioVerb } from "./scenarios";
 import { stepVerbs } from "./steps";
 import { testVerb } from "./tests";
 import { transformVerb } from "./transforms";
@@ -68,7 +72,11 @@ function declareWithBuilder(
 function newBuilder(state: BuilderState): object {
   const derive: Derive = (call, mode, [name, fixture, block, options]) => {
     const title = call.name(name);
-    const step = call.step("derivedContext", call.callback(fixture, "its fixture"), options);
+    const step = call.step(
+      "derivedContext",
+      isRecord(fixture) ? addingFields(call, fixture) : derivingFrom(call.callback(fixture, "its fixture")),
+      options,
+    );
     const factory = call.verb === "derivedContext" ? step : { ...step, name: call.verb };
     declareWithBuilder(state.tree, call, title, mode, factory, call.callback(block, "its block"));
   };
@@ -88,7 +96,9 @@ function newBuilder(state: BuilderState): object {
     override: overrideVerb(state),
     transform: transformVerb(state),
     willRun: willRunVerb(state),
+    scenario: skippable((mode) => scenarioVerb(state, mode)),
     ...stepVerbs(state),
     ...caseVerbs(state),
+    ...approveVerbs(state),
   };
 }

@@ -1,16 +1,12 @@
 import { caseBody } from "../cases/case-body";
 import { statefulBody } from "../cases/rules";
-import { scenarioBody, scenarioTitle } from "../cases/scenario";
 import { theoryDriver } from "../cases/theory";
-import type { CaseDriver } from "../cases/trial";
 import { wholeNumberFrom, type OptionRules } from "../util/options";
 import type { Call } from "./call";
-import { declareContext } from "./contexts";
 import { readDataPoints } from "./data-points";
 import { skippable } from "./modes";
 import { COVER, readArbitraries, readCover, readExamples, readRules, type GivenCover } from "./properties";
-import { readScenarioSteps } from "./scenario-steps";
-import { declareTest } from "./tests";
+import { declareTest, type Extras } from "./tests";
 import { beginCall, type BuilderState } from "./tree";
 
 interface CaseOptions {
@@ -20,7 +16,7 @@ interface CaseOptions {
   readonly examples?: readonly unknown[];
 }
 
-type DriverFor = (call: Call, sources: unknown, options: CaseOptions) => CaseDriver;
+type CasesFor = (call: Call, sources: unknown, options: CaseOptions) => Extras;
 
 const DEFAULT_STEPS: number = 50;
 const MOST_STEPS: number = 10_000;
@@ -40,17 +36,17 @@ const STATEFUL_OPTIONS: OptionRules = {
   cover: COVER,
 };
 
-/** `theory`, `property`, `stateful` and `scenario`. */
+/** `theory`, `property` and `stateful`. */
 export function caseVerbs(state: BuilderState): Record<string, object> {
   const { tree } = state;
-  const caseVerb = (verbName: string, rules: OptionRules, driverFor: DriverFor): object =>
+  const caseVerb = (verbName: string, rules: OptionRules, casesFor: CasesFor): object =>
     skippable(
       (mode) =>
         function verb(name: unknown, sources: unknown, body: unknown, options: unknown): void {
           const call = beginCall(state, verbName, verb);
           const title = call.name(name);
           const { timeout, retries, ...others } = call.testOptions(options, rules);
-          const driver = driverFor(call, sources, others);
+          const extras = casesFor(call, sources, others);
           const node = {
             name: title,
             mode,
@@ -58,22 +54,24 @@ export function caseVerbs(state: BuilderState): Record<string, object> {
             retries,
             body: caseBody(call.site, call.callback(body, "its body")),
           };
-          declareTest(tree, call.site, node, driver);
+          declareTest(tree, call.site, node, extras);
         },
     );
 
   return {
-    theory: caseVerb("theory", THEORY_OPTIONS, (call, sources, { cover }) =>
-      theoryDriver(readDataPoints(call, sources), readCover(cover)),
-    ),
+    theory: caseVerb("theory", THEORY_OPTIONS, (call, sources, { cover }) => {
+      const dataPoints = readDataPoints(call, sources);
+      return { cases: theoryDriver(dataPoints, readCover(cover)), details: { dataPoints } };
+    }),
     property: caseVerb("property", PROPERTY_OPTIONS, (call, sources, { runs, cover, examples }) => {
       const arbitraries = readArbitraries(call, sources);
-      return tree.emitter.property({
+      const cases = tree.emitter.property({
         source: { arbitraries },
         runs,
         cover: readCover(cover),
         examples: readExamples(call, examples, Object.keys(arbitraries)),
       });
+      return { cases };
     }),
     stateful: skippable(
       (mode) =>
@@ -88,7 +86,7 @@ export function caseVerbs(state: BuilderState): Record<string, object> {
             steps = DEFAULT_STEPS,
           } = call.testOptions<CaseOptions>(options, STATEFUL_OPTIONS);
           const rules = readRules(call, title, block);
-          const driver = tree.emitter.property({
+          const cases = tree.emitter.property({
             source: { rules, steps },
             runs,
             cover: readCover(cover),
@@ -98,25 +96,8 @@ export function caseVerbs(state: BuilderState): Record<string, object> {
             tree,
             call.site,
             { name: title, mode, timeout, retries, body: statefulBody(rules) },
-            driver,
+            { cases },
           );
-        },
-    ),
-    scenario: skippable(
-      (mode) =>
-        function scenario(name: unknown, block: unknown, options: unknown): void {
-          const call = beginCall(state, "scenario", scenario);
-          const title = call.name(name);
-          const { timeout, retries } = call.testOptions(options);
-          const steps = readScenarioSteps(call, title, block);
-          const node = {
-            name: scenarioTitle(steps),
-            mode: "run",
-            timeout,
-            retries,
-            body: scenarioBody(steps),
-          } as const;
-          declareContext(tree, title, mode, () => declareTest(tree, call.site, node));
         },
     ),
   };

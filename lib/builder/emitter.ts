@@ -4,6 +4,7 @@ import type { Context, Site, Step } from "../model/context";
 import type { Definition } from "../model/definition";
 import type { Mode } from "../model/test-node";
 import type { Warning } from "../model/warning";
+import type { Sample } from "../types/approvals";
 import type { Declaration } from "../types/host";
 
 export interface DeclaredTest {
@@ -23,6 +24,13 @@ export interface Row {
   readonly cells: readonly unknown[];
 }
 
+export interface Samples {
+  /** In the order of their titles. */
+  readonly inputs: readonly { readonly title: string; readonly approvedFile: string; read(): Sample }[];
+  /** Where the search began. */
+  readonly folder: string;
+}
+
 /** What the builder needs from the test framework. */
 export interface Emitter {
   /** Opens a block around `declare`, and tells the tree as it does for the framework's own blocks. */
@@ -32,6 +40,10 @@ export interface Emitter {
   /** Throws if the table is not one. */
   rows(table: readonly unknown[], title: string): Row[];
   property(inputs: PropertyInputs): CaseDriver;
+  samples(glob: string, extension: string): Samples;
+  /** A mismatch fails the file, but lets its tests run. */
+  approve(file: string, text: string, site: Site): void;
+  print(value: unknown): string;
   definitionOf(declaration: Declaration): Definition;
   /** In strict mode, it fails the file. */
   warn(warning: Warning): void;

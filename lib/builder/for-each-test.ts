@@ -1,9 +1,10 @@
 import type { Step } from "../model/context";
+import type { Declaration } from "../types/host";
 import type { Call } from "./call";
 import { declarationOf } from "./definitions";
 
-/** Adds a named fixture to each test of the open context, and returns the step that asks for it. */
-export function declareAutoFixture(call: Call, args: readonly unknown[]): Step {
+/** Checks the arguments of `forEachTest` or `forAllTests`. */
+export function readAutoFixture(call: Call, args: readonly unknown[]): Declaration {
   const [fixture] = args;
   const declaration = declarationOf(fixture);
   if (!declaration)
@@ -12,8 +13,14 @@ export function declareAutoFixture(call: Call, args: readonly unknown[]): Step {
     call.refuse(
       "takes one fixture and no options. Call it once for each, and give defineFixture() the timeout.",
     );
+  return declaration;
+}
+
+/** Adds a named fixture to each test of the open context, and returns the step that asks for it. */
+export function declareAutoFixture(call: Call, args: readonly unknown[]): Step {
+  const declaration = readAutoFixture(call, args);
   const step = {
-    ...call.step("forEachTest", call.callback(fixture), undefined),
+    ...call.step(call.verb as "forEachTest" | "forAllTests", call.callback(args[0]), undefined),
     name: String(declaration.args[0]),
   };
   (call.context.autoFixtures ??= []).push(step);

@@ -3,7 +3,7 @@ import { refuseUnrunProperty } from "../cases/unrun-property";
 import { Info } from "../lifecycle/info";
 import { StepExecution } from "../lifecycle/steps/step-execution";
 import { isThenable } from "../lifecycle/steps/thenables";
-import type { Callback, Site } from "../model/context";
+import type { Callback, Leaf, Site, TestDetails } from "../model/context";
 import { errorAt } from "../model/site";
 import type { Mode, TestNode } from "../model/test-node";
 import type { Call } from "./call";
@@ -20,6 +20,12 @@ interface Modifiers {
   readonly concurrent: boolean;
 }
 
+/** What a test has beyond its node, which no transform sees. */
+export interface Extras extends Partial<Modifiers> {
+  readonly cases?: CaseDriver;
+  readonly details?: TestDetails;
+}
+
 const UNMODIFIED: Modifiers = { mode: "run", failing: false, concurrent: false };
 
 const RESOLVED_TO_FALSE: string =
@@ -30,13 +36,13 @@ export function declareTest(
   tree: Tree,
   site: Site,
   node: TestNode<unknown>,
-  cases?: CaseDriver,
-  { failing, concurrent }: Modifiers = UNMODIFIED,
+  { cases, details, failing = false, concurrent = false }: Extras = {},
 ): void {
   const { open: context, levels } = tree;
   for (const { name, mode, timeout, retries, body: callback } of applyTransforms(node, context)) {
     const body = { kind: "test", name, context, site, callback: callback as Callback } as const;
     tree.emitter.test({ name, mode, timeout, retries, failing, concurrent, levels, body, cases });
+    if (details) (context.children.at(-1) as Leaf).details = details;
   }
 }
 
@@ -46,7 +52,7 @@ export function testVerb(state: BuilderState, modifiers: Modifiers = UNMODIFIED)
   const { mode } = modifiers;
   const declare = (call: Call, name: string, body: Body, options: unknown): void => {
     const { timeout, retries } = call.testOptions(options);
-    declareTest(tree, call.site, { name, mode, timeout, retries, body }, undefined, modifiers);
+    declareTest(tree, call.site, { name, mode, timeout, retries, body }, modifiers);
   };
 
   function test(name: unknown, body: unknown, options: unknown): void {

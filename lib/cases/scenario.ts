@@ -9,9 +9,13 @@ export type Keyword = "Given" | "When" | "Then" | "And";
 
 export interface ScenarioStep {
   readonly keyword: Keyword;
+  /** Its keyword or, for an `And`, that of the step before it. */
+  readonly phase: Keyword;
   readonly text: string;
   readonly site: Site;
   readonly callback: Callback;
+  /** Its callback takes the fixture and `t`, and gives the fixture of the later steps. */
+  readonly addsFields: boolean;
   readonly timeout: number | undefined;
 }
 
@@ -29,20 +33,21 @@ function progressReport(steps: readonly ScenarioStep[], failedAt: number): strin
 }
 
 export function scenarioBody(steps: readonly ScenarioStep[]): TestNode<unknown>["body"] {
-  return async (fixture, t): Promise<void> => {
+  return async (given, t): Promise<void> => {
+    let fixture = given;
     const attempt = Info.attemptOf(t);
     const execution = attempt.execution instanceof StepExecution ? attempt.execution : undefined;
     const earlierFailures = attempt.failures.length;
     let whenResult: [] | [unknown] = [];
-    let phase: Keyword = "Given";
-    for (const [index, { keyword, site, callback, timeout }] of steps.entries()) {
+
+    for (const [index, { keyword, phase, site, callback, addsFields, timeout }] of steps.entries()) {
       attempt.progress = (): string => progressReport(steps, index);
       execution?.clock.restart(timeout || attempt.plan.timeout);
-      const call = (): unknown => callback.call(fixture, fixture, ...whenResult, t);
+      const call = (): unknown => callback.call(fixture, fixture, ...(addsFields ? [] : whenResult), t);
       const result: unknown = await (execution ? execution.call(call) : call());
       if (attempt.timedOut) return;
       if (attempt.failures.slice(earlierFailures).some(({ isSoft }) => !isSoft)) return;
-      if (keyword !== "And") phase = keyword;
+      if (addsFields) attempt.store((fixture = result));
       if (keyword === "When") whenResult = [result];
       if (phase === "Then" && result === false) throw errorAt(site, "The step returned false.");
       if (phase === "Then") refuseUnrunProperty(result, site);

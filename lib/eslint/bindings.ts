@@ -17,7 +17,15 @@ export interface Meaning {
   readonly modifiers: readonly string[];
 }
 
-export const TEST_VERBS: readonly string[] = ["test", "it", "theory", "property", "stateful", "scenario"];
+export const TEST_VERBS: readonly string[] = [
+  "test",
+  "it",
+  "theory",
+  "property",
+  "stateful",
+  "scenario",
+  "approve",
+];
 export const BLOCK_VERBS: readonly string[] = ["rootContext", "context", "describe", "derivedContext"];
 
 const MODULES: ReadonlyMap<unknown, Meaning["kind"]> = new Map([

@@ -1,7 +1,8 @@
 import type { SourceCode } from "eslint";
 import { variableOf, type NodeOf } from "./syntax";
 
-const CHECKS: RegExp = /expect|assert|should|verify|check|\b(soft|eventually|until)$|\b(get|find)(All)?By/i;
+const CHECKS: RegExp =
+  /expect|assert|should|verify|check|\b(soft|eventually|until|approve)$|\b(get|find)(All)?By/i;
 
 /** Whether the call is named as an assertion is, or is of a helper in this file, which may do the checking. */
 export function assertsOrMay({ callee }: NodeOf<"CallExpression">, source: SourceCode): boolean {

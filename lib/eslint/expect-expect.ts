@@ -29,7 +29,7 @@ export const expectExpect: Rule.RuleModule = {
       },
       "CallExpression:exit"(node): void {
         const verb = Bindings.of(sourceCode).declaredBy(node);
-        if (verb?.kind !== "verb" || !/^(test|it|theory|property|stateful)$/.test(verb.name)) return;
+        if (verb?.kind !== "verb" || !/^(test|it|theory|property|stateful|approve)$/.test(verb.name)) return;
         const body = (node.arguments as Node[]).find(isFunction);
         // What the block of a stateful test returns is no result.
         if (body && (body.body.type === "BlockStatement" || verb.name === "stateful") && !checking.has(body))

@@ -24,7 +24,8 @@ export const noIdenticalTitle: Rule.RuleModule = {
         const isOurs = verb.kind === "verb";
         if (!(isOurs ? [...TEST_VERBS, ...BLOCK_VERBS] : ["describe", "it", "test"]).includes(verb.name))
           return;
-        const what = BLOCK_VERBS.includes(verb.name) || verb.name === "scenario" ? "context" : "test";
+        const what =
+          BLOCK_VERBS.includes(verb.name) || ["scenario", "approve"].includes(verb.name) ? "context" : "test";
         const [block] = functionsAround(node);
         const titles = blocks.get(block) ?? new Map<string, boolean>();
         const earlier = titles.get(`${what} ${title}`);

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { definitionOf } from "../builder/definitions";
-import type { DeclaredTest, Emitter, Row } from "../builder/emitter";
+import type { DeclaredTest, Emitter, Row, Samples } from "../builder/emitter";
 import type { PropertyInputs } from "../cases/property";
 import type { CaseDriver } from "../cases/trial";
 import { latestEntry } from "../host/internals/entries";
@@ -88,6 +88,19 @@ export class JestEmitter implements Emitter {
       memory: globalConfig.ci ? undefined : new FailureMemory(directory, testFile),
       globalHooks: globalHooksOf(arbitrary, this.modules),
     });
+  }
+
+  samples(glob: string, extension: string): Samples {
+    return this.services.approvals.findSamples(glob, extension, this.services.realm);
+  }
+
+  approve(file: string, value: string, site: Site): void {
+    const error = this.services.approvals.check({ file, value, site, entry: undefined });
+    if (error) this.services.fileErrors.add(error);
+  }
+
+  print(value: unknown): string {
+    return this.services.printer.value(value);
   }
 
   definitionOf(declaration: Declaration): Definition {

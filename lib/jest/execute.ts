@@ -77,6 +77,7 @@ class JestTrial implements Trial {
         : this.plan;
     const attempt = new TestAttempt(plan, this.dependencies, values, index);
     running.setAttempt(this.entry, attempt);
+    attempt.isGenerated = typeof where === "string";
     attempt.output = watchers.logs?.startCase();
     this.#tried++;
     this.#counter.startCase();

@@ -14,6 +14,7 @@ import type { AttemptStatus, Failure, LifecycleDependencies, Realm } from "../li
 import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { Definition } from "../model/definition";
 import { unmocked } from "../util/unmocked";
+import type { Approvals } from "./approvals/approvals";
 import { FileErrors } from "./errors/file-errors";
 import { UncaughtErrors } from "./errors/uncaught-errors";
 import { Verdicts } from "./errors/verdicts";
@@ -42,6 +43,9 @@ export class Services implements CircusSetup {
   readonly snapshots: Snapshots;
   readonly scopes: FileScopes;
   readonly dependencies: LifecycleDependencies & { enter: LifecycleDependencies["enter"] };
+
+  /** There once the file has used an approved file. */
+  usedApprovals: Approvals | undefined;
 
   constructor(
     readonly file: TestFile,
@@ -83,6 +87,11 @@ export class Services implements CircusSetup {
       definitionOf: (declaration): Definition => definitionOf(declaration, file.path),
       askWider: (definition, execution): Promise<unknown> => this.scopes.ask(definition, execution),
       warn: (warning): Error | undefined => this.warnings.warn(warning),
+      approve: (name, value, site, { test }): Error | undefined => {
+        const error = this.approvals.check({ file: name, value, site, entry: test as TestEntry });
+        this.expectState.countAssertion(!error);
+        return error;
+      },
       errorsElsewhere: (attempt): unknown[] => this.#errorsElsewhere(attempt),
       hasFakeTimers: (): boolean => hasFakeTimers(circus.environment.global),
       onTimed: circus.watchers.onTimed,
@@ -91,6 +100,13 @@ export class Services implements CircusSetup {
       auditFixture: detector?.audit.bind(detector),
     };
     this.scopes = new FileScopes(file, circus, this.dependencies, this.fileErrors);
+  }
+
+  get approvals(): Approvals {
+    return (this.usedApprovals ??= unmocked(() => {
+      const loaded = require("./approvals/approvals") as typeof import("./approvals/approvals");
+      return new loaded.Approvals(this.file, this.expectState.snapshotState);
+    }));
   }
 
   #withLogs(failures: readonly Failure[], entry: TestEntry | undefined): readonly Failure[] {

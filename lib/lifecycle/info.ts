@@ -1,8 +1,9 @@
 import { labelOf } from "../model/context";
 import { siteOf } from "../model/site";
 import { subjectOf } from "../model/step";
-import type { Resource, TestInfo } from "../model/test-info";
+import type { TestInfo } from "../model/test-info";
 import type { Declaration } from "../types/host";
+import { approve } from "./checks/approve";
 import { poll, readPolling, type PollCall } from "./checks/poll";
 import { soft } from "./checks/soft";
 import { SeededRandom, seedFor } from "./random";
@@ -123,6 +124,25 @@ export class Info implements TestInfo {
     };
   }
 
+  get approve(): TestInfo["approve"] {
+    const call = (file: string, value: unknown): void => {
+      if (typeof file !== "string" || file === "" || file.includes("\0"))
+        this.#misuse("t.approve()", 'was not given a file\'s path. Write t.approve("summary.txt", value).');
+      if (isThenable(value))
+        this.#misuse("t.approve()", "was given a promise. Write t.approve(file, await …).");
+      if (this.#attempt.isGenerated) {
+        this.#misuse(
+          "t.approve()",
+          "was called in a property, whose cases change with the seed. Approve in a theory or a test, and check a property with expect().",
+        );
+      }
+      if (!this.#attempt.plan.test)
+        this.#misuse("t.approve()", "was called outside a test. Return the value, and approve it in a test.");
+      approve(this.#attempt, file, value, siteOf(call));
+    };
+    return call;
+  }
+
   get random(): TestInfo["random"] {
     const { plan, dependencies } = this.#attempt;
     // Each named fixture has a sequence of its own, so the order of asking changes none.
@@ -133,7 +153,7 @@ export class Info implements TestInfo {
   }
 
   get use(): TestInfo["use"] {
-    return <R extends Resource>(resource: R): R => {
+    return <R>(resource: R): R => {
       const { realm } = this.#attempt.dependencies;
       const dispose = disposerOf(resource, realm);
       if (dispose) {

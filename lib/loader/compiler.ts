@@ -13,6 +13,7 @@ import type { ModuleSource } from "./es-modules/module-record";
 import type { ModuleBody } from "./es-modules/module-shape";
 import type { Resolution } from "./resolution";
 import { sharedScript } from "./shared-script";
+import { sharedSourceMapPackage, SOURCE_MAP_PACKAGE } from "./source-maps";
 
 // This only spares most files some work.
 const MAY_USE_JEST: RegExp = /jest|eval/;
@@ -70,6 +71,8 @@ export class ModuleCompiler {
   }
 
   compile(given: string, file: string): unknown {
+    if (file.endsWith(SOURCE_MAP_PACKAGE) && !this.#transformed.has(file))
+      return this.host.seams.compiledAs((module) => (module.exports = sharedSourceMapPackage(file)));
     try {
       const known = this.#prepared.get(file);
       const isKnown = known?.given === given;

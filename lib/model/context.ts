@@ -19,6 +19,7 @@ export type StepKind =
   | "named"
   | "override"
   | "forEachTest"
+  | "forAllTests"
   | "jestBeforeEach"
   | "jestAfterEach"
   | "fastCheckBefore"
@@ -40,9 +41,18 @@ export interface Step {
   readonly scope?: "context" | "file" | "worker" | "run" | "elsewhere" | undefined;
 }
 
+/** What a spec shows of a scenario or a theory, beside its title. */
+export interface TestDetails {
+  /** The title that a scenario's steps give it. */
+  readonly title?: string;
+  readonly steps?: readonly { readonly keyword: string; readonly text: string }[];
+  readonly dataPoints?: readonly { readonly name: string; readonly points: readonly unknown[] }[];
+}
+
 export interface Leaf {
   readonly name: string;
   readonly mode: Mode;
+  details?: TestDetails;
 }
 
 /** A `describe` block, ours or Jest's own. Each is one level of its tests' lifecycle. */

@@ -7,6 +7,10 @@ type WithDisposer<Name extends string> =
 export type Resource =
   WithDisposer<"asyncDispose"> | WithDisposer<"dispose"> | { close(...args: never[]): unknown };
 
+// This text is what the compiler shows.
+type MustBeClosable =
+  "t.use() needs close(), Symbol.dispose or Symbol.asyncDispose: close anything else with t.defer(() => …)";
+
 interface PollOptions {
   /** For how many milliseconds to go on trying. The default is 1000. */
   readonly timeout?: number | undefined;
@@ -35,6 +39,11 @@ export interface TestInfo {
    * @example if (list.length === 0) t.label("empty");
    */
   readonly label: (name: string) => void;
+  /**
+   * Compares a value with a file, named from the test file's folder. As with a snapshot, `jest -u` updates it.
+   * @example t.approve("summary.txt", ledger.summary());
+   */
+  readonly approve: (file: string, value: unknown) => void;
   /** A number from 0 up to 1, seeded by Jest's `--seed` and the test's full name. */
   readonly random: () => number;
   /** Resolves once the pending promise callbacks have run, also under fake timers. */
@@ -49,5 +58,5 @@ export interface TestInfo {
   /** Fails the test if `check` throws, rejects or gives `false`, and lets it go on. */
   readonly soft: <R>(check: () => R) => R extends PromiseLike<unknown> ? Promise<void> : void;
   /** Returns `resource` and defers its `Symbol.asyncDispose`, `Symbol.dispose` or `close`. */
-  readonly use: <R extends Resource>(resource: R) => R;
+  readonly use: <R extends Resource | MustBeClosable>(resource: R) => R;
 }

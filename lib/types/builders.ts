@@ -1,8 +1,9 @@
 import type { TestInfo } from "../model/test-info";
 import type { TestNode } from "../model/test-node";
+import type { Approve } from "./approvals";
 import type { Awaitable, Body, Columns, Factory, Name, Replacement, Timeout } from "./callbacks";
 import type { Property, Scenario, Skippable, Stateful, Theory } from "./cases";
-import type { Override } from "./named";
+import type { Fields, NamedFixture, Override, ValuesOf } from "./named";
 import type { ReplacingTest, Test } from "./tests";
 
 interface RowContext<Builder, Row extends readonly unknown[]> {
@@ -21,33 +22,68 @@ interface ContextEach<out Builder> {
   ): RowContext<Builder, [Row]>;
 }
 
-interface NestedContext<out F, out Builder> {
-  /** As `derivedContext`: a context with another fixture type, made from this one's. */
+// This text is what the compiler shows.
+type MustFit = "The fixture must have all that the block or contract asks for";
+
+interface DerivedContext<out F> {
+  /** A context with another fixture type, made from this one's. */
   <G>(
     name: Name,
-    derive: Body<F, Awaitable<G>>,
+    derive: Body<F, Awaitable<G>> | MustFit,
     block: (builder: ContextBuilder<G>) => void,
     timeout?: Timeout,
   ): void;
-  (name: Name, block: (builder: Builder) => void): void;
-  readonly skip: NestedContext<F, Builder>;
-  readonly only: NestedContext<F, Builder>;
-  readonly each: ContextEach<Builder>;
+  /** A context whose fixture is a named one. */
+  <G>(
+    name: Name,
+    fixture: NamedFixture<G>,
+    block: (builder: ContextBuilder<G>) => void,
+    timeout?: Timeout,
+  ): void;
 }
 
-type DerivedContext<out F> = <G>(
-  name: Name,
-  derive: Body<F, Awaitable<G>>,
-  block: (builder: ContextBuilder<G>) => void,
-  timeout?: Timeout,
-) => void;
+type Flat<T> = { [Key in keyof T]: T[Key] } & {};
+
+type WithFields<F, Added> = F extends object ? Flat<Omit<F, keyof Added> & Added> : Added;
+
+/** The fixture's type is known, so the block may replace the fixture, and a field may replace one of the parent's. */
+interface ReplacingContext<in out F> extends DerivedContext<F> {
+  /**
+   * A context whose fixture is a copy of this one's, with more fields.
+   * @example describe("once booked", { booking: ({ diary }) => diary.book(noon) }, ({ it }) => …);
+   */
+  <Given extends Fields<F>>(
+    name: Name,
+    fields: Given,
+    block: (builder: ContextBuilder<WithFields<F, ValuesOf<Given>>>) => void,
+    timeout?: Timeout,
+  ): void;
+  (name: Name, block: (builder: ContextBuilder<F>) => void): void;
+  readonly skip: ReplacingContext<F>;
+  readonly only: ReplacingContext<F>;
+  readonly each: ContextEach<ContextBuilder<F>>;
+}
+
+interface NestedContext<out F> extends DerivedContext<F> {
+  /** A context whose fixture is a copy of this one's, with more fields. */
+  <Given extends Fields<F>>(
+    name: Name,
+    fields: Given,
+    block: (builder: TestBuilder<F & ValuesOf<Given>>) => void,
+    timeout?: Timeout,
+  ): void;
+  (name: Name, block: (builder: TestBuilder<F>) => void): void;
+  readonly skip: NestedContext<F>;
+  readonly only: NestedContext<F>;
+  readonly each: ContextEach<TestBuilder<F>>;
+}
 
 /** The verbs that only read the fixture. A contract that takes one accepts any richer fixture. */
 export interface TestBuilder<out F> {
   /** A nested context. */
-  readonly context: NestedContext<F, TestBuilder<F>>;
+  readonly context: NestedContext<F>;
   /** The same as `context`. */
-  readonly describe: NestedContext<F, TestBuilder<F>>;
+  readonly describe: NestedContext<F>;
   /** A nested context with another fixture type, made from this one's. */
   readonly derivedContext: Skippable<DerivedContext<F>>;
   readonly test: Test<F>;
@@ -85,12 +121,22 @@ export interface TestBuilder<out F> {
   readonly stateful: Skippable<Stateful<F>>;
   /** A context with one test, named from its steps. */
   readonly scenario: Skippable<Scenario<F>>;
+  /**
+   * A context with a test for each file that the glob matches. What the body returns for `a.md` is compared with `a.md.approved.txt`.
+   * @example approve("renders", "samples/*.md", (site, { text }) => site.render(text), { extension: ".html" });
+   */
+  readonly approve: Skippable<Approve<F>>;
+  /**
+   * Compares this context's tree, as Markdown, with a file that `jest -u` updates.
+   * @example approveSpec("checkout.md");
+   */
+  readonly approveSpec: (file: string) => void;
 }
 
 /** Every verb, including those that make or replace the fixture. */
 export interface ContextBuilder<in out F> extends TestBuilder<F> {
-  readonly context: NestedContext<F, ContextBuilder<F>>;
-  readonly describe: NestedContext<F, ContextBuilder<F>>;
+  readonly context: ReplacingContext<F>;
+  readonly describe: ReplacingContext<F>;
   readonly test: ReplacingTest<F>;
   readonly it: ReplacingTest<F>;
   /** This context's fixture, in place of its parent's. */
@@ -119,7 +165,12 @@ interface RootEach {
 
 interface NamedRoot {
   <F = void>(name: Name, block: (builder: ContextBuilder<F>) => void): void;
-  <F>(name: Name, fixture: Factory<F>, block: (builder: ContextBuilder<F>) => void, timeout?: Timeout): void;
+  <F>(
+    name: Name,
+    fixture: Factory<F> | MustFit,
+    block: (builder: ContextBuilder<F>) => void,
+    timeout?: Timeout,
+  ): void;
   readonly each: RootEach;
 }
 

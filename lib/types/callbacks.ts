@@ -1,6 +1,7 @@
 import type { TestInfo } from "../model/test-info";
 
-export type Awaitable<T> = T | PromiseLike<T>;
+// With `Promise` named, the compiler compares the values of two promises, and not their `then` methods.
+export type Awaitable<T> = T | Promise<T> | PromiseLike<T>;
 
 /** As in Jest, a function or a class stands for its name. */
 export type Name =

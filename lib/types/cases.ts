@@ -1,5 +1,6 @@
 import type { TestInfo } from "../model/test-info";
-import type { Body, Name, TestOptions, Timeout } from "./callbacks";
+import type { Body, Columns, Name, TestOptions, Timeout } from "./callbacks";
+import type { Fields, ValuesOf } from "./named";
 
 export type Skippable<Verb> = Verb & { readonly skip: Verb; readonly only: Verb };
 
@@ -76,28 +77,58 @@ export type Stateful<out F> = (
   options?: number | StatefulOptions,
 ) => void;
 
-interface StepsBeforeWhen<out F> {
-  readonly Given: (text: string, step: Body<F>, timeout?: Timeout) => StepsBeforeWhen<F>;
-  readonly When: <R>(text: string, step: Body<F, R>, timeout?: Timeout) => StepsAfterWhen<F, Awaited<R>>;
-  readonly Then: (text: string, step: Body<F>, timeout?: Timeout) => StepsBeforeWhen<F>;
-  readonly And: (text: string, step: Body<F>, timeout?: Timeout) => StepsBeforeWhen<F>;
+/** `Result` holds the latest `When`'s result, once there is one. */
+type StepBody<F, Result extends unknown[], R = unknown> = (
+  this: F,
+  fixture: F,
+  ...rest: [...Result, t: TestInfo]
+) => R;
+
+interface GivenStep<out F, Result extends unknown[]> {
+  (text: string, step: StepBody<F, Result>, timeout?: Timeout): GivenSteps<F, Result>;
+  /**
+   * Adds fields to the fixture, for the later steps.
+   * @example s.Given("a booking", { booking: ({ diary }) => diary.book(noon) })
+   */
+  <Given extends Fields<F>>(
+    text: string,
+    fields: Given,
+    timeout?: Timeout,
+  ): GivenSteps<F & ValuesOf<Given>, Result>;
 }
 
-type ResultStep<F, Result, R = unknown> = (this: F, fixture: F, result: Result, t: TestInfo) => R;
-
-interface StepsAfterWhen<out F, out Result> {
-  readonly Given: (text: string, step: ResultStep<F, Result>, timeout?: Timeout) => StepsAfterWhen<F, Result>;
+interface Steps<out F, Result extends unknown[]> {
+  readonly Given: GivenStep<F, Result>;
   readonly When: <R>(
     text: string,
-    step: ResultStep<F, Result, R>,
+    step: StepBody<F, Result, R>,
     timeout?: Timeout,
-  ) => StepsAfterWhen<F, Awaited<R>>;
-  readonly Then: (text: string, step: ResultStep<F, Result>, timeout?: Timeout) => StepsAfterWhen<F, Result>;
-  readonly And: (text: string, step: ResultStep<F, Result>, timeout?: Timeout) => StepsAfterWhen<F, Result>;
+  ) => Steps<F, [result: Awaited<R>]>;
+  readonly Then: (text: string, step: StepBody<F, Result>, timeout?: Timeout) => Steps<F, Result>;
+  readonly And: (text: string, step: StepBody<F, Result>, timeout?: Timeout) => Steps<F, Result>;
 }
 
-export type Scenario<out F> = (
-  name: Name,
-  steps: (s: StepsBeforeWhen<F>) => unknown,
-  options?: TestOptions,
-) => void;
+interface GivenSteps<out F, Result extends unknown[]> extends Steps<F, Result> {
+  readonly And: GivenStep<F, Result>;
+}
+
+interface RowScenario<out F, Row extends readonly unknown[]> {
+  (name: Name, steps: (s: Steps<F, []>, ...row: [...Row]) => unknown, options?: TestOptions): void;
+  (name: Name, steps: (s: Steps<F, []>, ...row: Columns<Row>) => unknown, options?: TestOptions): void;
+}
+
+/** A scenario for each row, with Jest's titles. The block gets `s`, then the row. */
+interface ScenarioEach<out F> {
+  <Row extends readonly [unknown, ...unknown[]]>(rows: readonly Row[]): RowScenario<F, Row>;
+  <Cell>(rows: readonly (readonly Cell[])[]): RowScenario<F, Cell[]>;
+  <Row>(rows: readonly Row[]): RowScenario<F, [Row]>;
+  <Row extends object = Record<string, unknown>>(
+    table: TemplateStringsArray,
+    ...cells: unknown[]
+  ): RowScenario<F, [Row]>;
+}
+
+export interface Scenario<out F> {
+  (name: Name, steps: (s: Steps<F, []>) => unknown, options?: TestOptions): void;
+  readonly each: ScenarioEach<F>;
+}

@@ -47,4 +47,5 @@ export interface Host {
   falseAssumption(reason: string | undefined): Error;
   define(declaration: Declaration): void;
   forEachTest(verb: Verb, args: readonly unknown[]): () => unknown;
+  forAllTests(verb: Verb, args: readonly unknown[]): () => unknown;
 }

@@ -1,5 +1,5 @@
 import type { TestInfo } from "../model/test-info";
-import type { Factory, Timeout } from "./callbacks";
+import type { Body, Factory, Timeout } from "./callbacks";
 
 declare const named: unique symbol;
 declare const lasting: unique symbol;
@@ -83,3 +83,13 @@ export interface Override {
 }
 
 export type ForEachTest = <V>(fixture: NamedFixture<V>) => () => V;
+
+// A fixture that was annotated as NamedFixture<V> has lost the mark of its scope, so the scope is checked at run time.
+export type ForAllTests = ForEachTest;
+
+/** What adds fields to a fixture `F`: for each, a function of that fixture and `t`, or a named fixture. */
+export type Fields<F> = Readonly<Record<string, Body<F> | { readonly [named]: true }>>;
+
+export type ValuesOf<Given> = {
+  -readonly [Key in keyof Given]: Given[Key] extends (...args: never[]) => infer V ? Awaited<V> : never;
+};

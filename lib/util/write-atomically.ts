@@ -25,3 +25,22 @@ export function writeAtomically(
     throw error;
   }
 }
+
+/** Replaces a user's file in one step, through any symbolic link, and keeps its permissions. */
+export function replaceFile(file: string, content: string | Uint8Array): void {
+  const target = fs.realpathSync(file);
+  const { mode, uid, gid } = writableStatsOf(target);
+  const prepare = (draft: string): void => {
+    fs.chmodSync(draft, mode);
+    if (process.getuid?.() === 0) fs.chownSync(draft, uid, gid);
+  };
+  writeAtomically(target, content, { flush: true, prepare });
+}
+
+/** A rename would replace even a read-only file. */
+export function writableStatsOf(file: string): fs.Stats {
+  const stats = fs.statSync(file);
+  if ((stats.mode & 0o222) === 0) throw new Error("it is read-only");
+  fs.accessSync(file, fs.constants.W_OK);
+  return stats;
+}

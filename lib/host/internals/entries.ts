@@ -26,6 +26,24 @@ export function addAfterAll(parent: Circus.DescribeBlock, fn: () => Promise<void
   parent.hooks.push({ type: "afterAll", fn, parent, asyncError: new Error(), seenDone: false, timeout });
 }
 
+/** Adds a hook ahead of the user's own, once the tests have started. */
+export function addFirstBeforeAll(
+  parent: Circus.DescribeBlock,
+  fn: () => Promise<void>,
+  timeout: number,
+): void {
+  parent.hooks.unshift({ type: "beforeAll", fn, parent, asyncError: new Error(), seenDone: false, timeout });
+}
+
+/** Whether `.skip`, `.todo`, `.only` and `-t` leave the test to run. */
+export function willRun(entry: TestEntry, { hasFocusedTests, testNamePattern }: Circus.State): boolean {
+  if ([entry, ...blocksAbove(entry)].some(({ mode }) => mode === "skip" || mode === "todo")) return false;
+  return (
+    (!hasFocusedTests || entry.mode === "only") &&
+    (!testNamePattern || testNamePattern.test(fullNameOfEntry(entry)))
+  );
+}
+
 /** Takes back the hook that was declared last. */
 export function takeLatestHook(state: Circus.State): () => void {
   return state.currentDescribeBlock.hooks.pop()?.fn as () => void;

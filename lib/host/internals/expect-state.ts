@@ -72,6 +72,12 @@ export class ExpectState {
     }
   }
 
+  /** For a check of ours that `expect.assertions` should count. */
+  countAssertion(hasPassed: boolean): void {
+    this.#state.assertionCalls++;
+    if (hasPassed) this.#state.numPassingAsserts++;
+  }
+
   /** What matchers have recorded for the running test without throwing it. */
   get unthrownErrors(): readonly unknown[] {
     return this.#state.suppressedErrors;

@@ -1,3 +1,5 @@
+import type { Total } from "./snapshot-summary";
+
 export interface Match {
   readonly testName: string;
   readonly testIdentity?: unknown;
@@ -19,10 +21,10 @@ export const UNCHECKED: MatchResult = { actual: "", expected: "", count: 0, key:
 /** Is told how to undo each change to the snapshots, and whether that change wrote or updated one. */
 export type Journal = (undo: () => void, hasWritten: boolean) => void;
 
-const TOTALS = ["added", "matched", "unmatched", "updated"] as const;
+const TOTALS: readonly Total[] = ["added", "matched", "unmatched", "updated"];
 
 /** What is used of jest-snapshot's SnapshotState. */
-interface State extends Record<(typeof TOTALS)[number], number> {
+interface State extends Record<Total, number> {
   readonly _counters: Map<string, number>;
   readonly _snapshotData: Record<string, string>;
   readonly _uncheckedKeys: Set<string>;

@@ -37,6 +37,10 @@ export function addFileError(state: Circus.State, error: Error): void {
   state.unhandledErrors.push(error);
 }
 
+export function withdrawFileErrors(state: Circus.State, isWithdrawn: (recorded: unknown) => boolean): void {
+  state.unhandledErrors = state.unhandledErrors.filter((error) => !isWithdrawn(error));
+}
+
 /** Takes back an uncaught error or rejection that Jest holds against `entry` or the file. Returns whether it did. */
 export function withdrawUncaught(
   state: Circus.State,

@@ -1,7 +1,7 @@
 import type { Circus } from "@jest/types";
 import { declareRoot } from "../../builder/builder";
 import { Call } from "../../builder/call";
-import { declareAutoFixture } from "../../builder/for-each-test";
+import { declareAutoFixture, readAutoFixture } from "../../builder/for-each-test";
 import { Tree } from "../../builder/tree";
 import { isMachineryFrame } from "../../diagnostics/stack";
 import { latestEntry } from "../../host/internals/entries";
@@ -17,6 +17,7 @@ import { JestEmitter } from "../emitter";
 import { recordSkipInAllure } from "../libraries/allure";
 import { proxyZoneOf } from "../libraries/zone";
 import { getterFor } from "../old-tests/auto-value";
+import { BlockFixtures } from "../old-tests/block-fixtures";
 import { OldTests } from "../old-tests/old-tests";
 import { Retries } from "../retries";
 import { Services } from "../services";
@@ -33,6 +34,7 @@ export class Engine {
   readonly #trailingHandler: TrailingHandler;
   readonly #retries: Retries;
   readonly #oldTests: OldTests;
+  readonly #blockFixtures: BlockFixtures;
   #providesForOldTests: boolean = false;
   readonly #isFixtureTest = (entry: TestEntry): boolean => this.#emitter.tests.has(entry);
 
@@ -42,6 +44,7 @@ export class Engine {
     this.#tree = new Tree(this.#emitter);
     this.#retries = new Retries(this.#services, this.#emitter.tests);
     this.#oldTests = new OldTests(this.#services, this.#emitter.tests);
+    this.#blockFixtures = new BlockFixtures(this.#services);
     this.#trailingHandler = new TrailingHandler(circus.environment, jestsLastHandler, (event) =>
       event.name === "test_fn_start" ? this.#startBody(event.test) : undefined,
     );
@@ -55,12 +58,18 @@ export class Engine {
   }
 
   forEachTest(verb: Verb, args: readonly unknown[]): () => unknown {
-    this.#providesForOldTests = true;
-    return getterFor(
-      declareAutoFixture(this.#beginCall("forEachTest", verb), args),
-      this.#services,
-      this.#isFixtureTest,
-    );
+    return this.#provide(this.#beginCall("forEachTest", verb), args);
+  }
+
+  forAllTests(verb: Verb, args: readonly unknown[]): () => unknown {
+    const call = this.#beginCall("forAllTests", verb);
+    const definition = this.#emitter.definitionOf(readAutoFixture(call, args));
+    if (definition.scope === "test") {
+      call.refuse(
+        `got the fixture "${definition.name}", which lasts for one test. Give it { scope: "file" }, or use forEachTest().`,
+      );
+    }
+    return this.#blockFixtures.declare(definition, this.#provide(call, args));
   }
 
   /** Must not throw: Jest would lose the results of the whole file. */
@@ -76,13 +85,17 @@ export class Engine {
       case "run_describe_start":
         if (!event.describeBlock.parent) this.#startFile();
         scopes.open(event.describeBlock);
+        this.#blockFixtures.open(event.describeBlock);
         return this.#retries.openBlock(event.describeBlock);
       case "test_start":
         return this.#retries.start(event.test);
       case "test_started":
         // Jest 30 allows `require` only once its own last handler has seen the start of a test's function.
         this.#trailingHandler.moveToEnd(this.#oldTests.hasConcurrent);
-        if (event.test.invocations > 1) snapshots.undo(event.test);
+        if (event.test.invocations > 1) {
+          snapshots.undo(event.test);
+          this.#services.usedApprovals?.undo(event.test);
+        }
         this.#oldTests.start(event.test);
         return this.#emitter.tests.get(event.test)?.prepare();
       case "test_fn_start":
@@ -92,6 +105,7 @@ export class Engine {
         return this.#oldTests.fixturesOf(event.test)?.tearDownAfter(undefined);
       case "hook_success":
       case "hook_failure":
+        if (event.name === "hook_failure") this.#blockFixtures.excuse(event.error);
         return this.#oldTests.fixturesOf(event.test)?.tearDownAfter(event.hook);
       case "test_done": {
         // Jest sends no event after a function that it does not call.
@@ -114,6 +128,11 @@ export class Engine {
         return fileErrors.printIfHidden();
       default:
     }
+  }
+
+  #provide(call: Call, args: readonly unknown[]): () => unknown {
+    this.#providesForOldTests = true;
+    return getterFor(declareAutoFixture(call, args), this.#services, this.#isFixtureTest);
   }
 
   #beginCall(name: string, verb: Verb): Call {
@@ -160,13 +179,14 @@ export class Engine {
   }
 
   #finish(): Promise<void> {
-    const { expectState, snapshots, fileErrors, verdicts } = this.#services;
+    const { expectState, snapshots, fileErrors, verdicts, usedApprovals, state } = this.#services;
     verdicts.finish();
     for (const [entry, { declared }] of this.#emitter.tests) {
       if (declared.cases && (entry.status !== "done" || entry.errors.length > 0))
         snapshots.cases.keepStored(entry);
     }
     if (this.#emitter.tests.size > 0) mergeEqualInlineSnapshots(expectState.snapshotState);
+    for (const error of usedApprovals?.finish(state) ?? []) fileErrors.add(error);
     return fileErrors.finish();
   }
 }

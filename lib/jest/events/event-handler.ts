@@ -52,6 +52,7 @@ export function eventHandler(environment: JestEnvironment, file: TestFile): Hand
     const host: Host = {
       rootContext: (call) => started().rootContext(call),
       forEachTest: (verb, args) => started().forEachTest(verb, args),
+      forAllTests: (verb, args) => started().forAllTests(verb, args),
       falseAssumption: (reason) => engineModule().falseAssumption(reason),
       define: (declaration) => {
         engineModule().definitionOf(declaration, file.path);
@@ -83,13 +84,14 @@ function needsWatching({ options, globalConfig }: TestFile): boolean {
 }
 
 function realmOf({ global }: JestEnvironment): Realm {
-  const { Array, Error, Object, Promise, Symbol } = global;
+  const { Array, Error, Object, Promise, Symbol, Uint8Array } = global;
   return {
     Array,
     Error,
     Object,
     Promise,
     Symbol,
+    Uint8Array,
     get AbortController(): typeof AbortController {
       return (global as Partial<Realm>).AbortController ?? AbortController;
     },

@@ -31,12 +31,14 @@ export function getterFor(
       entry && isFixtureTest(entry)
         ? (running.hook?.type ?? HOOK_STEPS[execution?.step.kind ?? "test"])
         : undefined;
+    const hint = hook
+      ? `, but "${entry?.name}" is a fixture test, and Jest's ${hook} runs outside its fixtures. ` +
+        `Move that hook into the builder's ${hook === "afterEach" ? "after" : "before"}().`
+      : `: ${WHERE_IT_WORKS}`;
     const error = new realm.Error(
-      `The fixture "${step.name}" has no value here. forEachTest() gives it to each running test of ${labelOf(step.context)}` +
-        (hook
-          ? `, but "${entry?.name}" is a fixture test, and Jest's ${hook} runs outside its fixtures. ` +
-            `Move that hook into the builder's ${hook === "afterEach" ? "after" : "before"}().`
-          : `: ${WHERE_IT_WORKS}`),
+      step.kind === "forAllTests"
+        ? `The fixture "${step.name}" has no value yet. forAllTests() builds it before the first beforeAll of ${labelOf(step.context)}, so read it in a hook or a test there.`
+        : `The fixture "${step.name}" has no value here. forEachTest() gives it to each running test of ${labelOf(step.context)}${hint}`,
     );
     realm.Error.captureStackTrace(error, value);
     throw error;

@@ -1,4 +1,4 @@
-import type { Context, Step } from "../../model/context";
+import type { Context, Site, Step } from "../../model/context";
 import type { Definition } from "../../model/definition";
 import type { Warning } from "../../model/warning";
 import type { Declaration } from "../../types/host";
@@ -48,7 +48,7 @@ export interface Failure {
 /** The built-ins of the user's code, so that what we hand it passes `instanceof` and `toStrictEqual`. */
 export type Realm = Pick<
   typeof globalThis,
-  "AbortController" | "Array" | "Error" | "Object" | "Promise" | "Symbol"
+  "AbortController" | "Array" | "Error" | "Object" | "Promise" | "Symbol" | "Uint8Array"
 >;
 
 /** What the lifecycle needs from whatever runs it. */
@@ -62,6 +62,9 @@ export interface LifecycleDependencies {
   readonly askWider: (definition: Definition, execution: Asker | undefined) => Promise<unknown>;
   /** Reports a warning, or returns the error that it is in strict mode. */
   readonly warn?: ((warning: Warning) => Error | undefined) | undefined;
+  /** Compares a value with an approved file, and returns the error if they differ. */
+  readonly approve?:
+    ((file: string, value: unknown, site: Site, plan: TestPlan) => Error | undefined) | undefined;
   /** Calls a step where the project's libraries expect test code to run. */
   readonly enter?: ((step: () => unknown) => unknown) | undefined;
   /** The errors that will fail the test although none of its steps threw them. */

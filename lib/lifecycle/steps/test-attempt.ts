@@ -44,6 +44,8 @@ export class TestAttempt {
   /** The values of `forEachTest`, by its calls. */
   autoValues: Map<Step, unknown> | undefined;
   checks: Set<PendingCheck> | undefined;
+  /** Whether it is a case of a property, and so may never be tried again. */
+  isGenerated: boolean = false;
   /** What this case has covered: the names given to `t.label`, and the rules of a stateful test that have run. */
   labels: Set<unknown> | undefined;
   /** Stands for a case's console output, while that is held. */

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import path from "node:path";
 import { foldersFrom } from "../../util/folders";
-import { writeAtomically } from "../../util/write-atomically";
+import { replaceFile, writableStatsOf } from "../../util/write-atomically";
 
 const LARGEST_FILE: number = 5 * 2 ** 20;
 
@@ -23,19 +23,9 @@ export function readSource(file: string): string {
 
 /** Replaces the file in one step, keeping its permissions. One with hard links is written in place, to keep those. */
 export function writeSource(file: string, text: string): void {
-  const target = fs.realpathSync(file);
-  const { mode, uid, gid, nlink } = fs.statSync(target);
-
   try {
-    // A rename would replace even a read-only file.
-    if ((mode & 0o222) === 0) throw new Error("it is read-only");
-    fs.accessSync(target, fs.constants.W_OK);
-    if (nlink > 1) return fs.writeFileSync(target, text, { flush: true });
-    const prepare = (draft: string): void => {
-      fs.chmodSync(draft, mode);
-      if (process.getuid?.() === 0) fs.chownSync(draft, uid, gid);
-    };
-    writeAtomically(target, text, { flush: true, prepare });
+    if (writableStatsOf(file).nlink > 1) fs.writeFileSync(file, text, { flush: true });
+    else replaceFile(file, text);
   } catch (error) {
     throw new Error(`it cannot be written: ${(error as Error).message}`, { cause: error });
   }

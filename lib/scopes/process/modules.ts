@@ -87,11 +87,8 @@ export class ProjectModules {
     const host: Host = {
       rootContext: () => undefined,
       falseAssumption,
-      forEachTest: () => (): never => {
-        throw new Error(
-          "A worker or run fixture belongs to no test, so forEachTest() has no value for it. Ask with its own t.",
-        );
-      },
+      forEachTest: withoutValue("forEachTest"),
+      forAllTests: withoutValue("forAllTests"),
       define: (declaration) => {
         const definition = definitionOf(declaration, "");
         this.definitions.set(keyOf(definition), definition);
@@ -143,4 +140,12 @@ export class ProjectModules {
 
 function plainError(message: string): Error {
   return Object.assign(new Error(message), { stack: undefined });
+}
+
+function withoutValue(verb: string): () => () => never {
+  return () => () => {
+    throw new Error(
+      `A worker or run fixture belongs to no test, so ${verb}() has no value for it. Ask with its own t.`,
+    );
+  };
 }

@@ -1,0 +1,63 @@
+import { className, isObject, isPlainData } from "../diagnostics/reflection";
+import { Info } from "../lifecycle/info";
+import { drive, waitFor, type Coroutine } from "../lifecycle/steps/coroutine";
+import { isThenable } from "../lifecycle/steps/thenables";
+import type { Callback } from "../model/context";
+import { errorAt } from "../model/site";
+import type { Call } from "./call";
+import { declarationOf } from "./definitions";
+
+/** What makes a value from the parent's fixture and `t`. A named fixture takes only the second. */
+export function derivingFrom(factory: Callback): Callback {
+  return declarationOf(factory) ? (_, t): unknown => factory(t) : factory;
+}
+
+/** A factory that copies the parent's fixture, and adds a field for each of `given`. */
+export function addingFields(call: Call, given: Readonly<Record<string, unknown>>): Callback {
+  if (!isPlainData(given) || Object.keys(given).length === 0)
+    call.refuseValue(
+      "its fields",
+      given,
+      "Name at least one, as in { booking: ({ diary }) => diary.book(noon) }.",
+    );
+  const fields = Object.entries(given).map(([key, factory]) => {
+    if (typeof factory !== "function")
+      call.refuseValue(
+        `the field "${key}"`,
+        factory,
+        "Pass a function that makes it, or a named fixture without calling it, so that each test gets its own.",
+      );
+    return { key, make: derivingFrom(call.callback(factory, `the field "${key}"`)) };
+  });
+
+  function* build(parent: unknown, t: unknown): Coroutine<object> {
+    const attempt = Info.attemptOf(t);
+    const { realm, enter } = attempt.dependencies;
+    const fixture = new realm.Object() as Record<string, unknown>;
+    if (attempt.slot.made && parent !== undefined) Object.assign(fixture, plain(parent));
+    for (const { key, make } of fields) {
+      const value = enter ? enter(() => make.call(parent, parent, t)) : make.call(parent, parent, t);
+      if (isThenable(value)) attempt.noteAwaited(attempt.step, value);
+      fixture[key] = isThenable(value) ? yield* waitFor(Promise.resolve(value)) : value;
+      // What the next field opened would never be closed.
+      if (attempt.timedOut) break;
+    }
+    return fixture;
+  }
+
+  function plain(parent: unknown): object {
+    if (isObject(parent) && !Array.isArray(parent) && isPlainData(parent)) return parent;
+    const kind = isObject(parent)
+      ? `an instance of ${className(parent)}`
+      : parent === null
+        ? "null"
+        : `a ${typeof parent}`;
+    throw errorAt(
+      call.site,
+      `Fields can be added only to a plain object, and the parent's fixture is ${kind}. ` +
+        "Make it a field of one, as in () => ({ list: [] }), or pass a function that returns the whole new fixture.",
+    );
+  }
+
+  return (parent, t) => drive(build(parent, t));
+}

@@ -1,0 +1,64 @@
+import type { diff as Diff } from "jest-matcher-utils";
+import { plainText, whyNotText, type Content } from "./content";
+
+// A diff's time grows with the square of what differs.
+const MOST_LINES_COMPARED: number = 1000;
+const MOST_LINES_SHOWN: number = 100;
+const WIDEST_LINE: number = 200;
+const CONTEXT: number = 5;
+
+/** How `received` differs from what a file holds, in bounded time and space. */
+export function differenceOf(approved: Content, received: Content, diff: typeof Diff, label: string): string {
+  const whyNot = typeof approved === "string" ? undefined : whyNotText(approved);
+  if (typeof received === "string" && !whyNot)
+    return textDifference(plainText(approved.toString()), received, diff, label);
+  const ours = Buffer.from(approved);
+  const theirs = Buffer.from(received);
+  const cause =
+    typeof received === "string"
+      ? `The value is text, but the file cannot be read as that: ${whyNot}.\n`
+      : "";
+  return `${cause}${label}: ${ours.length} bytes. Received: ${theirs.length} bytes. They first differ at offset ${firstDifference(ours, theirs)}.`;
+}
+
+function firstDifference(a: ArrayLike<unknown>, b: ArrayLike<unknown>): number {
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  return at;
+}
+
+function textDifference(approved: string, received: string, diff: typeof Diff, label: string): string {
+  if (approved === `${received}\n` || received === `${approved}\n`)
+    return `They differ only in the line break at the very end, which ${approved.length > received.length ? "the file has. An editor may have added it" : "the file lacks"}.`;
+  const [ours, theirs] = [approved, received].map((text) => text.split("\n")) as [string[], string[]];
+  const first = firstDifference(ours, theirs);
+  const start = Math.max(0, first - CONTEXT);
+  const column = firstDifference(ours[first] ?? "", theirs[first] ?? "");
+  const isWide = Math.max(ours[first]?.length ?? 0, theirs[first]?.length ?? 0) > WIDEST_LINE;
+  const excerpt = (lines: readonly string[]): string =>
+    lines
+      .slice(start, start + MOST_LINES_COMPARED)
+      .map((line, at) => shortened(line, isWide && start + at === first ? column - WIDEST_LINE / 4 : 0))
+      .join("\n");
+  const lines = (
+    diff(excerpt(ours), excerpt(theirs), { aAnnotation: label, bAnnotation: "Received", expand: false }) ?? ""
+  ).split("\n");
+  const isCut =
+    lines.length > MOST_LINES_SHOWN || Math.max(ours.length, theirs.length) > start + MOST_LINES_COMPARED;
+  return [
+    ...lines.slice(0, MOST_LINES_SHOWN),
+    ...(isCut
+      ? [`…a diff is cut at ${MOST_LINES_SHOWN} lines, and covers ${MOST_LINES_COMPARED} of each side.`]
+      : []),
+    ...(start > 0 || isWide
+      ? [
+          `The first difference is on line ${first + 1}, at column ${column + 1}. This excerpt starts at line ${start + 1}.`,
+        ]
+      : []),
+  ].join("\n");
+}
+
+function shortened(line: string, from: number): string {
+  const start = Math.max(0, from);
+  return `${start > 0 ? "…" : ""}${line.slice(start, start + WIDEST_LINE)}${line.length > start + WIDEST_LINE ? "…" : ""}`;
+}
