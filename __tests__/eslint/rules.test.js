@@ -23,6 +23,10 @@ tester.run("no-focused-tests", rules["no-focused-tests"], {
     tree("{ test }", 'test.only("t", () => {});'),
     tree("{ it: check }", 'check.concurrent.only.each([1])("t", () => {});'),
     tree("builder", 'builder.property.only("t", {}, () => {});'),
+    tree("{ stateful }", 'stateful.only("t", () => {});'),
+    tree("{ approve }", 'approve.only("t", "*", () => {});'),
+    tree("{ scenario }", 'scenario.only.each([1])("t", () => {});'),
+    tree("{ describe }", 'describe("d", { a: () => 1 }, ({ it }) => it.only("t", () => {}));'),
     tree(
       "builder",
       'const { theory, ...rest } = builder; const alias = rest.test; alias.only("t", () => {});',
@@ -132,8 +136,21 @@ tester.run("expect-expect", rules["expect-expect"], {
     "() => { assert.ok(1); }",
     "async (f, t) => { await t.eventually(() => f.ok); }",
     "(f, { soft }) => { soft(() => f.ok); }",
-  ].map((body) => tree("{ test }", `test("t", ${body});`)),
-  invalid: [error(tree("{ test }", 'test("t", (f) => { f.push(1); });'), "nothing")],
+    "(f, t) => { t.approve('a.txt', f); }",
+  ]
+    .map((body) => tree("{ test }", `test("t", ${body});`))
+    .concat(
+      tree(
+        "{ stateful }",
+        'stateful("s", (s) => s.rule("r", {}, (f) => { f.push(1); }).invariant("i", (f) => f.ok));',
+      ),
+      tree("{ stateful }", 'stateful("s", (s) => s.rule("r", {}, (f) => { expect(f).toBe(1); }));'),
+    ),
+  invalid: [
+    'test("t", (f) => { f.push(1); });',
+    'stateful("s", (s) => s.rule("r", {}, (f) => { f.push(1); }));',
+    'approve("a", "*", (f) => { f.render(); });',
+  ].map((call) => error(tree("{ approve, stateful, test }", call), "nothing")),
 });
 
 const polling = (check) => tree("{ test }", `test("t", (f, t) => t.eventually(${check}));`);

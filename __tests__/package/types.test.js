@@ -19,7 +19,9 @@ test.each(["typescript5", "typescript", "typescript7"])(
     );
     const misuse = `import { defineFixture, rootContext } from "minutest-jest";
     defineFixture("live", () => ({ close() {} }), { scope: "worker" });
-    rootContext("c", ({ override }) => override(defineFixture("url", () => "", { scope: "run" }), () => ""));`;
+    rootContext("c", ({ override }) => override(defineFixture("url", () => "", { scope: "run" }), () => ""));
+    rootContext("c", async () => 1, (_: import("minutest-jest").TestBuilder<string>) => {});
+    rootContext("c", (t) => t.use(new Map()), () => {});`;
     const { bin } = require(installed(compiler, "package.json"));
     const { output } = new Project({ "tsconfig.json": TSCONFIG, ...files, "misuse.ts": misuse }).node([
       installed(compiler, bin.tsc ?? bin.tsc6),
@@ -30,14 +32,19 @@ test.each(["typescript5", "typescript", "typescript7"])(
     expect(output.match(/^\S+\(\d+.*/gm)).toEqual([
       expect.stringMatching(/^misuse.ts\(2,/),
       expect.stringMatching(/^misuse.ts\(3,/),
+      expect.stringMatching(/^misuse.ts\(4,.*The fixture must have all that the block or contract asks for/),
+      expect.stringMatching(/^misuse.ts\(5,.*t\.use\(\) needs close\(\)/),
     ]);
+    expect(output).not.toContain("onfulfilled");
     expect(output).toContain("A worker or run fixture must be plain data");
     expect(output).toContain("Only a fixture of the test scope can be overridden");
   },
 );
 
 test("the main entry's declarations have no any, and load none of fast-check's or Jest's", () => {
-  const tsconfig = { compilerOptions: { ...TSCONFIG.compilerOptions, lib: undefined, types: [], skipLibCheck: false } };
+  const tsconfig = {
+    compilerOptions: { ...TSCONFIG.compilerOptions, lib: undefined, types: [], skipLibCheck: false },
+  };
   const { status, output } = tsc(
     { "a.ts": 'export * from "minutest-jest";', "tsconfig.json": tsconfig },
     "--listFiles",

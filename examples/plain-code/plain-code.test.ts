@@ -1,6 +1,4 @@
 import { rootContext, type TestNode } from "minutest-jest";
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 
 function repeat(times: number) {
   return <F>(node: TestNode<F>) =>
@@ -22,15 +20,5 @@ rootContext<string[]>("plain code", ({ context, fixture, transform, test }) => {
   context("not on Tuesdays", () => {
     transform(skipOnTuesdays);
     test("runs on other days", (list) => expect(list).toEqual([]));
-  });
-
-  context("a test for each file", () => {
-    const folder = join(__dirname, "palindromes");
-    for (const file of readdirSync(folder)) {
-      test(`${file} reads the same backwards`, () => {
-        const letters = [...readFileSync(join(folder, file), "utf8").toLowerCase().replace(/\W/g, "")];
-        expect([...letters].reverse()).toEqual(letters);
-      });
-    }
   });
 });

@@ -25,14 +25,8 @@ interface ContextEach<out Builder> {
 // This text is what the compiler shows.
 type MustFit = "The fixture must have all that the block or contract asks for";
 
+// `Parameters` gives the last overload, so each verb's plainest form stays last.
 interface DerivedContext<out F> {
-  /** A context with another fixture type, made from this one's. */
-  <G>(
-    name: Name,
-    derive: Body<F, Awaitable<G>> | MustFit,
-    block: (builder: ContextBuilder<G>) => void,
-    timeout?: Timeout,
-  ): void;
   /** A context whose fixture is a named one. */
   <G>(
     name: Name,
@@ -40,6 +34,18 @@ interface DerivedContext<out F> {
     block: (builder: ContextBuilder<G>) => void,
     timeout?: Timeout,
   ): void;
+  /** A context with another fixture type, made from this one's. */
+  <G>(
+    name: Name,
+    derive: Body<F, Awaitable<G>> | MustFit,
+    block: (builder: ContextBuilder<G>) => void,
+    timeout?: Timeout,
+  ): void;
+}
+
+interface PlainContext<out Builder> {
+  (name: Name, block: (builder: Builder) => void): void;
+  readonly each: ContextEach<Builder>;
 }
 
 type Flat<T> = { [Key in keyof T]: T[Key] } & {};
@@ -47,7 +53,7 @@ type Flat<T> = { [Key in keyof T]: T[Key] } & {};
 type WithFields<F, Added> = F extends object ? Flat<Omit<F, keyof Added> & Added> : Added;
 
 /** The fixture's type is known, so the block may replace the fixture, and a field may replace one of the parent's. */
-interface ReplacingContext<in out F> extends DerivedContext<F> {
+interface ReplacingContext<in out F> extends DerivedContext<F>, PlainContext<ContextBuilder<F>> {
   /**
    * A context whose fixture is a copy of this one's, with more fields.
    * @example describe("once booked", { booking: ({ diary }) => diary.book(noon) }, ({ it }) => …);
@@ -58,13 +64,11 @@ interface ReplacingContext<in out F> extends DerivedContext<F> {
     block: (builder: ContextBuilder<WithFields<F, ValuesOf<Given>>>) => void,
     timeout?: Timeout,
   ): void;
-  (name: Name, block: (builder: ContextBuilder<F>) => void): void;
   readonly skip: ReplacingContext<F>;
   readonly only: ReplacingContext<F>;
-  readonly each: ContextEach<ContextBuilder<F>>;
 }
 
-interface NestedContext<out F> extends DerivedContext<F> {
+interface NestedContext<out F> extends DerivedContext<F>, PlainContext<TestBuilder<F>> {
   /** A context whose fixture is a copy of this one's, with more fields. */
   <Given extends Fields<F>>(
     name: Name,
@@ -72,10 +76,8 @@ interface NestedContext<out F> extends DerivedContext<F> {
     block: (builder: TestBuilder<F & ValuesOf<Given>>) => void,
     timeout?: Timeout,
   ): void;
-  (name: Name, block: (builder: TestBuilder<F>) => void): void;
   readonly skip: NestedContext<F>;
   readonly only: NestedContext<F>;
-  readonly each: ContextEach<TestBuilder<F>>;
 }
 
 /** The verbs that only read the fixture. A contract that takes one accepts any richer fixture. */

@@ -85,7 +85,6 @@ type StepBody<F, Result extends unknown[], R = unknown> = (
 ) => R;
 
 interface GivenStep<out F, Result extends unknown[]> {
-  (text: string, step: StepBody<F, Result>, timeout?: Timeout): GivenSteps<F, Result>;
   /**
    * Adds fields to the fixture, for the later steps.
    * @example s.Given("a booking", { booking: ({ diary }) => diary.book(noon) })
@@ -95,6 +94,7 @@ interface GivenStep<out F, Result extends unknown[]> {
     fields: Given,
     timeout?: Timeout,
   ): GivenSteps<F & ValuesOf<Given>, Result>;
+  (text: string, step: StepBody<F, Result>, timeout?: Timeout): GivenSteps<F, Result>;
 }
 
 interface Steps<out F, Result extends unknown[]> {

@@ -160,7 +160,8 @@ export class Approvals {
         ),
       ];
     }
-    this.#summary.count(total);
+    // Jest fails the run for any snapshot that it counts as unmatched.
+    if (!failed?.entry?.failing) this.#summary.count(total);
     return [];
   }
 

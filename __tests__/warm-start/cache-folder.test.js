@@ -1,0 +1,51 @@
+const fs = require("node:fs");
+const os = require("node:os");
+const path = require("node:path");
+const { assume, rootContext } = require("minutest-jest");
+const fc = require("minutest-jest/fast-check");
+
+const { CacheFolder } = globalThis.requireBuilt("warm-start/cache-folder");
+
+const name = fc.constantFrom("a", "b", "c");
+
+function newFolder(t) {
+  const directory = fs.mkdtempSync(path.join(os.tmpdir(), "minutest-"));
+  t.defer(() => fs.rmSync(directory, { recursive: true }));
+  return {
+    folder: new CacheFolder(directory),
+    model: new Map(),
+    fileOf: (entry) => path.join(directory, entry),
+  };
+}
+
+rootContext("a cache folder", newFolder, ({ stateful }) => {
+  stateful(
+    "gives what was last written under a name, or nothing if that was damaged",
+    (s) =>
+      s
+        .rule("write", { name, bytes: fc.uint8Array() }, ({ folder, model }, { name, bytes }, t) => {
+          if (bytes.length === 0) t.label("empty");
+          folder.write(name, () => bytes);
+          model.set(name, [...bytes]);
+        })
+        .rule("flip a bit", { name, at: fc.nat() }, ({ model, fileOf }, { name, at }) => {
+          assume(model.delete(name));
+          const bytes = fs.readFileSync(fileOf(name));
+          bytes[at % bytes.length] ^= 1;
+          fs.writeFileSync(fileOf(name), bytes);
+        })
+        .rule("cut", { name, at: fc.nat() }, ({ model, fileOf }, { name, at }) => {
+          assume(model.delete(name));
+          fs.truncateSync(fileOf(name), at % fs.statSync(fileOf(name)).size);
+        })
+        .rule("copy", { from: name, to: name }, ({ model, fileOf }, { from, to }) => {
+          assume(from !== to && model.has(from));
+          fs.copyFileSync(fileOf(from), fileOf(to));
+          model.delete(to);
+        })
+        .invariant("agrees with the model", ({ folder, model }) => {
+          for (const entry of "abc") expect(folder.read(entry)?.toJSON().data).toEqual(model.get(entry));
+        }),
+    { runs: 40, steps: 12, cover: ["empty"] },
+  );
+});
