@@ -1,7 +1,7 @@
 // The layers of lib/, from the top. A folder imports only from the rows below its own, and its own.
 const LAYERS = [
   ["cli"],
-  ["migrate", "eslint", "timings"],
+  ["migrate", "eslint", "timings", "flaky"],
   ["setup"],
   ["loader", "typescript", "scopes"],
   ["jest", "warm-start"],
@@ -16,6 +16,7 @@ const LAYERS = [
 
 // Likewise inside a folder. "." stands for the files at its top.
 const ROOMS = {
+  flaky: [["."], ["search", "worker"], ["state"], ["protocol.ts"]],
   migrate: [["cli.ts"], ["command"], ["convert.ts"], ["rewrite"], ["analysis"], ["suite"], ["syntax"]],
   typescript: [["."], ["programs", "output"], ["config"]],
   scopes: [["supervisor", "process"], ["."]],

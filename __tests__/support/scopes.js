@@ -88,4 +88,13 @@ async function expectAllClosed(project) {
   expect([log[0], log.at(-1)]).toEqual(["open server", "close server"]);
 }
 
-module.exports = { ON_WORKERS, expectAllClosed, expectNothingLeft, scopesProject, support, testFile, until };
+module.exports = {
+  ON_WORKERS,
+  expectAllClosed,
+  expectNothingLeft,
+  isAlive,
+  scopesProject,
+  support,
+  testFile,
+  until,
+};

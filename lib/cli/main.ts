@@ -1,7 +1,9 @@
 import { parseArgs } from "node:util";
+import { readFlakyOptions } from "./flaky/options";
 
 const HELP: string = `Usage: minutest-jest init [--typescript] [--dry-run] [--config <file>]
        minutest-jest migrate [options] [paths…]
+       minutest-jest flaky [options] [patterns…]
 
 init adds minutest-jest to the project's Jest config, or writes one, and prints the change.
 
@@ -16,13 +18,33 @@ Without --write, it prints a unified diff and writes nothing.
   --verify         With --write: run, compile and lint each file before and after,
                    and restore any describe whose results differ
 
-Both take:
+flaky finds the tests that depend on their order or on chance, and says why.
+It takes Jest's path patterns, -t, --seed and --maxWorkers.
+
+  --runs <n>       How many orders to try for each file: declared, reversed, then shuffled (6)
+  --alone          Also run each test by itself
+  --repeat <n>     Only run the declared order n times, and report each failure rate
+  --order <2,1>    Only run these tests of one file, numbered from 1 as declared
+  --json           Print the findings as JSON
+
+All take:
 
   --config <file>  The Jest configuration to use
   -h, --help       Show this help
 
-The exit code is 1 if something failed, and 2 if the command line is wrong.
+The exit code is 1 if something failed or was found, and 2 if the command line is wrong or flaky could not run.
 `;
+
+const FLAKY_FLAGS = {
+  runs: { type: "string" },
+  alone: { type: "boolean" },
+  repeat: { type: "string" },
+  order: { type: "string" },
+  json: { type: "boolean" },
+  testNamePattern: { type: "string", short: "t" },
+  seed: { type: "string" },
+  maxWorkers: { type: "string", short: "w" },
+} as const;
 
 type Command = () => Promise<number>;
 
@@ -37,6 +59,7 @@ function commandFor(args: string[]): Command {
       typescript: { type: "boolean" },
       config: { type: "string" },
       help: { type: "boolean", short: "h" },
+      ...FLAKY_FLAGS,
     },
   });
   const [name, ...paths] = positionals;
@@ -47,6 +70,16 @@ function commandFor(args: string[]): Command {
       return Promise.resolve(0);
     };
   }
+  const misplaced = Object.keys(values).find(
+    (flag) => flag !== "config" && flag in FLAKY_FLAGS !== (name === "flaky"),
+  );
+  if (misplaced && ["init", "migrate", "flaky"].includes(name ?? ""))
+    throw new Error(`${name} has no option --${misplaced}.`);
+  if (name === "flaky") {
+    const options = readFlakyOptions(values, paths);
+    return async () =>
+      (await import("./flaky/flaky.js")).flaky(options).catch((error: unknown) => fail(error, 2));
+  }
   if (name === "init") {
     if (write || verify)
       throw new Error("--write and --verify belong to migrate. init writes unless it gets --dry-run.");
@@ -56,7 +89,7 @@ function commandFor(args: string[]): Command {
   }
   if (name !== "migrate")
     throw new Error(
-      `${name === undefined ? "No command was given" : `Unknown command "${name}"`}. Use init or migrate.`,
+      `${name === undefined ? "No command was given" : `Unknown command "${name}"`}. Use init, migrate or flaky.`,
     );
   if (dryRun) throw new Error("--dry-run belongs to init. migrate writes nothing unless it gets --write.");
   if (typescript) throw new Error("--typescript belongs to init.");

@@ -38,7 +38,7 @@ export function isOpaque(value: object): boolean {
 /** An object's own contents, one level deep, as keys and values in turn. */
 export type Contents = readonly unknown[];
 
-function contentsOf(value: object): Contents {
+export function contentsOf(value: object): Contents {
   const contents: unknown[] = [];
   const add = (key: unknown, item: unknown): boolean =>
     contents.push(key, item) < 2 * MOST_ENTRIES_IN_AN_OBJECT;

@@ -14,6 +14,7 @@ import type { Declaration, SandboxModules } from "../types/host";
 import { unmocked } from "../util/unmocked";
 import { FixtureTest } from "./fixture-test";
 import type { Services } from "./services";
+import { declaredTests, isTrial } from "./trial-hook";
 
 type Each = (...table: readonly unknown[]) => (title: string, body: (...cells: unknown[]) => unknown) => void;
 type BindEach = (declare: (title: string, body: () => unknown[]) => void, supportsDone: boolean) => Each;
@@ -50,6 +51,7 @@ export class JestEmitter implements Emitter {
     configure(entry, { concurrent: declared.concurrent, failing: declared.failing });
     test.entry = entry;
     this.tests.set(entry, test);
+    if (isTrial(this.services.file.globalConfig)) declaredTests.set(entry, declared);
   }
 
   shared(step: Step): () => Promise<unknown> {

@@ -1,4 +1,6 @@
 import type { Circus } from "@jest/types";
+import path from "node:path";
+import { fullNameOfEntry } from "../host/internals/entries";
 import {
   addBarrier,
   allowRun,
@@ -8,8 +10,11 @@ import {
   waitAtBarrier,
 } from "../host/internals/reruns";
 import { retireErrors, type TestEntry } from "../host/internals/test-entry";
+import { shellWord } from "../util/shell-word";
+import { unmocked } from "../util/unmocked";
 import type { FixtureTest } from "./fixture-test";
 import type { Services } from "./services";
+import { isTrial } from "./trial-hook";
 
 /** Has Jest itself run a failed test again, with its hooks and events, as often as the test's `retries` say. */
 export class Retries {
@@ -46,6 +51,8 @@ export class Retries {
 
   /** At `test_done`. */
   finish(entry: TestEntry): void {
+    if (entry.invocations > 1 && entry.errors.length === 0 && this.tests.has(entry))
+      this.#sayItWasRetried(entry);
     const left = this.#left.get(entry);
     if (!left || entry.errors.length === 0) return;
     this.#left.set(entry, left - 1);
@@ -57,7 +64,16 @@ export class Retries {
     if (this.#left.size > 0) forgetReruns(block);
   }
 
+  /** No warning, since retries were asked for, so `strict` does not fail on it. */
+  #sayItWasRetried(entry: TestEntry): void {
+    const { path: file, projectConfig, print } = this.services.file;
+    const command = `npx minutest-jest flaky ${shellWord(unmocked(() => path.relative(projectConfig.cwd, file)))}`;
+    print(
+      `minutest-jest: ${JSON.stringify(fullNameOfEntry(entry))} passed only at attempt ${entry.invocations}. To learn why: ${command}\n`,
+    );
+  }
+
   #retriesOf(entry: TestEntry): number | undefined {
-    return this.tests.get(entry)?.declared.retries;
+    return isTrial(this.services.file.globalConfig) ? undefined : this.tests.get(entry)?.declared.retries;
   }
 }

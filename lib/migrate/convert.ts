@@ -18,6 +18,8 @@ export interface Root {
 export interface Conversion {
   readonly output: string;
   readonly roots: readonly Root[];
+  /** The names of those that became part of a fixture. */
+  readonly variables: readonly string[];
   readonly leftAlone: readonly Note[];
   readonly stayed: readonly Note[];
 }
@@ -38,7 +40,7 @@ export function convert(
   advice: ReadonlyMap<number, Advice> = new Map(),
 ): Conversion {
   const ast = parseSource(source, fileName);
-  const unchanged: Conversion = { output: source, roots: [], leftAlone: [], stayed: [] };
+  const unchanged: Conversion = { output: source, roots: [], variables: [], leftAlone: [], stayed: [] };
   if (!source.includes("beforeEach")) return unchanged;
   const isModule =
     ast.program.sourceType === "module" ||
@@ -55,7 +57,8 @@ export function convert(
     const plan = planConversion(suite, text, fileName);
     if (plan.trees.size === 0) return { ...unchanged, leftAlone: plan.leftAlone, stayed: plan.stayed };
     const output = writeFile(suite, plan, text, fileName, isModule);
-    const fault = faultIn(suite.file, output, fileName, new Set(plan.variables.map(({ name }) => name)));
+    const variables = plan.variables.map(({ name }) => name);
+    const fault = faultIn(suite.file, output, fileName, new Set(variables));
     if (fault)
       return {
         ...unchanged,
@@ -67,7 +70,7 @@ export function convert(
     const roots = suite.trees.flatMap((tree, index) =>
       plan.trees.has(tree) ? [{ id: idOf(tree, index), title: tree.title }] : [],
     );
-    return { output, roots, leftAlone: plan.leftAlone, stayed: plan.stayed };
+    return { output, roots, variables, leftAlone: plan.leftAlone, stayed: plan.stayed };
   };
 
   const attemptWithNamedCallbacks = (suite: Suite, text: string): Conversion => {

@@ -29,6 +29,8 @@ const OUR_RUNTIME: string = require.resolve("../runtime");
 /** The project's own jest-runner, which also serves the worker and run scopes once a test asks for one. */
 export class ScopesRunner extends runnerClass() {
   readonly #globalConfig: Config.GlobalConfig;
+  /** The global config, with what a worker needs to reach the scopes. */
+  protected readonly workersConfig: AddressedConfig;
   readonly #address: Address;
   readonly #options: ProjectOptions;
   #lastResult: LastResult | undefined;
@@ -36,7 +38,9 @@ export class ScopesRunner extends runnerClass() {
   constructor(globalConfig: Config.GlobalConfig, ...rest: unknown[]) {
     const minutestScopes = unmocked(newAddress);
     const minutestOptions = {};
-    super(Object.freeze<AddressedConfig>({ ...globalConfig, minutestScopes, minutestOptions }), ...rest);
+    const addressed = Object.freeze<AddressedConfig>({ ...globalConfig, minutestScopes, minutestOptions });
+    super(addressed, ...rest);
+    this.workersConfig = addressed;
     this.#options = minutestOptions;
     this.#globalConfig = globalConfig;
     this.#address = minutestScopes;
@@ -70,14 +74,21 @@ export class ScopesRunner extends runnerClass() {
     // Outside the async context of the test that asks, or the process's handles would keep its sandbox alive.
     const ask: Ask = AsyncResource.bind((request: Request) => started().ask(request));
     brokers.set(this.#address.token, { ask });
-    const stopListening = super.on(LISTEN_EVENT, () => started().listen());
+    const listen = (): unknown => started().listen();
+    const stopListening = super.on(LISTEN_EVENT, listen);
     try {
-      await this.#startedWarm(contexts.values(), rest[1], () => super.runTests(tests, ...rest));
+      await this.#startedWarm(contexts.values(), rest[1], () => this.runFiles(tests, rest, listen));
     } finally {
       brokers.delete(this.#address.token);
       stopListening();
       if (broker) await lastResult.deliver(await broker.close(), this.#globalConfig, rest[0] as Watcher);
     }
+  }
+
+  /** A subclass that has workers of its own must call `listen` when one of them sends that event. */
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars
+  protected runFiles(tests: Test[], rest: readonly unknown[], _listen: () => unknown): Promise<void> {
+    return super.runTests(tests, ...rest);
   }
 
   #startedWarm(

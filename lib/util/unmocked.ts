@@ -34,3 +34,11 @@ export function unmocked<T>(action: () => T): T {
     }
   }
 }
+
+/** Returns a check of whether one of Node's own functions has been replaced since this call, and not put back. */
+export function watchForMocks(): () => boolean {
+  const current = ORIGINALS.flatMap(([members, functions]) =>
+    functions.map(([key]) => ({ members, key, value: members[key] })),
+  );
+  return () => current.some(({ members, key, value }) => members[key] !== value);
+}

@@ -40,6 +40,11 @@ export function runnerClass(): typeof JestRunner {
   return (projectJest().fromConfig("jest-runner") as { default: typeof JestRunner }).default;
 }
 
+/** For the files that the runner runs from now on. Jest's declarations give subclasses this field. */
+export function useGlobalConfig(runner: JestRunner, globalConfig: Config.GlobalConfig): void {
+  Object.assign(runner, { _globalConfig: globalConfig });
+}
+
 /** From a worker, has the runner in the main process emit `event`. */
 export function emitInMainProcess(event: string): void {
   (projectJest().fromRunner("jest-worker") as typeof import("jest-worker")).messageParent([event, []]);

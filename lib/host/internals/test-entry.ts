@@ -7,7 +7,7 @@ export interface TestEntry extends Readonly<Omit<Circus.TestEntry, "errors" | "r
   readonly retryReasons: readonly unknown[];
 }
 
-type Settings = Pick<Circus.TestEntry, "asyncError" | "concurrent" | "failing" | "fn" | "timeout">;
+type Settings = Pick<Circus.TestEntry, "asyncError" | "concurrent" | "failing" | "fn" | "mode" | "timeout">;
 
 export function configure(entry: TestEntry, settings: Partial<Settings>): void {
   Object.assign(entry, settings);

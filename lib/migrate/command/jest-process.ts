@@ -23,11 +23,15 @@ export class JestProcess {
 
   constructor(private readonly config: string | undefined) {}
 
+  get nodeFlags(): string[] {
+    return this.hasEsmFlag ? [ESM_FLAG] : [];
+  }
+
   run(args: readonly string[], env: NodeJS.ProcessEnv = {}): Promise<Finished> {
     const bin = tryResolve(requireIn(process.cwd()), "jest/bin/jest");
     if (!bin) throw new Error("Jest is not installed here. Run this command in your project's folder.");
     const config = this.config === undefined ? [] : ["--config", this.config];
-    return this.node([...(this.hasEsmFlag ? [ESM_FLAG] : []), bin, ...config, ...args], env);
+    return this.node([...this.nodeFlags, bin, ...config, ...args], env);
   }
 
   /** Its output goes to files, since a child that a globalSetup leaves running would hold a pipe open. */

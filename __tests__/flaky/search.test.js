@@ -1,0 +1,134 @@
+const fc = require("fast-check");
+
+const { FileSearch } = globalThis.requireBuilt("flaky/search/file-search");
+const { mistakeIn, shuffledOrder } = globalThis.requireBuilt("flaky/search/orders");
+const { SeededRandom } = globalThis.requireBuilt("lifecycle/random");
+
+/** Searches a suite whose tests are functions of the sandbox's state, which return whether they fail. */
+async function search(bodies, { seed = 1, blocksOf = () => [], ...request } = {}) {
+  const tests = bodies.map((_, index) => ({
+    path: [index + 1],
+    blocks: blocksOf(index),
+    willRun: true,
+    isConcurrent: false,
+  }));
+  const findings = [];
+  let trials = 0;
+  const runTrial = async ({ order = tests.map((_, index) => index + 1) }) => {
+    trials++;
+    expect(mistakeIn(order, tests)).toBeUndefined();
+    const state = {};
+    const statuses = new Map(
+      order.map((position) => [position, bodies[position - 1](state) === true ? "failed" : "passed"]),
+    );
+    return { tests, statuses, fatal: [], counters: {} };
+  };
+  const report = ({ test, verdict, others, failed, of }) =>
+    findings.push({ test: test[0], verdict, others: others.flat(), failed, of });
+  await new FileSearch({ runs: 6, seed, ...request }, runTrial, report).run();
+  return { findings, trials };
+}
+
+const innocent = () => {};
+const sets =
+  (name, value = 1) =>
+  (state) =>
+    void (state[name] = value);
+
+test("in generated suites, only planted tests are accused, and by their own victims", async () => {
+  const verdicts = {};
+  const check = fc.asyncProperty(fc.noBias(fc.nat()), fc.nat(30), async (seed, innocents) => {
+    const random = SeededRandom.from(seed, 999);
+    const toss = (chance) => () => random.fraction() < chance;
+    let runs = 0;
+    const roles = {
+      polluter: sets("a"),
+      cleaner: sets("a", 0),
+      victim: (state) => state.a === 1,
+      "first of a pair": sets("b"),
+      "second of a pair": sets("c"),
+      "pair's victim": (state) => state.b + state.c === 2,
+      "set-up": sets("d"),
+      needy: (state) => !state.d,
+      "unsteady polluter": (state) => void (state.e = toss(0.9)()),
+      "its victim": (state) => state.e === true,
+      "victim that also tosses": (state) => state.a === 1 || toss(0.1)(),
+      coin: toss(0.5),
+      "seldom fails": toss(0.15),
+      "every second time": () => runs++ % 2 === 1,
+      broken: () => true,
+      ...Object.fromEntries(Array.from({ length: innocents }, (_, n) => [`innocent ${n}`, innocent])),
+    };
+    const culprits = {
+      victim: ["fails-after", "polluter"],
+      "victim that also tosses": ["fails-after", "polluter"],
+      "pair's victim": ["fails-after", "first of a pair", "second of a pair"],
+      needy: ["needs", "set-up"],
+      "its victim": ["fails-after", "unsteady polluter"],
+    };
+    const names = Object.keys(roles)
+      .map((name) => [random.fraction(), name])
+      .sort(([a], [b]) => a - b)
+      .map(([, name]) => name);
+    const { findings } = await search(
+      names.map((name) => roles[name]),
+      { seed, alone: true, blocksOf: (index) => (index % 10 < 6 ? [Math.floor(index / 10)] : []) },
+    );
+    for (const { test, verdict, others } of findings) {
+      const name = names[test - 1];
+      (verdicts[name] ??= new Set()).add(verdict);
+      if (others.length > 0)
+        expect([verdict, ...others.map((other) => names[other - 1]).sort()]).toEqual(culprits[name]);
+    }
+  });
+  await fc.assert(check, { seed: 1, numRuns: 60, endOnFailure: true });
+  const sorted = Object.fromEntries(Object.entries(verdicts).map(([name, all]) => [name, [...all].sort()]));
+  expect(sorted).toEqual({
+    victim: ["fails-after"],
+    "pair's victim": ["fails-after"],
+    needy: ["needs"],
+    broken: ["always-fails"],
+    coin: ["flaky"],
+    "every second time": ["flaky"],
+    ...Object.fromEntries(
+      ["its victim", "victim that also tosses"].map((name) => [
+        name,
+        expect.arrayContaining(["fails-after", "flaky"]),
+      ]),
+    ),
+    "seldom fails": expect.arrayContaining(["flaky"]),
+  });
+});
+
+test.each([
+  [1000, 40],
+  [8000, 43],
+])("one culprit among %i tests takes at most %i trials", async (size, most) => {
+  for (const at of [1, size / 4, size / 2 + 1, size - 1]) {
+    const bodies = Array(size)
+      .fill(innocent)
+      .with(0, (state) => state.a === 1)
+      .with(at, sets("a"));
+    const { findings, trials } = await search(bodies);
+    expect(findings).toMatchObject([{ test: 1, verdict: "fails-after", others: [at + 1] }]);
+    expect(trials).toBeLessThanOrEqual(most);
+  }
+});
+
+test("a test that failed only once accuses none, and one that needs too many is given up", async () => {
+  let runs = 0;
+  expect((await search([innocent, () => ++runs === 2, innocent])).findings).toMatchObject([
+    { verdict: "not-reproduced", others: [], failed: 1 },
+  ]);
+  const counts = (state) => void (state.n = (state.n ?? 0) + 1);
+  const { findings, trials } = await search([...Array(60).fill(counts), (state) => state.n === 60]);
+  expect([findings, trials]).toMatchObject([[{ verdict: "not-reproduced", others: [] }], 156]);
+});
+
+test("shuffles differ by their seed and number, and move blocks too", () => {
+  const tests = [[0], [0, 1], [0, 1], [], [2], [2]].map((blocks) => ({ blocks, willRun: true }));
+  const orders = Array.from({ length: 40 }, (_, n) => shuffledOrder(tests, n >> 2, n % 4));
+  expect(orders.map((order) => mistakeIn(order, tests))).toEqual(Array(40).fill(undefined));
+  expect(new Set(orders.map(([first]) => first)).size).toBe(6);
+  expect(shuffledOrder(tests, 0, 1)).toEqual(orders[1]);
+});

@@ -1,0 +1,234 @@
+import type { JestEnvironment } from "@jest/environment";
+import { createHash } from "node:crypto";
+import path from "node:path";
+import { types } from "node:util";
+import type { format } from "pretty-format";
+import { Copier } from "../../diagnostics/inert-copy";
+import { contentsOf, isOpaque } from "../../diagnostics/object-graph";
+import { Printer } from "../../diagnostics/printer";
+import { className, functionName, isObject, isPlainData, ownValue } from "../../diagnostics/reflection";
+import { isSecretKey, MASKED, maskFor } from "../../diagnostics/secrets";
+import { mockStateOf } from "../../host/internals/mocks";
+import { queuedResultsOf } from "../../host/internals/trials";
+import { projectJest } from "../../host/project-jest";
+import { isInstalled } from "../../util/folders";
+import { OWN_FOLDER } from "../../util/own-frames";
+import type { Fact, Facts } from "../protocol";
+import type { Closures } from "./closures";
+
+export interface Place {
+  /** The test file. */
+  readonly file: string;
+  readonly cwd: string;
+}
+
+/** A value that has been reached, and how. */
+interface Reach {
+  readonly name: string;
+  readonly value: unknown;
+  readonly root?: string | undefined;
+  readonly isTestFiles?: boolean | undefined;
+  /** How many more members to follow. */
+  readonly depth: number;
+  /** Whether the functions that it holds may be the project's own, which is slow to find out. */
+  readonly followsCode: boolean;
+}
+
+const MOST_VALUES: number = 40_000;
+const MOST_FUNCTIONS: number = 3000;
+const MOST_MEMBERS: number = 400;
+const DEPTH_OF_VARIABLES: number = 6;
+const DEPTH_OF_GLOBALS: number = 3;
+/** How many wrappers of a library's, such as that of `test.each`, may stand round a callback. */
+const MOST_WRAPPERS: number = 3;
+const IN_EVERY_MODULE: readonly string[] = [
+  "require",
+  "module",
+  "jest",
+  "expect",
+  "_globals",
+  "globals_1",
+  "globalThis",
+  "global",
+];
+
+class MaskingCopier extends Copier {
+  protected override hides(key: unknown): boolean {
+    return typeof key === "string" && isSecretKey(key);
+  }
+
+  override fieldsOf(value: object): (readonly [key: string, value: unknown])[] {
+    return super.fieldsOf(value).map(([key, item]) => [key, isSecretKey(key) ? MASKED : item]);
+  }
+}
+
+/** Lists the values that some callbacks and globals lead to, from the nearest outward, within a bound. */
+export class Survey {
+  readonly #facts: Map<string, Fact> = new Map();
+  readonly #queue: Reach[] = [];
+  readonly #seen: Set<unknown> = new Set();
+  readonly #printer: Printer = new Printer(
+    (projectJest().fromCircus("pretty-format") as { format: typeof format }).format,
+  );
+  #functionsLeft: number = MOST_FUNCTIONS;
+
+  constructor(
+    private readonly closures: Closures,
+    private readonly environment: JestEnvironment,
+    private readonly place: Place,
+  ) {}
+
+  note(name: string, kind: Fact["kind"], value: unknown): void {
+    const text = kind === "timers" ? String(value) : this.#print(name, value);
+    this.#facts.set(name, { kind, text, digest: digestOf(JSON.stringify(value)) });
+  }
+
+  addCallback(fn: unknown, wrappers: number = 0): void {
+    const closure = this.#closureOf(fn);
+    if (!closure) return;
+    if (this.#isOwn(closure.file)) return this.#addVariables(closure);
+    if (wrappers === MOST_WRAPPERS) return;
+    for (const value of closure.variables.values()) {
+      // A table's rows, and a scenario's or stateful test's steps, are in arrays.
+      const items: unknown[] = Array.isArray(value) ? value.slice(0, MOST_MEMBERS) : [value];
+      for (const item of items)
+        this.addCallback(
+          isObject(item) && !types.isProxy(item) ? ownValue(item, "callback") : item,
+          wrappers + 1,
+        );
+    }
+  }
+
+  addGlobal(name: string, value: unknown): void {
+    this.#queue.push({ name, value, depth: DEPTH_OF_GLOBALS, followsCode: false });
+  }
+
+  finish(): Facts {
+    for (const reach of this.#queue) if (!this.#facts.has(reach.name)) this.#visit(reach);
+    return [...this.#facts];
+  }
+
+  #closureOf(fn: unknown): ReturnType<Closures["of"]> {
+    if (typeof fn !== "function" || types.isProxy(fn) || this.#seen.has(fn) || this.#functionsLeft <= 0)
+      return undefined;
+    this.#functionsLeft--;
+    this.#seen.add(fn);
+    return this.closures.of(fn);
+  }
+
+  #isOwn(file: string): boolean {
+    return path.isAbsolute(file) && !isInstalled(file) && !file.startsWith(OWN_FOLDER);
+  }
+
+  #addVariables({ file, variables }: NonNullable<ReturnType<Closures["of"]>>): void {
+    const isTestFiles = file === this.place.file;
+    const where = isTestFiles ? "" : ` in ${path.relative(this.place.cwd, file).replaceAll(path.sep, "/")}`;
+    for (const [name, value] of variables) {
+      if (!IN_EVERY_MODULE.includes(name))
+        this.#queue.push({
+          name: name + where,
+          value,
+          isTestFiles,
+          depth: DEPTH_OF_VARIABLES,
+          followsCode: true,
+        });
+    }
+  }
+
+  #visit(reach: Reach): void {
+    const { name, value, root, isTestFiles } = reach;
+    const mock = typeof value === "function" && !types.isProxy(value) ? mockStateOf(value) : undefined;
+    const identity = mock ? "a mock" : identityOf(value);
+    const text = mock ? identity : root && isObject(value) ? identity : this.#print(name, value);
+    this.#facts.set(name, { kind: "value", text, digest: digestOf(identity), root, isTestFiles });
+    if (Object(value) !== value || types.isProxy(value) || this.#seen.has(value)) return;
+    if (mock) return this.#noteMock(name, value as object, mock.calls.length);
+    if (typeof value === "function" && reach.followsCode) {
+      const closure = this.#closureOf(value);
+      if (closure && this.#isOwn(closure.file)) this.#addVariables(closure);
+      else reach = { ...reach, followsCode: false, depth: Math.min(reach.depth, 2) };
+    }
+    this.#seen.add(value);
+    if (reach.depth > 0 && !isOpaqueHere(value as object)) this.#addMembers(reach);
+  }
+
+  #addMembers({ name, value, root = name, depth, followsCode }: Reach): void {
+    const owner = value as object;
+    const [head, where = ""] = name.split(/(?= in [^"]*$)/) as [string, string?];
+    const add = (key: unknown, item: unknown): void => {
+      const step =
+        typeof key === "string" && /^[A-Za-z_$][\w$]*$/.test(key) ? `.${key}` : `[${this.#print("", key)}]`;
+      if (this.#queue.length < MOST_VALUES)
+        this.#queue.push({ name: head + step + where, value: item, root, depth: depth - 1, followsCode });
+    };
+    if (typeof owner === "object") {
+      const contents = contentsOf(owner);
+      for (let at = 0; at < Math.min(contents.length, 2 * MOST_MEMBERS); at += 2)
+        add(contents[at], contents[at + 1]);
+      if (Array.isArray(owner) || ArrayBuffer.isView(owner)) return;
+    }
+    // Methods are not enumerable, and a getter leads to the variables that it would read.
+    for (const key of Object.getOwnPropertyNames(owner).slice(0, MOST_MEMBERS)) {
+      const descriptor = Object.getOwnPropertyDescriptor(owner, key) ?? {};
+      const isListed = typeof owner === "object" && descriptor.enumerable;
+      // eslint-disable-next-line @typescript-eslint/unbound-method -- not called
+      if (descriptor.get) add(`get ${key}`, descriptor.get);
+      else if (!isListed && !["length", "name", "arguments", "caller"].includes(key))
+        add(key, descriptor.value);
+    }
+    if (followsCode && typeof owner === "object" && !isPlainData(owner))
+      add("__proto__", Object.getPrototypeOf(owner));
+  }
+
+  #noteMock(name: string, mock: object, calls: number): void {
+    this.#seen.add(mock);
+    const implementation = (ownValue(mock, "getMockImplementation") as () => unknown)();
+    const closure = typeof implementation === "function" ? this.closures.of(implementation) : undefined;
+    // That of `mockReturnValue` is Jest's own, and differs only in what it has closed over.
+    const results =
+      closure && !this.#isOwn(closure.file) ? [...closure.variables].filter(([key]) => key === "value") : [];
+    const source =
+      typeof implementation === "function"
+        ? Function.prototype.toString.call(implementation).replace(/\s+/g, " ")
+        : "none";
+    const queued = queuedResultsOf(this.environment, mock);
+    const described = results[0]
+      ? `a result of ${this.#print(name, results[0][1])}`
+      : maskFor(undefined)(source.slice(0, 80));
+    const text = queued > 0 ? `${described}, with ${queued} queued for once` : described;
+    this.#facts.set(`the implementation of the mock ${name}`, {
+      kind: "implementation",
+      text,
+      digest: digestOf(text + source),
+    });
+    this.#facts.set(`the calls of the mock ${name}`, {
+      kind: "calls",
+      text: String(calls),
+      digest: String(calls),
+    });
+  }
+
+  #print(name: string, value: unknown): string {
+    if (value !== undefined && isSecretKey(name.replace(/ in .*/, ""))) return MASKED;
+    const copy = new MaskingCopier({ depth: 3, width: 8, longestString: 160 }).copy(value, 3);
+    const mask = maskFor(isObject(value) ? value : undefined);
+    return mask(this.#printer.copy(copy));
+  }
+}
+
+/** A console is the platform's, but tests often replace its methods. */
+function isOpaqueHere(value: object): boolean {
+  return isOpaque(value) && !className(value).endsWith("Console");
+}
+
+/** What tells a value from another, without its members. */
+function identityOf(value: unknown): string {
+  if (types.isProxy(value)) return "[Proxy]";
+  if (typeof value === "function")
+    return `${functionName(value)} ${Function.prototype.toString.call(value).length}`;
+  return isObject(value) ? `[${className(value)}]` : `${typeof value} ${String(value)}`;
+}
+
+function digestOf(text: string): string {
+  return createHash("sha1").update(text).digest("base64").slice(0, 10);
+}
