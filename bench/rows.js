@@ -36,9 +36,10 @@ const vitest = (tests, options, ...flags) => ({
   args: ["../node_modules/vitest/vitest.mjs", "run", ...flags],
   proof: `${tests} passed (${tests})`,
 });
+const CLI = "../node_modules/minutest-jest/dist/migrate/cli.js";
 const migrate = (count) => ({
   files: many(count, suites.legacyFile),
-  args: ["../node_modules/minutest-jest/dist/migrate/cli.js", "migrate", "."],
+  args: [CLI, "migrate", "."],
   proof: `${count} converted, 0 left alone, 0 failed`,
 });
 const parseOnly = (count) => ({
@@ -79,6 +80,7 @@ const COMPILERS = {
     transform: { "\\.ts$": ["minutest-jest/typescript", { compiler: "typescript7" }] },
   },
   "ts-jest": { preset: "ts-jest" },
+  "ts-jest under the preset": { preset: "minutest-jest" },
   swc: { transform: { "\\.ts$": "@swc/jest" } },
 };
 const compiled = (compiler, modules, ...flags) =>
@@ -101,12 +103,26 @@ const againstTsJest = (work, time, sideFor) => ({
   sides: () => [sideFor("ours"), sideFor("ts-jest")],
 });
 
+const onTsJest = (work, time, change) => ({
+  work: `ts-jest: 200 modules, ${work}`,
+  peer: "ts-jest alone",
+  time,
+  memory: 1,
+  sides: () => ["ts-jest under the preset", "ts-jest"].map((compiler) => change(compiled(compiler, 200))),
+});
+const withEmptyCache = (side) => ({
+  ...side,
+  prepare: (directory) => fs.rmSync(path.join(directory, ".cache"), { recursive: true, force: true }),
+});
+
 const JSDOM = { testEnvironment: "jsdom" };
 const OLD_SUITES = [
-  { work: "20 files of React", files: 20, text: old.react, config: JSDOM, time: 0.5, memory: 0.85 },
+  { work: "20 files of React", files: 20, text: old.react, config: JSDOM, time: 0.45, memory: 0.85 },
   { work: "20 files of NestJS", files: 20, text: old.nest, time: 0.5, memory: 0.85 },
   { work: "20 files of MUI", files: 20, text: old.mui, tests: 1, config: JSDOM, time: 0.46, memory: 0.75 },
   { work: "100 trivial files", files: 100, text: old.trivial, time: 0.36, memory: 1 },
+  { work: "one file of React", files: 1, text: old.react, config: JSDOM, time: 0.72, memory: 1.1 },
+  { work: "one file of NestJS", files: 1, text: old.nest, time: 0.85, memory: 1.1 },
   { work: "one trivial file", files: 1, text: old.trivial, time: 1.03, memory: 1.05 },
 ];
 const oldSuite = ({ files, text, tests = 5, config }, preset, options) =>
@@ -155,8 +171,77 @@ const watcherRow = (option, minutest) => ({
 
 /** `time` and `memory` are the highest ratios that meet the target. */
 module.exports = [
-  ...OLD_SUITES.flatMap(oldSuiteRows).slice(0, -1),
+  ...OLD_SUITES.flatMap((suite) => oldSuiteRows(suite).slice(0, suite.files > 1 ? 2 : 1)),
   ...OLD_SUITES.slice(0, 2).map(oldSuiteInVitest),
+  {
+    work: "a first run of 20 files of React",
+    peer: "plain Jest",
+    time: 1.05,
+    sides: () =>
+      ["minutest-jest", undefined].map((preset) => withEmptyCache(oldSuite(OLD_SUITES[0], preset))),
+  },
+  {
+    work: "a first run of one React file",
+    peer: "plain Jest",
+    time: 1.05,
+    sides: () =>
+      ["minutest-jest", undefined].map((preset) =>
+        withEmptyCache(oldSuite({ ...OLD_SUITES[0], files: 1 }, preset)),
+      ),
+  },
+  onTsJest("unchanged", 0.55, (side) => side),
+  onTsJest("one edited", 0.85, edited),
+  {
+    work: "flaky: six orders of 20 React files",
+    peer: "one run of plain Jest",
+    time: 3.5,
+    sides: () => [
+      {
+        ...oldSuite(OLD_SUITES[0], "minutest-jest"),
+        args: [CLI, "flaky", "--maxWorkers=1"],
+        proof: "No finding in 100 tests of 20 files",
+      },
+      oldSuite(OLD_SUITES[0]),
+    ],
+  },
+  {
+    work: "a property with one label",
+    peer: "the same without",
+    time: 1.05,
+    sides: () =>
+      ['t.label(a < 0 ? "negative" : "other");', ""].map((label) => ours(suites.property(50_000, label), 1)),
+  },
+  {
+    work: "stateful, 100,000 steps",
+    peer: "fc.commands under @fast-check/jest",
+    time: 1,
+    sides: () => [ours(suites.stateful, 1), plain(suites.commands, 1)],
+  },
+  {
+    work: "a property with propertySeconds: 20",
+    peer: "the same with 2",
+    memory: 1.2,
+    sides: () =>
+      [20, 2].map((propertySeconds) => jest(withOptions({ propertySeconds }), suites.property(1), 1)),
+  },
+  {
+    work: "2,000 approved files",
+    peer: "test.each with toMatchSnapshot",
+    time: 1,
+    sides: () => [ours(suites.approved(2000), 2000), plain(suites.snapshots(2000), 2000)],
+  },
+  {
+    work: "2,000 approved files",
+    peer: "200 of the same",
+    time: 11,
+    sides: () => [2000, 200].map((count) => ours(suites.approved(count), count)),
+  },
+  {
+    work: "10,000 tests with fields",
+    peer: "the function form",
+    time: 1.05,
+    sides: () => [true, false].map((asFields) => ours(suites.derived(10_000, asFields), 10_000)),
+  },
   watcherRow('logs: "failed"', { logs: "failed" }),
   watcherRow("detectOpenResources", { detectOpenResources: true }),
   {
@@ -239,7 +324,7 @@ module.exports = [
   {
     work: "100 nested tests (start-up)",
     peer: "Jest with hooks",
-    time: 1.05,
+    time: 0.9,
     sides: () => [nested(100), hooked(100)],
   },
   {

@@ -14,8 +14,10 @@ const median = (values) => {
 
 function writeProject(workspace, { files }) {
   const directory = fs.mkdtempSync(path.join(workspace, "project-"));
-  for (const [name, text] of Object.entries({ "package.json": "{}", ...files }))
+  for (const [name, text] of Object.entries({ "package.json": "{}", ...files })) {
+    fs.mkdirSync(path.dirname(path.join(directory, name)), { recursive: true });
     fs.writeFileSync(path.join(directory, name), text);
+  }
   return directory;
 }
 

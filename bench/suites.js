@@ -135,13 +135,63 @@ const slowSetUp = {
 const testEach = `let list; beforeEach(() => { list = []; });
 test.each(${NUMBERS})("t %i", (n) => { expect(list.push(n)).toBe(1); });`;
 
-const property = (runs) => `${REQUIRE} const fc = require("minutest-jest/fast-check");
+const property = (runs, label = "") => `${REQUIRE} const fc = require("minutest-jest/fast-check");
 rootContext("c", () => [], ({ property }) => {
-  property("p", { a: fc.integer(), s: fc.string() }, (list, { a, s }) => { list.push(a, s); expect(list.length).toBe(2); }, { runs: ${runs} });
+  property("p", { a: fc.integer(), s: fc.string() }, (list, { a, s }, t) => { ${label} list.push(a, s); expect(list.length).toBe(2); }, { runs: ${runs} });
 });`;
 
 const fastCheckJest = (runs) => `const { fc, test } = require("@fast-check/jest");
 test.prop({ a: fc.integer(), s: fc.string() }, { numRuns: ${runs} })("p", ({ a, s }) => { expect([a, s].length).toBe(2); }, 600000);`;
+
+// Each side runs 3,000 cases of 34 steps on average.
+const stateful = `${REQUIRE} const fc = require("minutest-jest/fast-check");
+rootContext("c", () => ({ queue: [], model: [] }), ({ stateful }) => {
+  stateful("s", (s) => s
+    .rule("push", { n: fc.nat() }, ({ queue, model }, { n }) => { expect(queue.push(n)).toBe(model.push(n)); })
+    .rule("shift", {}, ({ queue, model }) => { expect(queue.shift()).toBe(model.shift()); }), { runs: 3000 });
+});`;
+
+const commands = `const { fc, test } = require("@fast-check/jest");
+const push = (n) => ({ check: () => true, run(model, queue) { expect(queue.push(n)).toBe(model.push(n)); } });
+const shift = { check: () => true, run(model, queue) { expect(queue.shift()).toBe(model.shift()); } };
+const commands = fc.commands([fc.nat().map(push), fc.constant(shift)], { maxCommands: 68, size: "max" });
+test.prop([commands], { numRuns: 3000, unbiased: true })("s", (each) => { fc.modelRun(() => ({ model: [], real: [] }), each); }, 600000);`;
+
+const sampleNames = (count) => Array.from({ length: count }, (_, n) => `${n}.md`);
+const sampleText = (name) => lines(10, (line) => `line ${line} of ${name}`);
+
+const approved = (count) => ({
+  "a.test.js": `${REQUIRE} rootContext("c", ({ approve }) => approve("shouts", "*.md", (_, { text }) => text.toUpperCase()));`,
+  ...Object.fromEntries(
+    sampleNames(count).flatMap((name) => [
+      [name, sampleText(name)],
+      [`${name}.approved.txt`, sampleText(name).toUpperCase()],
+    ]),
+  ),
+});
+
+const snapshots = (count) => ({
+  "a.test.js": `const fs = require("fs");
+test.each(fs.readdirSync(".").filter((name) => name.endsWith(".md")))("%s", (name) => { expect(fs.readFileSync(name, "utf8").toUpperCase()).toMatchSnapshot(); });`,
+  "__snapshots__/a.test.js.snap": `// Jest Snapshot v1, https://jestjs.io/docs/snapshot-testing\n${sampleNames(
+    count,
+  )
+    .map((name) => `exports[\`${name} 1\`] = \`\n"${sampleText(name).toUpperCase()}"\n\`;`)
+    .join("\n")}`,
+  ...Object.fromEntries(sampleNames(count).map((name) => [name, sampleText(name)])),
+});
+
+function derived(tests, asFields) {
+  const adding = (key, value) =>
+    asFields ? `{ ${key}: (f) => ${value} }` : `(f) => ({ ...f, ${key}: ${value} })`;
+  return nest(tests, {
+    head: REQUIRE,
+    outer: 'rootContext("outer", () => ({ a: [1] }), ({ describe }) => {',
+    middle: (index) => `describe("middle ${index}", ${adding("b", "[f.a[0], 2]")}, ({ describe }) => {`,
+    inner: (index) => `describe("inner ${index}", ${adding("c", "[...f.b, 3]")}, ({ test }) => {`,
+    test: (index) => `test("test ${index}", ({ c }) => { expect(c.length).toBe(3); });`,
+  });
+}
 
 /** 300 lines for the codemod, all of which it can convert. */
 function legacyFile(index) {
@@ -177,6 +227,11 @@ ${lines(5, inner)}});
 }
 
 module.exports = {
+  approved,
+  commands,
+  derived,
+  snapshots,
+  stateful,
   fastCheckJest,
   fixtures,
   hookedTheory,

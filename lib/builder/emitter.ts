@@ -1,5 +1,5 @@
+import type { CaseDriver } from "../cases/case-runner";
 import type { PropertyInputs } from "../cases/property";
-import type { CaseDriver } from "../cases/trial";
 import type { Context, Site, Step } from "../model/context";
 import type { Definition } from "../model/definition";
 import type { Mode } from "../model/test-node";

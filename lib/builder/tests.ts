@@ -1,4 +1,4 @@
-import type { CaseDriver } from "../cases/trial";
+import type { CaseDriver } from "../cases/case-runner";
 import { refuseUnrunProperty } from "../cases/unrun-property";
 import { Info } from "../lifecycle/info";
 import { StepExecution } from "../lifecycle/steps/step-execution";

@@ -1,9 +1,9 @@
 import * as fc from "fast-check";
 import { inertCopy, Verbatim } from "../diagnostics/inert-copy";
 import { asCode } from "./as-code";
+import { assignments, namedValues, type CaseRunner } from "./case-runner";
 import type { Rule, RuleCall } from "./rules";
 import { Sequences } from "./sequences";
-import { assignments, namedValues, type Trial } from "./trial";
 
 export interface CaseDescription {
   readonly heading: string;
@@ -17,20 +17,20 @@ export interface CaseForm {
   /** The rules and invariants that have to run in some case. */
   readonly rules?: readonly Rule[];
   /** What the body finds in its attempt. */
-  valuesFor(trial: Trial, values: readonly unknown[]): object;
+  valuesFor(runner: CaseRunner, values: readonly unknown[]): object;
   /** Call this before the case runs, since it may change its values, and call the result once it has failed. */
-  describe(trial: Trial, values: readonly unknown[]): () => CaseDescription;
+  describe(runner: CaseRunner, values: readonly unknown[]): () => CaseDescription;
 }
 
 export function namedValuesForm(sources: Readonly<Record<string, unknown>>): CaseForm {
   const names = Object.keys(sources);
   return {
     arbitraries: Object.values(sources),
-    valuesFor: (trial, values) => namedValues(trial.dependencies.realm, names, values),
-    describe(trial, values): () => CaseDescription {
+    valuesFor: (runner, values) => namedValues(runner.dependencies.realm, names, values),
+    describe(runner, values): () => CaseDescription {
       const copies = copiesOf(values);
       const example = asCode(Object.fromEntries(names.map((name, at) => [name, values[at]])));
-      return () => ({ heading: `Failed for ${assignments(trial, names, copies())}`, example });
+      return () => ({ heading: `Failed for ${assignments(runner, names, copies())}`, example });
     },
   };
 }
@@ -41,14 +41,14 @@ export function sequenceForm(declared: readonly Rule[], mostSteps: number): Case
     arbitraries: [new Sequences(rules, mostSteps)],
     rules: declared,
     valuesFor: (_, [calls]) => calls as object,
-    describe(trial, [calls]): () => CaseDescription {
+    describe(runner, [calls]): () => CaseDescription {
       const copied = (calls as RuleCall[]).map(({ rule, values }) => ({
         ...(rules[rule] as Rule),
         copies: copiesOf(values),
       }));
       return () => {
         const lines = copied.map(
-          ({ name, names, copies }, at) => `  ${at + 1}. ${name}(${assignments(trial, names, copies())})`,
+          ({ name, names, copies }, at) => `  ${at + 1}. ${name}(${assignments(runner, names, copies())})`,
         );
         return {
           heading:

@@ -1,8 +1,8 @@
 import type { Failure } from "../lifecycle/steps/plan";
 import type { TestAttempt } from "../lifecycle/steps/test-attempt";
 import { errorAt } from "../model/site";
+import { overallFailure, type CaseRunner } from "./case-runner";
 import type { Rule } from "./rules";
-import { overallFailure, type Trial } from "./trial";
 
 /** The least number of cases that each label needs. */
 export type Cover = ReadonlyMap<string, number>;
@@ -20,7 +20,7 @@ export class Coverage {
   readonly #neverRan: Set<unknown>;
 
   constructor(
-    private readonly trial: Trial,
+    private readonly runner: CaseRunner,
     private readonly cover: Cover,
     private readonly rules: readonly Rule[] = [],
   ) {
@@ -49,10 +49,10 @@ export class Coverage {
 
   /** Once all the cases have passed: what they have left untested. If that is nothing, a verbose run gets the table. */
   conclude(): Failure[] {
-    const { trial } = this;
+    const { runner } = this;
     if (this.isOverLimit) {
       const message = `t.label() was given more than ${MOST_LABELS} different names. Name a kind of case, such as "empty", and not its values.`;
-      return [overallFailure(trial, message)];
+      return [overallFailure(runner, message)];
     }
     const failures = this.rules
       .filter((rule) => this.#neverRan.has(rule))
@@ -62,9 +62,9 @@ export class Coverage {
       const message =
         `Too few cases had the ${missing.length === 1 ? "label" : "labels"} ${missing.slice(0, MOST_ROWS).join(", ")}.\n\n${this.#table()}\n\n` +
         "Supply values that meet the condition more often, such as from a smaller range, and check that t.label() spells it alike.";
-      failures.push(overallFailure(trial, message));
+      failures.push(overallFailure(runner, message));
     }
-    if (failures.length === 0 && this.#counts.size > 0) trial.tell(() => this.#table());
+    if (failures.length === 0 && this.#counts.size > 0) runner.tell(() => this.#table());
     return failures;
   }
 
@@ -76,7 +76,7 @@ export class Coverage {
     const message =
       `The ${kind} "${name}" never ran to its end in ${this.checked} cases, so it checked nothing. ` +
       "Loosen its assume(), or add a rule that leads to the state that it needs.";
-    return { error: errorAt(site, message), step: this.trial.plan.body, inBody: true };
+    return { error: errorAt(site, message), step: this.runner.plan.body, inBody: true };
   }
 
   #table(): string {

@@ -5,13 +5,20 @@ import { fullNameOf, type Failure, type Wrapper } from "../lifecycle/steps/plan"
 import type { Skip } from "../lifecycle/steps/skip";
 import type { TestAttempt } from "../lifecycle/steps/test-attempt";
 import { namedValuesForm, sequenceForm, type CaseForm } from "./case-forms";
+import {
+  nothingChecked,
+  warned,
+  type CaseDriver,
+  type CaseRequest,
+  type CaseRunner,
+  type Verdict,
+} from "./case-runner";
 import { Coverage, type Cover } from "./coverage";
 import type { FailureMemory } from "./failure-memory";
 import { CaseGenerator, keepsRecord, rememberPlainValues, type Case, type CaseAddress } from "./generator";
 import type { GlobalHooks } from "./global-hooks";
 import type { Rule } from "./rules";
 import { Shrinker, type Counterexample } from "./shrink";
-import { nothingChecked, warned, type CaseDriver, type CaseRequest, type Trial, type Verdict } from "./trial";
 
 export interface PropertyInputs {
   /** A property's arbitraries, or a stateful test's rules. */
@@ -47,9 +54,9 @@ export function propertyDriver(settings: Settings): CaseDriver {
   const { source } = settings;
   const form =
     "rules" in source ? sequenceForm(source.rules, source.steps) : namedValuesForm(source.arbitraries);
-  return function* checkProperty(trial: Trial): Coroutine<Verdict> {
-    const wrapper = yield* settings.globalHooks(trial.plan.body);
-    return yield* new PropertyCheck(trial, settings, form, wrapper).check();
+  return function* checkProperty(runner: CaseRunner): Coroutine<Verdict> {
+    const wrapper = yield* settings.globalHooks(runner.plan.body);
+    return yield* new PropertyCheck(runner, settings, form, wrapper).check();
   };
 }
 
@@ -67,18 +74,18 @@ class PropertyCheck {
   readonly #coverage: Coverage;
 
   constructor(
-    private readonly trial: Trial,
+    private readonly runner: CaseRunner,
     private readonly settings: Settings,
     private readonly form: CaseForm,
     private readonly wrapper: Wrapper | undefined,
   ) {
-    this.#fullName = fullNameOf(trial.plan);
+    this.#fullName = fullNameOf(runner.plan);
     this.#generator = new CaseGenerator(form.arbitraries, this.#fullName);
-    this.#coverage = new Coverage(trial, settings.cover, form.rules);
+    this.#coverage = new Coverage(runner, settings.cover, form.rules);
   }
 
   *check(): Coroutine<Verdict> {
-    const { seed } = this.trial.dependencies;
+    const { seed } = this.runner.dependencies;
     const byExample = yield* this.#tryExamples();
     if (byExample) return byExample;
     let address: CaseAddress | undefined;
@@ -90,13 +97,13 @@ class PropertyCheck {
       return yield* this.#tryGenerated(seed);
     } catch (error) {
       const heading = `An arbitrary threw while making a case\nReplay with --seed=${address?.seed ?? seed}`;
-      return failedWith([{ error, step: this.trial.plan.body, inBody: true }], heading);
+      return failedWith([{ error, step: this.runner.plan.body, inBody: true }], heading);
     }
   }
 
   *#tryExamples(): Coroutine<Verdict | undefined> {
     for (const [index, values] of this.settings.examples.entries()) {
-      const describe = this.form.describe(this.trial, values);
+      const describe = this.form.describe(this.runner, values);
       // A retry, or another use of a contract, must get the example as it was written.
       const undo = remember(values, () => false);
       const attempt = yield* undoing(this.#withUncaught(this.#tryValues(values, "counted")), undo, true);
@@ -149,13 +156,13 @@ class PropertyCheck {
     const uncaught = yield* this.#reportUncaught(seed);
     if (uncaught) return uncaught;
     if (skip?.assumption === false) return { failures: [], skip };
-    if (coverage.checked === 0) return nothingChecked(this.trial, dropped, skip);
+    if (coverage.checked === 0) return nothingChecked(this.runner, dropped, skip);
     const verdict = { failures: coverage.conclude(), skip: undefined };
     if (passed >= runs || verdict.failures.length > 0) return verdict;
     const text =
       `This property checked only ${passed} of ${runs} cases, and stopped after ${dropped} were dropped. ` +
       "Generate values that fit, with an arbitrary's own options or map(), in place of assume().";
-    return warned(this.trial, verdict, "few cases", text);
+    return warned(this.runner, verdict, "few cases", text);
   }
 
   *#reportFound(
@@ -164,9 +171,10 @@ class PropertyCheck {
     attempt: TestAttempt,
     run: number,
   ): Coroutine<Verdict> {
-    const failures = [...attempt.failures, ...((yield* this.trial.takeUncaught()).get(address.run) ?? [])];
+    const failures = [...attempt.failures, ...((yield* this.runner.takeUncaught()).get(address.run) ?? [])];
     const origin = `found on run ${run}`;
-    if (!this.trial.failedSnapshot(attempt)) return yield* this.#report(address, generated, failures, origin);
+    if (!this.runner.failedSnapshot(attempt))
+      return yield* this.#report(address, generated, failures, origin);
     return failedWith(
       failures,
       headingOf(this.#original(address, generated, failures), origin),
@@ -176,7 +184,7 @@ class PropertyCheck {
 
   /** Node reports an unhandled rejection only at the next turn of its loop, which may be many cases later. */
   *#reportUncaught(seed: number): Coroutine<Verdict | undefined> {
-    for (const [run = 0, failures] of yield* this.trial.takeUncaught()) {
+    for (const [run = 0, failures] of yield* this.runner.takeUncaught()) {
       const generated = this.#generator.generate(seed, run);
       return yield* this.#report({ seed, run, shrinks: [] }, generated, failures, `found on run ${run + 1}`);
     }
@@ -188,8 +196,8 @@ class PropertyCheck {
     snapshots: CaseRequest["snapshots"],
     index?: number,
   ): Coroutine<TestAttempt> {
-    const { trial, wrapper } = this;
-    return trial.tryCase({ values: this.form.valuesFor(trial, values), snapshots, index, wrapper });
+    const { runner, wrapper } = this;
+    return runner.tryCase({ values: this.form.valuesFor(runner, values), snapshots, index, wrapper });
   }
 
   #tryCase(generated: Case, snapshots: CaseRequest["snapshots"], index?: number): Coroutine<TestAttempt> {
@@ -207,14 +215,14 @@ class PropertyCheck {
 
   *#withUncaught(coroutine: Coroutine<TestAttempt>): Coroutine<TestAttempt> {
     const attempt = yield* coroutine;
-    attempt.failures.push(...((yield* this.trial.takeUncaught()).get(undefined) ?? []));
+    attempt.failures.push(...((yield* this.runner.takeUncaught()).get(undefined) ?? []));
     return attempt;
   }
 
   #original(address: CaseAddress, used: Case, failures: readonly Failure[]): Counterexample {
     // The body may have changed the values that it was given.
     const generated = keepsRecord(used) ? used : (this.#generator.remake(address) ?? used);
-    return { address, generated, failures, description: this.form.describe(this.trial, generated.value_)() };
+    return { address, generated, failures, description: this.form.describe(this.runner, generated.value_)() };
   }
 
   *#report(
@@ -229,7 +237,7 @@ class PropertyCheck {
     const shrinker = new Shrinker(
       this.#generator,
       (smaller) => this.#tryAgain(smaller),
-      (smaller) => this.form.describe(this.trial, smaller.value_),
+      (smaller) => this.form.describe(this.runner, smaller.value_),
     );
     const smallest = yield* shrinker.shrink(first);
     this.settings.memory?.keep(this.#fullName, keepsRecord(used) ? address : (smallest[0] ?? first).address);

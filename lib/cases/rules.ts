@@ -8,7 +8,7 @@ import type { Callback, Site } from "../model/context";
 import { errorAt } from "../model/site";
 import type { TestInfo } from "../model/test-info";
 import type { TestNode } from "../model/test-node";
-import { namedValues } from "./trial";
+import { namedValues } from "./case-runner";
 import { refuseUnrunProperty } from "./unrun-property";
 
 /** One of a stateful test's rules, or an invariant, which has no arbitraries. */

@@ -2,16 +2,16 @@ import { inertCopy } from "../diagnostics/inert-copy";
 import type { Coroutine } from "../lifecycle/steps/coroutine";
 import type { Failure } from "../lifecycle/steps/plan";
 import type { Skip } from "../lifecycle/steps/skip";
-import { Coverage, type Cover } from "./coverage";
 import {
   assignments,
   namedValues,
   nothingChecked,
   overallFailure,
   type CaseDriver,
-  type Trial,
+  type CaseRunner,
   type Verdict,
-} from "./trial";
+} from "./case-runner";
+import { Coverage, type Cover } from "./coverage";
 
 export interface DataPoints {
   readonly name: string;
@@ -42,26 +42,26 @@ export function theoryDriver(dimensions: readonly DataPoints[], cover: Cover): C
       .map((position, at) => `${names[at]} #${position + 1}`)
       .join(", ");
 
-  return function* tryEveryCase(trial: Trial): Coroutine<Verdict> {
+  return function* tryEveryCase(runner: CaseRunner): Coroutine<Verdict> {
     const failures: Failure[] = [];
     const failed = new Set<number>();
     const report = (index: number, copies: readonly unknown[], own: readonly Failure[]): void => {
       if (failed.add(index).size > CASES_SHOWN_IN_FULL) return;
-      const heading = `Failed for ${assignments(trial, names, copies)}`;
+      const heading = `Failed for ${assignments(runner, names, copies)}`;
       failures.push(...own.map((failure) => ({ ...failure, heading })));
     };
     const copiesOf = (values: readonly unknown[]): unknown[] =>
       failed.size <= CASES_SHOWN_IN_FULL ? values.map((value) => inertCopy(value)) : [];
 
-    const coverage = new Coverage(trial, cover);
+    const coverage = new Coverage(runner, cover);
     let skip: Skip | undefined;
     for (let index = 0; index < total && skip?.assumption !== false && !coverage.isOverLimit; index++) {
       const values = valuesOf(index);
       // Copied first, since the body may change them.
       const copies = copiesOf(values);
       const snapshots = (): string => snapshotName(index);
-      const attempt = yield* trial.tryCase({
-        values: namedValues(trial.dependencies.realm, names, values),
+      const attempt = yield* runner.tryCase({
+        values: namedValues(runner.dependencies.realm, names, values),
         index,
         snapshots,
       });
@@ -69,16 +69,16 @@ export function theoryDriver(dimensions: readonly DataPoints[], cover: Cover): C
       if (attempt.failures.length > 0) report(index, copies, attempt.failures);
       else coverage.count(attempt);
     }
-    for (const [index = 0, uncaught] of yield* trial.takeUncaught())
+    for (const [index = 0, uncaught] of yield* runner.takeUncaught())
       report(index, copiesOf(valuesOf(index)), uncaught);
     if (failed.size > CASES_SHOWN_IN_FULL) {
       const more = failed.size - CASES_SHOWN_IN_FULL;
-      failures.push(overallFailure(trial, `…and ${more} more: ${failed.size} of ${total} cases failed.`));
+      failures.push(overallFailure(runner, `…and ${more} more: ${failed.size} of ${total} cases failed.`));
     }
     if (skip?.assumption === false) return { failures, skip };
     if (failures.length > 0) return { failures, skip: undefined };
     return coverage.checked === 0
-      ? nothingChecked(trial, coverage.dropped, skip)
+      ? nothingChecked(runner, coverage.dropped, skip)
       : { failures: coverage.conclude(), skip: undefined };
   };
 }

@@ -1,8 +1,8 @@
 import path from "node:path";
 import { definitionOf } from "../builder/definitions";
 import type { DeclaredTest, Emitter, Row, Samples } from "../builder/emitter";
+import type { CaseDriver } from "../cases/case-runner";
 import type { PropertyInputs } from "../cases/property";
-import type { CaseDriver } from "../cases/trial";
 import { latestEntry } from "../host/internals/entries";
 import { configure, type TestEntry } from "../host/internals/test-entry";
 import type { Site, Step } from "../model/context";

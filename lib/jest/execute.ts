@@ -1,4 +1,10 @@
-import { warned, type CaseDriver, type CaseRequest, type Trial, type Verdict } from "../cases/trial";
+import {
+  warned,
+  type CaseDriver,
+  type CaseRequest,
+  type CaseRunner,
+  type Verdict,
+} from "../cases/case-runner";
 import type { CaseCounter } from "../host/internals/expect-state";
 import type { TestEntry } from "../host/internals/test-entry";
 import { lifecycle } from "../lifecycle/lifecycle";
@@ -34,17 +40,17 @@ export function* executeCases(
 ): Coroutine<Verdict> {
   // Leaves Jest's stack frames behind, or every assertion of every case would capture them.
   yield Promise.resolve();
-  const trial = new JestTrial(services, plan, entry);
+  const runner = new JestCaseRunner(services, plan, entry);
   services.snapshots.cases.begin(entry);
   try {
-    const verdict = yield* cases(trial);
-    return trial.hooksRanOnce ? warned(trial, verdict, "hooks once", HOOKS_RAN_ONCE) : verdict;
+    const verdict = yield* cases(runner);
+    return runner.hooksRanOnce ? warned(runner, verdict, "hooks once", HOOKS_RAN_ONCE) : verdict;
   } finally {
     services.snapshots.cases.end();
   }
 }
 
-class JestTrial implements Trial {
+class JestCaseRunner implements CaseRunner {
   readonly dependencies: LifecycleDependencies;
   readonly #counter: CaseCounter;
   readonly #hooks: EachHooks;

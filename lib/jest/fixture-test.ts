@@ -1,5 +1,5 @@
 import type { DeclaredTest } from "../builder/emitter";
-import type { Verdict } from "../cases/trial";
+import type { Verdict } from "../cases/case-runner";
 import { isMachineryFrame } from "../diagnostics/stack";
 import { addErrors, configure, type TestEntry } from "../host/internals/test-entry";
 import { LONGEST_DELAY } from "../lifecycle/steps/clock";

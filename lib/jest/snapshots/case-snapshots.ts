@@ -1,4 +1,4 @@
-import type { CaseRequest } from "../../cases/trial";
+import type { CaseRequest } from "../../cases/case-runner";
 import { fullNameOfEntry } from "../../host/internals/entries";
 import {
   UNCHECKED,

@@ -21,7 +21,7 @@ export interface CaseRequest {
 }
 
 /** What a theory or property needs in order to try its cases. */
-export interface Trial {
+export interface CaseRunner {
   readonly plan: TestPlan;
   readonly dependencies: LifecycleDependencies;
   /** Takes one case through the whole lifecycle. */
@@ -36,15 +36,19 @@ export interface Trial {
   tell(report: () => string): void;
 }
 
-export type CaseDriver = (trial: Trial) => Coroutine<Verdict>;
+export type CaseDriver = (runner: CaseRunner) => Coroutine<Verdict>;
 
-export function assignments(trial: Trial, names: readonly string[], copies: readonly unknown[]): string {
-  return names.map((name, at) => `${name} = ${trial.print(copies[at])}`).join(", ");
+export function assignments(
+  runner: CaseRunner,
+  names: readonly string[],
+  copies: readonly unknown[],
+): string {
+  return names.map((name, at) => `${name} = ${runner.print(copies[at])}`).join(", ");
 }
 
 /** The verdict with a warning's error added, if strict mode makes it one. */
 export function warned(
-  { plan, dependencies }: Trial,
+  { plan, dependencies }: CaseRunner,
   verdict: Verdict,
   kind: Warning["kind"],
   text: string,
@@ -62,14 +66,14 @@ export function namedValues(realm: Realm, names: readonly string[], values: read
 }
 
 /** A failure of the theory or property as a whole. */
-export function overallFailure({ plan }: Trial, message: string): Failure {
+export function overallFailure({ plan }: CaseRunner, message: string): Failure {
   return { error: errorAt(plan.body.site, message), step: plan.body, inBody: true };
 }
 
-export function nothingChecked(trial: Trial, dropped: number, last: Skip | undefined): Verdict {
+export function nothingChecked(runner: CaseRunner, dropped: number, last: Skip | undefined): Verdict {
   const reason = last?.reason === undefined ? "" : ` (the last: ${last.reason})`;
   const message =
     `No case satisfied the assumptions, so nothing was checked: all ${dropped} were dropped${reason}. ` +
     "Loosen assume(), or supply values that satisfy it.";
-  return { failures: [overallFailure(trial, message)], skip: undefined };
+  return { failures: [overallFailure(runner, message)], skip: undefined };
 }
