@@ -1,4 +1,5 @@
 const fs = require("node:fs");
+const path = require("node:path");
 const { isolatedProject } = require("../support/isolated");
 const { Project, TSCONFIG, expectAllToPass, installed } = require("../support/project");
 
@@ -185,19 +186,27 @@ describe("TypeScript 7", () => {
     expect(run.fileMessages["b.test.ts"]).toMatch(/TS2322[^]*checked by TypeScript 7/);
   });
 
-  test.each([
-    [{ preset: "ts-jest" }, {}, true],
-    [{ preset: "minutest-jest" }, {}, true],
-    [{ preset: "ts-jest" }, { isolatedModules: true }, false],
-    [{ transform: { "\\.ts$": ["ts-jest", { diagnostics: false }] } }, {}, false],
-    [{ transform: { "\\.ts$": "babel-jest" } }, {}, false],
-  ])(
-    "with %j and the compiler options %j, whether plain init offers it is %s",
-    (config, compilerOptions, isOffered) => {
-      const { status, stdout } = init(
-        projectWith({ "jest.config.json": config, "tsconfig.json": { compilerOptions } }),
-      );
-      expect([status, OFFER.test(stdout)]).toEqual([0, isOffered]);
+  test("plain init ends by offering it where ts-jest checks types", () => {
+    expect(init(projectWith({ "jest.config.json": { preset: "ts-jest" } }))).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(OFFER),
+    });
+  });
+
+  test.each(
+    [
+      [require.resolve("../../dist/setup/chosen-compiler"), {}, {}, true],
+      ["/ts-jest/index.js", {}, { isolatedModules: true }, false],
+      ["/ts-jest/index.js", { tsconfig: { isolatedModules: false } }, { isolatedModules: true }, true],
+      ["/ts-jest/index.js", { diagnostics: false }, {}, false],
+      ["/babel-jest/index.js", {}, {}, false],
+    ].map(([file, ...rest]) => [path.basename(path.dirname(file)), ...rest, file]),
+  )(
+    "with the transformer of %s, its options %j and the compiler options %j, whether it is offered is %s",
+    (_, options, compilerOptions, isOffered, file) => {
+      const { checksTypesWithTsJest } = globalThis.requireBuilt("cli/init/typescript");
+      const rootDir = projectWith({ "tsconfig.json": { compilerOptions } }).dir;
+      expect(checksTypesWithTsJest({ rootDir, transform: [["\\.ts$", file, options]] })).toBe(isOffered);
     },
   );
 

@@ -1,7 +1,8 @@
 // These pass as they are declared, and share one list by mistake. To see it found: npx minutest-jest flaky examples/flaky
-const items: string[] = [];
 
 describe("a cart", () => {
+  const items: string[] = [];
+
   it("is empty at first", () => {
     expect(items).toEqual([]);
   });
@@ -11,5 +12,3 @@ describe("a cart", () => {
     expect(items).toContain("tea");
   });
 });
-
-export {};

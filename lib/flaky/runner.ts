@@ -60,7 +60,9 @@ class FlakyRunner extends ScopesRunner {
         const search = new FileSearch(
           { ...request, seed: this.workersConfig.seed },
           this.#trialsOf(test, worker),
-          (finding) => void report({ type: "finding", finding: { ...finding, file: test.path } }),
+          (finding) => {
+            void report({ type: "finding", finding: { ...finding, file: test.path } });
+          },
         );
         const error = await search.run();
         if (error !== undefined) await reportUnloaded(test, error);

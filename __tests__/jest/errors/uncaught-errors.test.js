@@ -75,7 +75,7 @@ describe("in one file", () => {
 
   test("a property's unhandled rejection is shrunk, and shown once with the seed", () => {
     expect(run().tests.find(({ title }) => title === "unhandled").failureMessages).toEqual([
-      expect.stringMatching(/Failed for n = 11\nReplay with --seed=.*\s+stray/),
+      expect.stringMatching(/Failed for n = 11\nReplay with --seed=.*\n.*{ n: 11 }\s+stray/),
     ]);
   });
 

@@ -33,5 +33,7 @@ async function run({ moduleMap, ...job }: Job): Promise<void> {
   send({ type: "finished", error, isReusable });
 }
 
-process.on("message", (job: Job) => void run(job));
+process.on("message", (job: Job) => {
+  void run(job);
+});
 process.on("disconnect", () => process.exit());

@@ -22,10 +22,11 @@ function testRunner(
   const ours: Handler = (event, state) => trial.handle(event, state);
   const own = environment.handleTestEvent?.bind(environment) as Handler | undefined;
   // The copied members tell the project's runner whether the environment serves fixtures already.
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- not called
+
   environment.handleTestEvent = own
     ? Object.assign(inSequence(own, ours), environment.handleTestEvent)
     : ours;
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the project names it
   const loaded = unmocked(() => require(settings.testRunner) as TestRunner | { default: TestRunner });
   return (typeof loaded === "function" ? loaded : loaded.default)(
     globalConfig,

@@ -149,7 +149,7 @@ export class Approvals {
   #settle(approvals: readonly Approval[]): Error[] {
     // Of two different values, neither is known to be the right one.
     const failed = approvals.find(({ total }) => total === "unmatched");
-    const { file, bytes, site, total } = failed ?? (approvals[0] as Approval);
+    const { file, bytes, site, total } = failed ?? approvals[0];
     try {
       if (bytes) writeApproved(file, bytes);
     } catch (error) {
