@@ -13,6 +13,7 @@ interface Context {
   readonly resumeAt?: number | undefined;
 }
 
+const WEIGHTS: readonly number[] = [0, 1, 4];
 /** Up to this length, every pair of calls is tried for removal. */
 const MOST_FOR_PAIRS: number = 16;
 
@@ -56,10 +57,12 @@ export class Sequences extends fc.Arbitrary<RuleCall[]> {
     return new fc.Stream(this.#smaller(context as Context)).map(valueOf);
   }
 
-  /** Half of the cases use only some of the rules. Otherwise one that empties a queue would keep it from ever filling. */
+  /** Half of the cases leave some rules out and favour others. Otherwise one that empties a queue would keep it from ever filling. */
   #someRules(random: fc.Random): number[] {
     const all = this.rules.map((_, index) => index);
-    const some = random.nextBoolean() ? all.filter(() => random.nextInt(0, 2) > 0) : all;
+    const some = random.nextBoolean()
+      ? all.flatMap((rule) => Array<number>(WEIGHTS[random.nextInt(0, WEIGHTS.length - 1)] ?? 0).fill(rule))
+      : all;
     return some.length > 0 ? some : all;
   }
 

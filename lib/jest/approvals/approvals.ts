@@ -147,9 +147,10 @@ export class Approvals {
   }
 
   #settle(approvals: readonly Approval[]): Error[] {
+    const first = approvals[0] as Approval;
     // Of two different values, neither is known to be the right one.
     const failed = approvals.find(({ total }) => total === "unmatched");
-    const { file, bytes, site, total } = failed ?? approvals[0];
+    const { file, bytes, site, total } = failed ?? first;
     try {
       if (bytes) writeApproved(file, bytes);
     } catch (error) {
