@@ -4,7 +4,7 @@ const { FileSearch } = globalThis.requireBuilt("flaky/search/file-search");
 const { mistakeIn, shuffledOrder } = globalThis.requireBuilt("flaky/search/orders");
 const { SeededRandom } = globalThis.requireBuilt("lifecycle/random");
 
-/** Searches a suite whose tests are functions of the sandbox's state, which return whether they fail. */
+/** Searches a suite whose tests are functions of the sandbox's state, which return whether they fail, or "exits". */
 async function search(bodies, { seed = 1, blocksOf = () => [], ...request } = {}) {
   const tests = bodies.map((_, index) => ({
     path: [index + 1],
@@ -18,9 +18,12 @@ async function search(bodies, { seed = 1, blocksOf = () => [], ...request } = {}
     trials++;
     expect(mistakeIn(order, tests)).toBeUndefined();
     const state = {};
-    const statuses = new Map(
-      order.map((position) => [position, bodies[position - 1](state) === true ? "failed" : "passed"]),
-    );
+    const statuses = new Map();
+    for (const position of order) {
+      const result = bodies[position - 1](state);
+      statuses.set(position, result ? "failed" : "passed");
+      if (result === "exits") return { tests, statuses, fatal: [position], counters: {} };
+    }
     return { tests, statuses, fatal: [], counters: {} };
   };
   const report = ({ test, verdict, others, failed, of }) =>
@@ -123,6 +126,11 @@ test("a test that failed only once accuses none, and one that needs too many is 
   const counts = (state) => void (state.n = (state.n ?? 0) + 1);
   const { findings, trials } = await search([...Array(60).fill(counts), (state) => state.n === 60]);
   expect([findings, trials]).toMatchObject([[{ verdict: "not-reproduced", others: [] }], 156]);
+});
+
+test("a test that ends the process is not taken for what a later one needs", async () => {
+  const { findings } = await search([sets("a"), (state) => !state.a && "exits", (state) => !state.a]);
+  expect(findings).toMatchObject([2, 3].map((test) => ({ test, verdict: "needs", others: [1] })));
 });
 
 test("shuffles differ by their seed and number, and move blocks too", () => {

@@ -62,7 +62,8 @@ export class Diagnosis {
   async #byOrder(): Promise<Conclusion | undefined> {
     const alone = [this.position];
     const failsAlone = await this.#fails(alone);
-    if (this.#varyingOrder() || (await this.#fails(alone)) !== failsAlone) return undefined;
+    if (failsAlone === undefined || this.#varyingOrder() || (await this.#fails(alone)) !== failsAlone)
+      return undefined;
     const unlike = this.#seen
       .filter(({ status }) => (status === "failed") !== failsAlone)
       .map(({ order }) => this.#relevantPartOf(order));
@@ -70,7 +71,7 @@ export class Diagnosis {
     if (!order)
       return (await this.#keepsFailing(alone)) ? this.#conclusion("always-fails", alone) : undefined;
     const differs = async (others: Order): Promise<boolean> =>
-      (await this.#fails(this.#keeping(order, others))) !== failsAlone;
+      (await this.#fails(this.#keeping(order, others))) === !failsAlone;
     const others = await this.#smallestOf(
       order.filter((each) => each !== this.position),
       differs,
@@ -151,11 +152,11 @@ export class Diagnosis {
     return true;
   }
 
-  async #fails(order: Order, isWatched: boolean = false): Promise<boolean> {
-    // If an earlier test took the process with it, this one has not failed.
-    const { status = "skipped", facts } = (await this.observe(order, isWatched)) ?? {};
-    this.#seen.push({ order, status, facts });
-    return status === "failed";
+  /** Undefined if an earlier test took the process with it, which says nothing about this one. */
+  async #fails(order: Order, isWatched: boolean = false): Promise<boolean | undefined> {
+    const observed = await this.observe(order, isWatched);
+    if (observed) this.#seen.push({ order, ...observed });
+    return observed && observed.status === "failed";
   }
 
   /** The test, those before it, and those that may overlap it or start early. */
