@@ -15,10 +15,10 @@ test("variables that the test can reach, a module's own too, with secrets masked
     `const { Store, next } = require("./counter"), store = new Store();
     const settings = { password: "hunter2", url: "db://a:hunter2@host", get spied() { log("getter"); } };
     let unrelated = 0, reset = 0, token = "first", startedAt = Math.random();
-    const deep = { a: { b: { c: { d: { e: 1 } } } } };
+    const deep = { a: { b: { c: { d: { e: 1 } } } } }, library = { __INTERNALS: 0 };
     beforeEach(() => { reset = 0; });`,
-    "void [settings, reset, token, startedAt, deep, store]; expect(next()).toBe(1)",
-    'next(); store.add(); unrelated++; reset++; token = "second"; deep.a.b.c.d.e++; Object.assign(settings, { password: "hunter3", url: "db://b:hunter3@host" })',
+    "void [settings, reset, token, startedAt, deep, store, library]; expect(next()).toBe(1)",
+    'next(); store.add(); unrelated++; reset++; token = "second"; deep.a.b.c.d.e++; library.__INTERNALS++; console.log(1); Object.assign(settings, { password: "hunter3", url: "db://b:hunter3@host" })',
   );
   const files = {
     "counter.js":

@@ -6,7 +6,7 @@ const counter = (name) =>
   `(require("fs").appendFileSync("${name}", "x"), require("fs").statSync("${name}").size)`;
 
 const FILES = {
-  kinds: `let dirty = false, ready = false;
+  kinds: `let dirty = false; const ready = jest.fn();
     describe("block", () => {
       let server;
       beforeAll(() => { server = "up"; });
@@ -19,8 +19,8 @@ const FILES = {
     it.skip("skipped", () => { dirty = true; });
     it.todo("later");
     it("pollutes", () => { dirty = true; });
-    it("prepares", () => { ready = true; });
-    it("depends", () => expect(ready).toBe(true));`,
+    it("prepares", () => { ready(); });
+    it("depends", () => expect(ready).toHaveBeenCalled());`,
   focused: `let n = 0; it.only("first", () => expect(n).toBe(0)); it("unfocused", () => expect(1).toBe(2)); it.only("second", () => { n++; });`,
   concurrent: `let n = 0; it.concurrent("reads", async () => expect(n).toBe(0)); it.concurrent("writes", async () => { n++; });`,
   twins: `for (const n of [1, 2]) it("twin", () => expect(n).toMatchSnapshot());`,
@@ -54,7 +54,10 @@ describe("the verdict", () => {
       },
     ],
     ["known", { verdict: "fails-after", others: ["pollutes"] }],
-    ["depends", { verdict: "needs", others: ["prepares"], changed: ["ready, from false to true"] }],
+    [
+      "depends",
+      { verdict: "needs", others: ["prepares"], changed: ["the calls of the mock ready, from 0 to 1"] },
+    ],
     ["first", { verdict: "fails-after", others: ["second"] }],
     ["reads", { verdict: "fails-after", others: ["writes"] }],
     ["c theory", { verdict: "fails-after", others: ["c property"], changed: ["list, from [] to [1, 1]"] }],

@@ -13,7 +13,7 @@ const REMEDIES: Partial<Record<Fact["kind"], string>> = {
 };
 
 /** What differs between a test's surroundings alone and after others. What varies within either, such as a time, is left out. */
-export function changesBetween(alone: readonly Facts[], after: readonly Facts[]): Change[] {
+export function changesBetween(alone: readonly Facts[], after: readonly Facts[], isHarm: boolean): Change[] {
   if (alone.length === 0 || after.length === 0) return [];
   const [before, later] = [alone, after].map((runs) => runs.map((facts) => new Map(facts))) as [
     Map<string, Fact>[],
@@ -46,7 +46,8 @@ export function changesBetween(alone: readonly Facts[], after: readonly Facts[])
       : REMEDIES[fact.kind];
     const text = `${shown}, from ${from.get(shown)?.text ?? "undefined"} to ${to.get(shown)?.text ?? "undefined"}`;
     changes.set(key, {
-      text: remedy ? `${text}. ${remedy}` : text,
+      // Undoing what a test needs would not mend it.
+      text: remedy && isHarm ? `${text}. ${remedy}` : text,
       variable: to.get(root)?.isTestFiles ? root : undefined,
       rank: RANKS[fact.kind],
     });

@@ -88,7 +88,7 @@ export class Diagnosis {
     return {
       ...this.#conclusion(failsAlone ? "needs" : "fails-after", failing, this.#runsOf(failing)),
       others,
-      changed: changesBetween(...facts),
+      changed: changesBetween(...facts, !failsAlone),
     };
   }
 

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import path from "node:path";
 import { types } from "node:util";
 import type { format } from "pretty-format";
-import { Copier } from "../../diagnostics/inert-copy";
+import { Copier, Verbatim } from "../../diagnostics/inert-copy";
 import { contentsOf, isOpaque } from "../../diagnostics/object-graph";
 import { Printer } from "../../diagnostics/printer";
 import { className, functionName, isObject, isPlainData, ownValue } from "../../diagnostics/reflection";
@@ -53,6 +53,10 @@ const IN_EVERY_MODULE: readonly string[] = [
 ];
 
 class MaskingCopier extends Copier {
+  protected override summary(value: object): unknown {
+    return isOpaque(value) ? new Verbatim(`[${className(value)}]`) : undefined;
+  }
+
   protected override hides(key: unknown): boolean {
     return typeof key === "string" && isSecretKey(key);
   }
@@ -149,13 +153,16 @@ export class Survey {
       else reach = { ...reach, followsCode: false, depth: Math.min(reach.depth, 2) };
     }
     this.#seen.add(value);
-    if (reach.depth > 0 && !isOpaqueHere(value as object)) this.#addMembers(reach);
+    if (reach.depth > 0 && (!isOpaque(value as object) || isConsole(value as object)))
+      this.#addMembers(reach);
   }
 
   #addMembers({ name, value, root = name, depth, followsCode }: Reach): void {
     const owner = value as object;
     const [head, where = ""] = name.split(/(?= in [^"]*$)/) as [string, string?];
     const add = (key: unknown, item: unknown): void => {
+      // Such a name marks a library's own records, as React's does, which every render changes.
+      if (typeof key === "string" && (isConsole(owner) ? /^_/ : /^__[A-Z]/).test(key)) return;
       const step =
         typeof key === "string" && /^[A-Za-z_$][\w$]*$/.test(key) ? `.${key}` : `[${this.#print("", key)}]`;
       if (this.#queue.length < MOST_VALUES)
@@ -217,8 +224,8 @@ export class Survey {
 }
 
 /** A console is the platform's, but tests often replace its methods. */
-function isOpaqueHere(value: object): boolean {
-  return isOpaque(value) && !className(value).endsWith("Console");
+function isConsole(value: object): boolean {
+  return className(value).endsWith("Console");
 }
 
 /** What tells a value from another, without its members. */
