@@ -17,12 +17,15 @@ function createWorkspace(...extraPackages) {
   for (const name of ["package.json", ...require("../package.json").files]) {
     fs.cpSync(path.join(root, name), path.join(modules, "minutest-jest", name), { recursive: true });
   }
-  for (const from of [...extraPackages, root].map((folder) => path.join(folder, "node_modules"))) {
-    for (const name of packagesIn(from).filter((each) => !fs.existsSync(path.join(modules, each)))) {
+  const link = (folder, names) => {
+    for (const name of names.filter((each) => !fs.existsSync(path.join(modules, each)))) {
       fs.mkdirSync(path.dirname(path.join(modules, name)), { recursive: true });
-      fs.symlinkSync(path.join(from, name), path.join(modules, name), "junction");
+      fs.symlinkSync(path.join(folder, "node_modules", name), path.join(modules, name), "junction");
     }
-  }
+  };
+  // A peer may bring another version of one of ours.
+  link(root, Object.keys(require("../package.json").dependencies));
+  for (const folder of [...extraPackages, root]) link(folder, packagesIn(path.join(folder, "node_modules")));
   return workspace;
 }
 
