@@ -69,7 +69,7 @@ describe("the verdict", () => {
 
   test("is none for any other test, and nothing is written", () => {
     const { project, findings } = outcome();
-    expect(Object.keys(findings)).toHaveLength(10);
+    expect([Object.keys(findings).length, findings.twin]).toEqual([10, undefined]);
     expect([fs.readdirSync(project.path("__snapshots__")), project.read("new.txt")]).toEqual([
       ["twins.test.js.snap"],
       undefined,
