@@ -1,4 +1,4 @@
-const { Project, TSCONFIG, expectAllToPass } = require("../support/project");
+const { Project, TSCONFIG, expectAllToPass, installed } = require("../support/project");
 
 const FIXTURE_TEST = `
   const { rootContext } = require("minutest-jest");
@@ -63,6 +63,70 @@ test.each(["{ runner: './runner.js' }", "{ preset: './preset.js' }"])(
     expect(run.output).toContain('runner stays "./runner.js", so there are no worker or run fixtures.');
   },
 );
+
+describe("a preset is found and read as Jest does it", () => {
+  const WRAP = 'require("minutest-jest/config").withMinutest';
+  const OWN = '{ runner: "<rootDir>/runner.js" }';
+  const loaded = (files) =>
+    new Project({ "runner.js": "", ...files }).node([
+      installed("jest", "bin", "jest.js"),
+      "--showConfig",
+      "--config=own.config.js",
+    ]);
+
+  test.each([
+    [
+      "by its absolute path",
+      `${WRAP}({ preset: require.resolve("./team.js") })`,
+      { "team.js": `module.exports = ${OWN};` },
+    ],
+    [
+      "when helpers in another folder make the config",
+      'require("./tools/base")',
+      {
+        "tools/base.js": 'module.exports = require("./make")({ preset: "./preset" });',
+        "tools/make.js": `module.exports = (config) => ${WRAP}(config);`,
+        "preset.js": `module.exports = ${OWN};`,
+      },
+    ],
+    [
+      "when it awaits",
+      `{ ...${WRAP}({ preset: "./preset" }) }`,
+      { "preset.mjs": `await null;\nconsole.error("{");\nexport default ${OWN};` },
+    ],
+  ])("%s, so that its runner stays", (_, config, files) => {
+    const { stdout, output } = loaded({ "own.config.js": `module.exports = ${config};`, ...files });
+    expect(JSON.parse(stdout).configs[0]).toMatchObject({
+      runner: expect.stringMatching(/project-\w+.runner\.js$/),
+      runtime: expect.stringContaining("minutest-jest"),
+    });
+    expect(output).toContain('runner stays "<rootDir>/runner.js"');
+  });
+
+  test("and its own projects are set up", () => {
+    const run = runWith('withMinutest({ preset: "./preset" })', {
+      "preset.js": 'module.exports = { projects: [{ displayName: "one" }, { displayName: "two" }] };',
+      "a.test.js": FIXTURE_TEST,
+      "support.js": SUPPORT,
+    });
+    expectAllToPass(run, 2);
+  });
+});
+
+test("it loads where a module's own require has no cache, as under Yarn's Plug'n'Play", () => {
+  const project = new Project({
+    "no-cache.js": `
+      const Module = require("node:module");
+      const compile = Module.prototype._compile;
+      Module.prototype._compile = function (source, file, ...rest) {
+        const isOurs = file.includes(require("node:path").join("minutest-jest", "dist"));
+        return compile.call(this, isOurs ? source.replace('"use strict";', "$& require.cache = undefined;") : source, file, ...rest);
+      };`,
+    "a.test.js": FIXTURE_TEST,
+    "support.js": SUPPORT,
+  });
+  expectAllToPass(project.jest(["--ci"], { NODE_OPTIONS: "--require ./no-cache.js" }), 1);
+});
 
 test.each([
   ["withMinutest()", "Pass it your Jest config"],

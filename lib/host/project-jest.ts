@@ -55,7 +55,8 @@ function findJest(rootDir: string | undefined): ProjectJest {
       tryResolve(fromConfig, "jest-config"),
       tryResolve(hop(fromConfig, "jest-circus"), "jest-runtime"),
     ];
-    if (signs.some((file) => file !== undefined && file in require.cache))
+    // Under Yarn's Plug'n'Play, a module's own `require` may have no cache.
+    if (signs.some((file) => file !== undefined && file in fromConfig.cache))
       return (running = supported(fromConfig));
     installed ??= fromConfig;
   }

@@ -9,7 +9,12 @@ export type EnvironmentClass = new (
   context: EnvironmentContext,
 ) => JestEnvironment;
 
-/** A subclass of any Jest environment that can run fixture tests. The base's own `handleTestEvent` keeps working. */
+/**
+ * Makes a subclass of a Jest environment that can run fixture tests, for a project that cannot use our `testRunner`.
+ * The base's own `handleTestEvent` keeps working.
+ * @example
+ * const Environment = withFixtures(TestEnvironment);
+ */
 export function withFixtures<Base extends new (...args: never[]) => object>(Base: Base): Base {
   if (typeof Base !== "function") {
     throw setUpError(

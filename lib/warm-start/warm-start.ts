@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import { hookRequire, type CommonJsFunction } from "../host/internals/node-loader";
 import { deferLanguageService, TS_JEST_COMPILER } from "../host/internals/ts-jest";
 import { isInstalled } from "../util/folders";
@@ -13,7 +14,7 @@ export function startWarm(cacheDirectory: string | undefined): void {
   if (isHooked || !cacheDirectory) return;
   isHooked = true;
   hookRequire({ compile, onLoaded });
-  for (const module of Object.values(require.cache)) if (module) onLoaded(module);
+  for (const module of Object.values(createRequire(__filename).cache)) if (module) onLoaded(module);
 }
 
 function compile(source: string, filename: string): CommonJsFunction | undefined {

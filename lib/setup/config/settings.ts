@@ -1,3 +1,5 @@
+import { isCopyOf } from "../../util/own-files";
+
 export type JestConfig = Readonly<Record<string, unknown>>;
 
 export interface Setting {
@@ -35,7 +37,7 @@ export const SETTINGS: readonly Setting[] = [
 ];
 
 export function isOurs({ entry, file }: Setting, value: unknown): boolean {
-  return value === entry || value === file;
+  return value === entry || isCopyOf(file, value);
 }
 
 export function isTeamsOwn(setting: Setting, value: unknown): boolean {

@@ -1,17 +1,15 @@
-import path from "node:path";
-import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
 import { setUpError } from "../../host/set-up-error";
 import { prepareProjectsOf } from "../../loader/main-process";
-import { callersOf } from "../../model/site";
 import { readTransformerOptions, type GivenOptions } from "../../typescript/config/options";
 import { BOOLEAN, isRecord, readOptions, type OptionRules } from "../../util/options";
+import { configFolder } from "./config-folder";
 import { sendTypeScript } from "./send-typescript";
 import { costOf, isTeamsOwn, SETTINGS, type JestConfig } from "./settings";
 import { presetOf, rootDirOf } from "./team-preset";
 
 interface Options {
-  /** Sends TypeScript to `minutest-jest/typescript`, with these options. */
+  /** Has TypeScript 7 check and compile the tests. Give `true`, or the options of `minutest-jest/typescript`. */
   readonly typescript?: boolean | GivenOptions;
 }
 
@@ -27,12 +25,15 @@ function warn(message: string): void {
   said.add(message);
 }
 
-/** A Jest config, or a promise or function of one, with our `testRunner`, `runner` and `runtime`. */
+/**
+ * Adds our `testRunner`, `runner` and `runtime` to a Jest config, or to a promise or a function of one.
+ * The config's preset and transforms stay as they are.
+ * @example
+ * const config = withMinutest({ preset: "ts-jest" }, { typescript: true });
+ */
 export function withMinutest<Config extends object>(config: Config, options: Options = {}): Config {
   const typescript = readTypeScriptOption(options);
-  const caller = callersOf(withMinutest, 1)[0]?.getFileName() ?? "";
-  const file = caller.startsWith("file:") ? fileURLToPath(caller) : caller;
-  const directory = path.isAbsolute(file) ? path.dirname(file) : process.cwd();
+  const directory = configFolder(withMinutest);
   const apply = (given: unknown): unknown => {
     if (typeof given === "function")
       return (...args: unknown[]): unknown => apply(Reflect.apply(given, undefined, args));
@@ -78,8 +79,9 @@ function withSettings(
     else result[setting.name] = setting.file;
   }
   if (typescript) result.transform = sendTypeScript(config, preset, rootDir, typescript, warn);
-  if (Array.isArray(config.projects)) {
-    result.projects = config.projects.map((project: unknown) =>
+  const projects = config.projects ?? preset.projects;
+  if (Array.isArray(projects)) {
+    result.projects = projects.map((project: unknown) =>
       isRecord(project) ? withSettings(project, directory, typescript) : project,
     );
   }
