@@ -114,11 +114,112 @@ test("it follows the test script's --config, and says where else to run and what
 });
 
 test.each([
+  [{ test: "npm run unit -- -c b.json", unit: "cross-env A=1 jest -c a.json" }, [["b.json"]]],
+  [{ test: "npm run unit -c b.json", unit: "jest" }, [[undefined]]],
+  [
+    { test: "tsc; yarn unit --config='my config.js' && pnpm run -s e2e", unit: "jest", e2e: "jest -c e.js" },
+    [["my config.js"], ["e.js"]],
+  ],
+  [
+    {
+      test: "run-s test:*",
+      "test:a": "node --x node_modules/jest/bin/jest.js --config a.js",
+      "test:b": "tsc -c b",
+    },
+    [["a.js"]],
+  ],
+  [
+    { test: "jest --watch --projects a b --runner=./r.js src" },
+    [[undefined, "--projects", "a", "b", "--runner", "./r.js"]],
+  ],
+  [{ test: "npm run jest", jest: "jest -c a.js" }, [["a.js"]]],
+  [{ test: "npm run again", again: "npm test" }, []],
+  [{ test: "npm run unit --workspaces", unit: "jest" }, []],
+  [{ test: "cd app && jest" }, []],
+  [{ test: "echo 'jest -c a.js' ${" }, []],
+])("the scripts %j call Jest with %j", (scripts, calls) => {
+  const { jestCallsOf } = globalThis.requireBuilt("cli/init/test-script");
+  expect(jestCallsOf({ scripts }).map(({ config, flags }) => [config, ...flags])).toEqual(calls);
+});
+
+test("it sets up each config that the scripts lead to, and advises the project's own package manager", () => {
+  const project = projectWith({
+    "package.json": { scripts: { test: "pnpm unit && jest -c b.json", unit: "jest -c conf/a.json" } },
+    "pnpm-lock.yaml": "",
+    "conf/a.json": { rootDir: ".." },
+    "b.json": {},
+  });
+  expect(init(project)).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/Now run your tests: pnpm test\n$/),
+  });
+  expect(
+    ["conf/a.json", "b.json", "jest.config.js"].map((name) => project.read(name)?.includes(SETTINGS[0])),
+  ).toEqual([true, true, undefined]);
+});
+
+test("it claims no success for a project that the loaded config does not show as set up", () => {
+  const project = projectWith({
+    "package.json": { scripts: { test: "nx test" } },
+    "jest.config.json": { projects: ["<rootDir>/a"] },
+    "a/jest.config.json": {},
+  });
+  for (const { status, output } of [init(project), init(project)]) {
+    expect(output).toMatch(
+      /The project in a has a config.*\nYour test script does not call Jest.*\nProjects set up: 0 of 1.\n$/,
+    );
+    expect([status, /already|Now run/.test(output)]).toEqual([1, false]);
+  }
+});
+
+test("a JSON config whose preset declares the projects gets a preset that sets them up", () => {
+  const project = projectWith({
+    "package.json": { jest: { preset: "universal" } },
+    "node_modules/universal/jest-preset.js":
+      'module.exports = { projects: [{ displayName: "ios" }, { displayName: "web" }] };',
+    "a.test.js": FIXTURE_TEST,
+  });
+  expect(init(project)).toMatchObject({
+    status: 0,
+    stdout: expect.not.stringContaining("config of its own"),
+  });
+  expectAllToPass(project.jest(JEST), 2);
+  expect(init(project).output).toBe("package.json is set up already.\n");
+});
+
+test("the settings of another copy of the package are ours too, and no others", () => {
+  const { notesOn } = globalThis.requireBuilt("cli/init/loaded-config");
+  const project = projectWith({
+    "copy/package.json": { name: "minutest-jest" },
+    "other/package.json": { name: "other" },
+  });
+  const settingsIn = (folder) => ({
+    testRunner: project.path(`${folder}/dist/runner.js`),
+    runner: project.path(`${folder}/dist/scopes.js`),
+    runtime: project.path(`${folder}/dist/runtime.js`),
+  });
+  expect([notesOn([settingsIn("copy")]).length, notesOn([settingsIn("other")]).length]).toEqual([0, 3]);
+});
+
+test("--version prints the package's", () => {
+  expect(projectWith({}).node([CLI, "--version"])).toMatchObject({
+    status: 0,
+    output: `${require("../../package.json").version}\n`,
+  });
+});
+
+test.each([
   [{ "jest.config.js": "module.exports = {" }, [], 1, "Correct this first"],
   [{ "jest.config.js": "", "jest.config.mjs": "" }, [], 1, "Choose one with --config"],
   [{ "package.json": "{" }, [], 1, "package.json is not valid JSON"],
   [{ "node_modules/jest/package.json": { version: "28.1.0" } }, [], 1, "npm install --save-dev jest@30"],
   [{}, ["--config=none.js"], 1, "does not exist"],
+  [
+    { "package.json": { scripts: { test: "jest -c none.js" } } },
+    [],
+    1,
+    "Name the file to set up with --config",
+  ],
   [{}, ["folder"], 2, "init takes no path"],
 ])("%j with %j is refused", (files, args, status, remedy) => {
   expect(init(projectWith(files), ...args)).toMatchObject({

@@ -9,6 +9,7 @@ module.exports = class extends Environment {
     process.env.MINUTEST_TEST_FILE = this.global.process.env.MINUTEST_TEST_FILE = context.testPath;
     Object.defineProperty(this.global, "runWarm", { get: () => runWarm });
     // Outside the sandbox, code that works hard runs about twice as fast, and V8 counts its coverage.
+    Object.defineProperty(this.global, "requireOutside", { get: () => require });
     Object.defineProperty(this.global, "requireBuilt", {
       get: () => (file) => require(`../../dist/${file}`),
     });

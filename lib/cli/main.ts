@@ -1,3 +1,4 @@
+import { realpathSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { readFlakyOptions } from "./flaky/options";
 
@@ -31,6 +32,7 @@ All take:
 
   --config <file>  The Jest configuration to use
   -h, --help       Show this help
+  -v, --version    Show the version of minutest-jest
 
 The exit code is 1 if something failed or was found, and 2 if the command line is wrong or flaky could not run.
 `;
@@ -59,14 +61,16 @@ function commandFor(args: string[]): Command {
       typescript: { type: "boolean" },
       config: { type: "string" },
       help: { type: "boolean", short: "h" },
+      version: { type: "boolean", short: "v" },
       ...FLAKY_FLAGS,
     },
   });
   const [name, ...paths] = positionals;
   const { write = false, verify = false, "dry-run": dryRun = false, typescript = false, config } = values;
-  if (values.help) {
+  if (values.help || values.version) {
+    const { version } = require("../../package.json") as { version: string };
     return () => {
-      process.stdout.write(HELP);
+      process.stdout.write(values.help ? HELP : `${version}\n`);
       return Promise.resolve(0);
     };
   }
@@ -110,6 +114,8 @@ async function main(args: string[]): Promise<number> {
   } catch (error) {
     return fail(error, 2, "See minutest-jest --help.\n");
   }
+  // On Windows an editor may spell the drive "c:", where Jest reports "C:".
+  process.chdir(realpathSync.native("."));
   return command().catch((error: unknown) => fail(error, 1));
 }
 

@@ -2,14 +2,17 @@ import fs from "node:fs";
 import { JestProcess } from "../../migrate/command/jest-process";
 import { writeSource } from "../../migrate/command/source-file";
 import { unifiedDiff } from "../../migrate/command/unified-diff";
-import { SETTINGS } from "../../setup/config/settings";
+import { SETTINGS, type JestConfig } from "../../setup/config/settings";
+import { shellWord } from "../../util/shell-word";
 import { addSettings } from "./json-config";
-import { hasOurSettings, loadProjects, notesOn, otherChanges, type Projects } from "./loaded-config";
+import { hasOurSettings, isSetUp, loadProjects, notesOn, otherChanges, type Projects } from "./loaded-config";
 import { planNewConfig } from "./new-config";
+import { packageManager } from "./package-manager";
 import type { Edit, InitPlan } from "./plan";
-import { checkPackages, findConfig, read, readManifest } from "./project";
+import { checkPackages, findConfig, read, readManifest, type Manifest } from "./project";
 import { wrapExport } from "./script-config";
-import { checksTypesWithTsJest, checkTypeScript7, OFFER, usesTypeScript7 } from "./typescript";
+import { hasOtherTestScript, jestCallsOf, type JestCall } from "./test-script";
+import { checksTypesWithTsJest, checkTypeScript7, typeScript7Offer, usesTypeScript7 } from "./typescript";
 
 export interface Request {
   readonly dryRun: boolean;
@@ -17,37 +20,85 @@ export interface Request {
   readonly config: string | undefined;
 }
 
+interface Outcome {
+  /** As Jest loads them now. */
+  readonly projects: Projects;
+  readonly hasWritten: boolean;
+}
+
+const OTHER_SCRIPT: string =
+  "Your test script does not call Jest in this folder by its name, so it may read another config. If it does, run this again with --config and that file.";
 const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
 const say = (...lines: string[]): void => lines.forEach((line) => process.stdout.write(`${line}\n`));
 
-/** Sets up the project in the current folder. */
-export async function init({ dryRun, typescript, config }: Request): Promise<number> {
+/** Sets up the project in the current folder: the config that was chosen, or each one that its test script uses. */
+export async function init(request: Request): Promise<number> {
   const manifest = readManifest();
   checkPackages();
-  if (typescript) checkTypeScript7();
+  if (request.typescript) checkTypeScript7();
+  const inScript = request.config === undefined ? jestCallsOf(manifest) : [];
+  const calls = inScript.length > 0 ? inScript : [{ config: request.config, flags: [] }];
+  for (const { config } of calls) checkExists(config, inScript.length > 0);
+
+  const projects: JestConfig[] = [];
+  let hasWritten = false;
+  for (const call of new Map(calls.map((each) => [JSON.stringify(each), each])).values()) {
+    const outcome = await setUp(manifest, call, request);
+    projects.push(...outcome.projects);
+    hasWritten ||= outcome.hasWritten;
+  }
+  if (projects.length === 0) return 0;
+
+  const { name, exec } = packageManager();
+  const flag = request.config === undefined ? "" : ` --config ${shellWord(request.config)}`;
+  const command = inScript.length > 0 ? `${name} test` : `${exec} jest --ci${flag}`;
+  say(...notesOn(projects));
+  if (request.config === undefined && hasOtherTestScript(manifest)) say(OTHER_SCRIPT);
+  if (!projects.every(isSetUp))
+    say(`Projects set up: ${projects.filter(isSetUp).length} of ${projects.length}.`);
+  else if (hasWritten) say(`Jest has loaded the new config. Now run your tests: ${command}`);
+  if (projects.some(checksTypesWithTsJest)) say(typeScript7Offer());
+  return projects.some(isSetUp) ? 0 : 1;
+}
+
+function checkExists(config: string | undefined, isInScript: boolean): void {
+  if (config === undefined || fs.existsSync(config)) return;
+  throw new Error(
+    isInScript
+      ? `Your test script gives Jest the config ${config}, which is not a file here. Name the file to set up with --config.`
+      : `--config names ${config}, which does not exist. Give a path from this folder.`,
+  );
+}
+
+/** Sets up one config. After a dry run that found something to change, the outcome has no projects. */
+async function setUp(
+  manifest: Manifest,
+  { config, flags }: JestCall,
+  { dryRun, typescript }: Request,
+): Promise<Outcome> {
   const file = findConfig(manifest, config);
   const jest = new JestProcess(file);
   try {
-    const before = await loadProjects(jest).catch((error: Error) => {
+    const before = await loadProjects(jest, flags).catch((error: Error) => {
       throw new Error(
         `Jest cannot load its config as it is, so nothing was changed. Correct this first:\n\n${error.message}`,
       );
     });
     const { edits, notes } = file
       ? planChange(file, before, typescript)
-      : planNewConfig(manifest, (await jest.run(["--listTests"])).stdout.trim() !== "", typescript);
+      : planNewConfig(manifest, (await jest.run(["--listTests", ...flags])).stdout.trim() !== "", typescript);
     if (edits.length === 0) {
-      say(`${file} is set up already.`, ...notesOn(before), ...offerFor(before));
-      return 0;
+      if (before.every(isSetUp)) say(`${file} is set up already.`);
+      return { projects: before, hasWritten: false };
     }
     for (const edit of edits) say(unifiedDiff(edit.file, edit.before ?? "", edit.after));
     if (dryRun) {
       say(...notes, "Nothing was written. To apply this, leave out --dry-run.");
-      return 0;
+      return { projects: [], hasWritten: false };
     }
     const after = await applyIf(edits, jest, async () => {
-      const loaded = await loadProjects(jest);
+      const loaded = await loadProjects(jest, flags);
       const changed = file ? otherChanges(before, loaded, typescript) : [];
       if (changed.length > 0) throw new Error(`It would also change ${changed.join(", ")}.`);
       return loaded;
@@ -56,21 +107,11 @@ export async function init({ dryRun, typescript, config }: Request): Promise<num
         `The change did not work, so all is as it was.\n\n${error.message}\n\n${byHand(file, typescript)}`,
       );
     });
-    const command = `npx jest --ci${file && config ? ` --config ${file}` : ""}`;
-    say(
-      ...notes,
-      ...notesOn(after),
-      `Jest has loaded the new config. Now run your tests: ${command}`,
-      ...offerFor(after),
-    );
-    return 0;
+    say(...notes);
+    return { projects: after, hasWritten: true };
   } finally {
     jest.stop();
   }
-}
-
-function offerFor(projects: Projects): string[] {
-  return projects.some(checksTypesWithTsJest) ? [OFFER] : [];
 }
 
 function planChange(file: string, projects: Projects, wantsTypeScript: boolean): InitPlan {
@@ -79,10 +120,10 @@ function planChange(file: string, projects: Projects, wantsTypeScript: boolean):
   const before = read(file);
   const notes: string[] = [];
   try {
-    const after = file.endsWith(".json")
+    const edits = file.endsWith(".json")
       ? addSettings(before, file, { typescript, warn: (note) => notes.push(note) })
-      : wrapExport(before, file, typescript);
-    return { edits: after === before ? [] : [{ file, before, after }], notes };
+      : [{ file, before, after: wrapExport(before, file, typescript) }];
+    return { edits: edits.filter((edit) => edit.after !== edit.before), notes };
   } catch (error) {
     throw new Error(
       `${file} was left as it is: ${(error as Error).message}.\n\n${byHand(file, typescript)}`,

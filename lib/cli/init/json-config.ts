@@ -3,19 +3,33 @@ import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { sendTypeScript } from "../../setup/config/send-typescript";
 import { isOurs, isTeamsOwn, SETTINGS, type JestConfig } from "../../setup/config/settings";
-import { presetOf, rootDirOf } from "../../setup/config/team-preset";
+import { presetModuleOf, presetOf, rootDirOf } from "../../setup/config/team-preset";
 import { JsonText } from "./json-text";
-import type { Wishes } from "./plan";
+import type { Edit, Wishes } from "./plan";
+import { read } from "./project";
+import { wrapExport } from "./script-config";
 import { OUR_TRANSFORMER } from "./typescript";
 
-/** A JSON config, or a package.json, with the settings that `withMinutest` would add. */
-export function addSettings(text: string, file: string, { typescript, warn }: Wishes): string {
+const WRAPPED_PRESET: string = "./jest-preset.minutest.cjs";
+
+/** Gives a JSON config, or a package.json, the settings that `withMinutest` would add. */
+export function addSettings(text: string, file: string, { typescript, warn }: Wishes): Edit[] {
   const json = new JsonText(text);
+  const edits: Edit[] = [];
   const addTo = (node: Node | null | undefined): void => {
     if (node?.type !== "ObjectExpression") return;
     const config = { preset: json.stringAt(node, "preset"), rootDir: json.stringAt(node, "rootDir") };
     const rootDir = rootDirOf(config, path.dirname(file));
     const preset = presetOf(config, rootDir);
+    const presetModule = presetModuleOf(config, rootDir);
+    if (presetModule && Array.isArray(preset.projects) && !json.at(node, "projects")) {
+      const wrapped = path.relative(".", path.join(rootDir, WRAPPED_PRESET));
+      const before = config.preset === WRAPPED_PRESET ? read(wrapped) : undefined;
+      const after = wrapExport(before ?? presetThatLoads(presetModule), wrapped, typescript);
+      json.replace(json.at(node, "preset") as Node, WRAPPED_PRESET);
+      edits.push({ file: wrapped, before, after });
+      return;
+    }
     const added: string[] = [];
     for (const setting of SETTINGS) {
       const value = json.stringAt(node, setting.name) ?? preset[setting.name];
@@ -37,7 +51,14 @@ export function addSettings(text: string, file: string, { typescript, warn }: Wi
     if (projects?.type === "ArrayExpression") projects.elements.forEach(addTo);
   };
   addTo(path.basename(file) === "package.json" ? json.at(json.root, "jest") : json.root);
-  return json.toString();
+  return [...edits, { file, before: text, after: json.toString() }];
+}
+
+/** JSON cannot add to the projects that a preset declares, so a small preset of the project's own does. */
+function presetThatLoads(presetModule: string): string {
+  return `// The preset declares Jest's projects, and each of them needs minutest-jest's settings.
+module.exports = require(${JSON.stringify(presetModule)});
+`;
 }
 
 /** Edits the config's `transform`. If it has none, this returns the member to add. */

@@ -2,12 +2,13 @@ import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { JestProcess } from "../../migrate/command/jest-process";
 import { costOf, isOurs, isTeamsOwn, SETTINGS, type JestConfig } from "../../setup/config/settings";
+import { packageManager } from "./package-manager";
 
 /** The config of each project, as the project's own Jest has loaded it. */
 export type Projects = readonly JestConfig[];
 
-export async function loadProjects(jest: JestProcess): Promise<Projects> {
-  const { succeeded, stdout, stderr } = await jest.run(["--showConfig"]);
+export async function loadProjects(jest: JestProcess, flags: readonly string[]): Promise<Projects> {
+  const { succeeded, stdout, stderr } = await jest.run(["--showConfig", ...flags]);
   // A config may print something of its own first.
   const json = /^{\r?\n\s+"configs"[^]*^}/m.exec(stdout)?.[0];
   if (succeeded && json) return (JSON.parse(json) as { configs: Projects }).configs;
@@ -16,6 +17,13 @@ export async function loadProjects(jest: JestProcess): Promise<Projects> {
 
 export function hasOurSettings(project: JestConfig): boolean {
   return SETTINGS.every((setting) => isOurs(setting, project[setting.name]));
+}
+
+/** Whether nothing is left to do for it. A setting of the team's own stays. */
+export function isSetUp(project: JestConfig): boolean {
+  return SETTINGS.every(
+    (setting) => isOurs(setting, project[setting.name]) || isTeamsOwn(setting, project[setting.name]),
+  );
 }
 
 /** The names of the settings, other than ours, that differ. */
@@ -41,7 +49,7 @@ export function notesOn(projects: Projects): string[] {
       const value = project[setting.name];
       if (isTeamsOwn(setting, value)) return costOf(setting, path.relative(".", value as string));
       const folder = path.relative(".", project.rootDir as string) || ".";
-      return `The project in ${folder} has a config of its own. Run npx minutest-jest init there, or name that file with --config.`;
+      return `The project in ${folder} has a config of its own. Run ${packageManager().exec} minutest-jest init there, or name that file with --config.`;
     }),
   );
   return [...new Set(notes)];

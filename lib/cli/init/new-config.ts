@@ -1,6 +1,7 @@
 import { parseTsconfig } from "get-tsconfig";
 import { existsSync } from "node:fs";
 import { JsonText } from "./json-text";
+import { packageManager } from "./package-manager";
 import type { Edit, InitPlan } from "./plan";
 import { installedVersion, read, type Manifest } from "./project";
 import { wrapExport } from "./script-config";
@@ -17,15 +18,15 @@ const TSCONFIG: string = `{
 }
 `;
 
-const IMPORT: string = 'import { rootContext } from "minutest-jest";';
+const IMPORT: string = 'import { describe } from "minutest-jest";';
 
 const firstTest = (imports: string, type: string): string => `${imports}
 
-rootContext${type}("a stack", ({ fixture, test }) => {
+describe${type}("a stack", ({ fixture, it }) => {
   fixture(() => ["apple"]);
 
-  test("pops its item", (stack) => expect(stack.pop()).toBe("apple"));
-  test("is new for each test", (stack) => expect(stack).toEqual(["apple"]));
+  it("pops its item", (stack) => expect(stack.pop()).toBe("apple"));
+  it("is new for each test", (stack) => expect(stack).toEqual(["apple"]));
 });
 `;
 
@@ -45,8 +46,8 @@ export function planNewConfig({ type, scripts }: Manifest, hasTests: boolean, ty
   const folder = existsSync("src") ? "src/" : "";
   const missing = missingForTypeScript(typescript);
   if (missing?.length === 0) return { edits: [config(), ...inTypeScript(folder, isModule)], notes: [] };
-  const test = firstTest('const { rootContext } = require("minutest-jest");', "");
-  const notes = missing ? [`To write tests in TypeScript: npm install --save-dev ${missing.join(" ")}`] : [];
+  const test = firstTest('const { describe } = require("minutest-jest");', "");
+  const notes = missing ? [`To write tests in TypeScript: ${packageManager().add} ${missing.join(" ")}`] : [];
   if (!isModule) return { edits: [config(), created(`${folder}stack.test.js`, test)], notes };
   const findsCjs = !installedVersion("jest")?.startsWith("29.");
   return {
@@ -77,7 +78,7 @@ function inTypeScript(folder: string, isModule: boolean): Edit[] {
   // As `tsc --init` sets it up, a CommonJS file may not say `import … from`.
   const mustRequire = verbatimModuleSyntax && !isModule && /^(node|commonjs)/i.test(module);
   const first = test(
-    mustRequire ? 'import minutest = require("minutest-jest");\n\nconst { rootContext } = minutest;' : IMPORT,
+    mustRequire ? 'import minutest = require("minutest-jest");\n\nconst { describe } = minutest;' : IMPORT,
   );
   const seesJest = types?.includes("jest") ?? parseInt(installedVersion("typescript") ?? "") < 6;
   return seesJest ? [first] : [first, withJestTypes(types ?? [])];

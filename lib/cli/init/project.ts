@@ -2,11 +2,12 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import { requireIn, tryResolve } from "../../host/project-jest";
 import { readSource } from "../../migrate/command/source-file";
+import { packageManager } from "./package-manager";
 
 export interface Manifest {
   readonly type?: unknown;
   readonly jest?: unknown;
-  readonly scripts?: { readonly test?: unknown };
+  readonly scripts?: Readonly<Record<string, unknown>>;
 }
 
 const EXTENSIONS: readonly string[] = ["js", "ts", "mjs", "mts", "cjs", "cts", "json"];
@@ -45,22 +46,19 @@ export function installedVersion(name: string): string | undefined {
 
 export function checkPackages(): void {
   const jest = installedVersion("jest");
-  if (!jest) throw new Error("Jest is not installed here. Install it: npm install --save-dev jest");
+  const { add } = packageManager();
+  if (!jest) throw new Error(`Jest is not installed here. Install it: ${add} jest`);
   if (!/^(29\.7|30)\./.test(jest))
-    throw new Error(`Jest ${jest} is not supported. Install Jest 29.7 or 30: npm install --save-dev jest@30`);
+    throw new Error(`Jest ${jest} is not supported. Install Jest 29.7 or 30: ${add} jest@30`);
   if (!installedVersion("minutest-jest"))
     throw new Error(
-      "minutest-jest is not installed in this project. Install it with npm install --save-dev, as its README says.",
+      `minutest-jest is not installed in this project. Install it with ${add}, as its README says.`,
     );
 }
 
-/** The file that holds the Jest config, if there is one. */
+/** The file that holds the Jest config, if there is one. `chosen` is the value of a `--config`. */
 export function findConfig(manifest: Manifest, chosen: string | undefined): string | undefined {
-  if (chosen !== undefined && !existsSync(chosen))
-    throw new Error(`--config names ${chosen}, which does not exist. Give a path from this folder.`);
-  const script = typeof manifest.scripts?.test === "string" ? manifest.scripts.test : "";
-  const inScript = /\bjest(?:\.js)?\s(?:[^&|;]*\s)?(?:--config|-c)[ =]["']?([^\s"']+)/.exec(script)?.[1];
-  const named = chosen ?? (inScript && existsSync(inScript) ? inScript : manifest.jest);
+  const named = chosen ?? manifest.jest;
   if (typeof named === "string") return path.relative(".", named);
   const found = EXTENSIONS.map((extension) => `jest.config.${extension}`).filter(existsSync);
   if (manifest.jest) found.push("package.json");

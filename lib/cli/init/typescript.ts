@@ -9,10 +9,13 @@ import {
   type TsJestOptions,
 } from "../../setup/config/send-typescript";
 import type { JestConfig } from "../../setup/config/settings";
+import { isCopyOf } from "../../util/own-files";
+import { packageManager } from "./package-manager";
 import { installedVersion } from "./project";
 
-export const OFFER: string =
-  "ts-jest checks your types, which TypeScript 7 does several times faster. To switch the tests to it: npx minutest-jest init --typescript";
+export function typeScript7Offer(): string {
+  return `ts-jest checks your types, which TypeScript 7 does several times faster. To switch the tests to it: ${packageManager().exec} minutest-jest init --typescript`;
+}
 
 export const OUR_TRANSFORMER: string = require.resolve("../../typescript");
 const CHOSEN_BY_PRESET: string = require.resolve("../../setup/chosen-compiler");
@@ -26,13 +29,13 @@ function transformerOf(project: JestConfig): [file?: string, options?: TsJestOpt
 
 export function usesTypeScript7(project: JestConfig): boolean {
   const [file] = transformerOf(project);
-  return file === OUR_TRANSFORMER;
+  return isCopyOf(OUR_TRANSFORMER, file);
 }
 
 export function checksTypesWithTsJest(project: JestConfig): boolean {
   const rootDir = project.rootDir as string;
   const [file = "", own] = transformerOf(project);
-  if (file === CHOSEN_BY_PRESET ? !usableTsJest([rootDir]) : !TS_JEST.test(file)) return false;
+  if (isCopyOf(CHOSEN_BY_PRESET, file) ? !usableTsJest([rootDir]) : !TS_JEST.test(file)) return false;
   const options = { ...(project.globals as { "ts-jest"?: TsJestOptions } | undefined)?.["ts-jest"], ...own };
   return carriedOver(options).typeCheck !== false && !isIsolated(options.tsconfig, rootDir);
 }
@@ -54,9 +57,10 @@ function isIsolated(tsconfig: TsJestOptions["tsconfig"], rootDir: string): boole
 
 export function checkTypeScript7(): void {
   if (nativeCompilerIn(process.cwd())) return;
+  const { name, add } = packageManager();
   const isBesideOlder = parseInt(installedVersion("typescript") ?? "") < 7;
   throw new Error(
     `TypeScript 7.1 or later is not installed, so nothing was changed. Install it${isBesideOlder ? " beside the TypeScript that your build uses" : ""}, and run this again:\n\n` +
-      `  npm install --save-dev ${isBesideOlder ? "--no-bin-links typescript7@npm:typescript@7" : "typescript@7"}`,
+      `  ${add} ${isBesideOlder ? `${name === "npm" ? "--no-bin-links " : ""}typescript7@npm:typescript@7` : "typescript@7"}`,
   );
 }
