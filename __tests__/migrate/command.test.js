@@ -120,7 +120,15 @@ test("--verify compares the compiler's errors, also where Jest checks no types",
       .replace("list;", `list: ${type};`);
   const project = new Project(
     {
-      "tsconfig.json": { ...TSCONFIG, include: ["src"] },
+      "tsconfig.json": {
+        compilerOptions: {
+          ...TSCONFIG.compilerOptions,
+          composite: true,
+          declarationMap: true,
+          tsBuildInfoFile: "built",
+        },
+        include: ["src"],
+      },
       "a.test.ts": typed(
         "narrowed",
         "Shape",
@@ -134,6 +142,33 @@ test("--verify compares the compiler's errors, also where Jest checks no types",
   expect(stdout).toContain("1 converted, 0 left alone, 0 failed");
   expect(project.read("a.test.ts")).toContain("describe<{ list: Shape }>(");
   expect(fs.readdirSync(project.dir).filter((name) => name.startsWith(".minutest"))).toEqual([]);
+});
+
+test("--verify says so where types could not be checked", () => {
+  const typed = SAFE.replace("list;", "list: number[];");
+  const project = new Project(
+    { "tsconfig.json": TSCONFIG, "a.test.ts": typed, "broken.ts": "const = ;" },
+    { transform: { "\\.ts$": "@swc/jest" } },
+  );
+
+  expect(migrate(project, "--write", "--verify").stdout).toMatch(
+    /a.test.ts: its types were not checked, because tsc stopped early: broken.ts\(1,/,
+  );
+});
+
+test("--verify does not blame the conversion for a test that fails by chance, and converts the rest", () => {
+  const failsOnSecondRun = suite(`() => {
+    require("fs").appendFileSync("runs", "x");
+    expect([list, require("fs").readFileSync("runs", "utf8")]).not.toEqual([[], "xx"]);
+  }`).replace('"d"', '"flaky"');
+  const project = new Project({ "a.test.js": SAFE + failsOnSecondRun }, { transformIgnorePatterns: [".*"] });
+  const { stdout } = migrate(project, "--write", "--verify");
+  expect(stdout).toContain(
+    'a.test.js:8: left alone: restored, because the results of "flaky › t" differ between runs of the same code. To find out why: npx minutest-jest flaky a.test.js\n',
+  );
+  expect(project.read("a.test.js")).toMatch(/fixture\(/);
+  expect(project.read("a.test.js")).toContain(failsOnSecondRun);
+  expect(project.read("a.test.js")).not.toContain("settle");
 });
 
 test("--verify copes with a config that prints, native ES modules and a child that globalSetup leaves", () => {

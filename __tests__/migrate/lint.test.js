@@ -66,6 +66,28 @@ test("a fix that changes a result is undone, and the conversion stays", () => {
   expect(project.read("a.test.js")).toContain("return { list };");
 });
 
+test("a fix that would remove a comment is left out, and the other fixes are applied", () => {
+  const rule = `{
+    meta: { fixable: "code" },
+    create: (context) => ({
+      "Program:has(ReturnStatement)": (node) => {
+        const [comment] = context.sourceCode.getAllComments();
+        if (comment) context.report({ node, message: "Unused.", fix: (fixer) => fixer.remove(comment) });
+      },
+    }),
+  }`;
+  const rules = { "own/tidy": "error", "object-curly-spacing": ["error", "never"] };
+  const project = new Project({
+    "a.test.js": `${SOURCE}// Waiting for the new queue.\n`,
+    "eslint.config.js": configWith(rules, `own: { rules: { tidy: ${rule} } }`),
+    ".prettierignore": "*",
+  });
+  expect(verify(project)).toContain(
+    "a.test.js: the fix of own/tidy was not applied, because it removes or changes a comment",
+  );
+  expect(project.read("a.test.js")).toMatch(/\({list}\) =>[^]*Waiting for the new queue/);
+});
+
 test("an ESLint that cannot run is reported, and the tests still decide", () => {
   const project = new Project({ "a.test.js": SOURCE, "eslint.config.js": 'require("absent");' });
   expect(verify(project)).toMatch(/ESLint could not run.*absent[^]*1 converted, 0 left alone, 0 failed/);

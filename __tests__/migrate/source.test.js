@@ -58,10 +58,7 @@ describe("shop", setUp, ({ describe, afterEach }) => {
     db.close();
   });
 
-  describe("cart", ({ db }) => {
-    const cart = new Cart(db);
-    return { db, cart };
-  }, ({ it }) => {
+  describe("cart", { cart: ({ db }) => new Cart(db) }, ({ it }) => {
     it.each([1, 2])("adds %i", ({ db, cart }, n) => expect(cart.add(find({ db }, n))).toBe(calls));
     it.skip("is slow", async () => {}, 9000);
   });

@@ -42,8 +42,8 @@ test("the compiler sees a field that a nested factory leaves out, and a factory 
   expect(
     errorsIn({
       "plain.ts": plain,
-      "left-out.ts": plain.replace("...parent, note", "...parent"),
-      "removed.ts": plain.replace(/\(parent\) => {[^]*?\n {2}}, /, ""),
+      "left-out.ts": plain.replace("{ note: ()", "{ other: ()"),
+      "removed.ts": plain.replace(/{ note: .*\) }, /, ""),
       "table.ts": table,
       "left-out-of-table.ts": table.replace(/\.\.\.parent, note[^\n]*/, "...parent }));"),
     }),
@@ -162,14 +162,111 @@ test("sibling blocks that declare one name each keep it to themselves", () => {
   expect(converted(`describe("outer", () => {\n  ${above}\n${inner(1)}${inner(2)}});\n`)).toContain(`  {
     const width = 2;
 
-    describe("d", (parent) => {
-      const row: Row = make(width);
-      return { ...parent, row };
-    }, ({ it }) => {
+    describe("d", { row: (): Row => make(width) }, ({ it }) => {
       it("t", ({ row }) => use(row));
     });
   }
 });`);
+});
+
+const belowShelf = (declarations, setUp, body = "use(a, b)") => `describe("outer", () => {
+  let shelf: string[];
+  beforeEach(() => {
+    shelf = [];
+  });
+  it("s", () => {
+    const fruit = "pear";
+    use(shelf, fruit);
+  });
+  describe("inner", () => {
+    ${declarations}
+    beforeEach(async () => {
+      ${setUp}
+    });
+    it("t", async () => ${body});
+  });
+});
+`;
+
+test("a name that only a neighbouring test has for itself needs no braces", () => {
+  const output = converted(
+    belowShelf('const fruit = "apple";\n    let a: number;', "a = shelf.push(fruit);", "use(a)"),
+  );
+  expect(output).toContain(
+    '  });\n  const fruit = "apple";\n\n  describe("inner", { a: ({ shelf }): number => shelf.push(fruit) }, ({ it }) => {',
+  );
+});
+
+test("independent fields become an object, in the order of their assignments", () => {
+  expect(
+    converted(
+      belowShelf(
+        "let a: Item, b: Map<string, number>;",
+        "b = new Map<string, number>();\n      a = await find(shelf, 'a long name');",
+      ),
+    ),
+  ).toContain(`  describe("inner", {
+    b: () => new Map<string, number>(),
+    a: async ({ shelf }): Promise<Item> => await find(shelf, 'a long name'),
+  }, ({ it }) => {`);
+});
+
+test.each([
+  ["one field needs another", "let a: number, b: number;", "a = 1; b = a + 1;"],
+  ["the hook does more", "let a: number, b: number;", "a = 1; b = 2; shelf.pop();"],
+  [
+    "a field of the parent's is replaced",
+    "let a: number, b: number;",
+    "a = 1; b = 2; shelf = ['x'];",
+    "use(a, b, shelf)",
+  ],
+  ["a comment would be lost", "let a: number, b: number;", "a = 1; /* Why. */ b = 2;"],
+  ["a variable holds a promise", "let a: Promise<number>, b: number;", "a = load(); b = 2;"],
+  ["a variable's type says nothing", "let a: any, b: number;", "a = load(); b = 2;"],
+  ["a test awaits a variable", "let a: Test, b: number;", "a = request(); b = 2;", "use(await a.expect(b))"],
+])("a factory stays a function if %s", (_, ...parts) => {
+  expect(converted(belowShelf(...parts))).toMatch(/describe\("inner", async \(.*\) => {/);
+});
+
+test("a variable that no beforeEach assigns is listed as one that stays", () => {
+  const { stayed } = convert(
+    needing("let width: number;\n  beforeAll(() => {\n    width = 1;\n  });"),
+    "a.test.ts",
+  );
+  expect(stayed).toEqual([
+    { line: 2, reason: '"width" is assigned in beforeAll, and in no beforeEach (line 4)' },
+  ]);
+});
+
+describe("a comment that heads a file's own beforeEach", () => {
+  const source = `let basket;
+
+// ---- One apple ----
+
+beforeEach(() => {
+  basket = ["apple"];
+});
+
+afterEach(() => {
+  jest.restoreAllMocks();
+});
+
+describe("d", () => {
+  it("t", () => use(basket));
+});
+`;
+
+  test("heads the function that is written in its place", () => {
+    expect(converted(source.replace("basket;", "basket: string[];"))).toMatch(
+      /^\/\/ ---- One apple ----\n\nfunction setUp\(\) {[^]*?\n}\n\nafterEach\(/,
+    );
+  });
+
+  test("goes with it into the describe, in JavaScript", () => {
+    expect(convert(source, "a.test.js").output).toMatch(
+      /afterEach[^]*=> {\n {2}\/\/ ---- One apple ----\n\n {2}fixture\(/,
+    );
+  });
 });
 
 test("a helper that needs much of the fixture takes its type from the factory", () => {

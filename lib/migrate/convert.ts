@@ -1,7 +1,7 @@
 import traverse from "@babel/traverse";
 import { faultIn } from "./analysis/check-output";
-import { planConversion, type Note } from "./analysis/plan";
-import { moveFileHooks } from "./rewrite/file-hooks";
+import { otherVariablesOf, planConversion, type Note } from "./analysis/plan";
+import { HOOKS_PLACE, moveFileHooks } from "./rewrite/file-hooks";
 import { wrapInRoot } from "./rewrite/file-root";
 import { inlineNamedCallbacks } from "./rewrite/named-callbacks";
 import { writeFile } from "./rewrite/write-file";
@@ -88,20 +88,32 @@ export function convert(
     return final.roots.length === converted.length ? { ...conversion, output: final.output } : final;
   };
 
-  try {
-    const suite = readSuite(ast);
+  const bestOf = (suite: Suite): Conversion => {
     const direct = attemptWithNamedCallbacks(suite, source);
     const hasFileHook = suite.mentions.some(({ role, block }) => role === "beforeEach" && !block);
     if (direct.stayed.length === 0 || !hasFileHook) return direct;
     // A tree that is there already would find itself inside the new one.
-    const moved = /["']minutest-jest["']/.test(source) ? undefined : moveFileHooks(suite, source, fileName);
-    const inItsDescribe = moved === undefined ? undefined : attemptWithNamedCallbacks(read(moved), moved);
-    if (inItsDescribe && notesIn(inItsDescribe) === 0) return inItsDescribe;
+    for (const marksPlace of /["']minutest-jest["']/.test(source) ? [] : [true, false]) {
+      const moved = moveFileHooks(suite, source, fileName, marksPlace);
+      const inItsDescribe = moved === undefined ? undefined : attemptWithNamedCallbacks(read(moved), moved);
+      if (!inItsDescribe || notesIn(inItsDescribe) > 0) break;
+      if (!inItsDescribe.output.includes(HOOKS_PLACE)) return inItsDescribe;
+    }
     const wrapped = wrapInRoot(suite, source, fileName);
     if (typeof wrapped === "string") return withCause(direct, wrapped);
     const inRoot = relined(attemptWithNamedCallbacks(read(wrapped.text), wrapped.text), wrapped.sourceLine);
     const isBetter = inRoot.roots.length > 0 ? notesIn(inRoot) < notesIn(direct) : direct.roots.length === 0;
     return isBetter ? inRoot : withCause(direct, [...inRoot.leftAlone, ...inRoot.stayed][0]?.reason);
+  };
+
+  try {
+    const suite = readSuite(ast);
+    const best = bestOf(suite);
+    if (best.roots.length === 0) return best;
+    return {
+      ...best,
+      stayed: [...best.stayed, ...otherVariablesOf(suite, best.leftAlone)].sort((a, b) => a.line - b.line),
+    };
   } finally {
     traverse.cache.clear();
   }

@@ -2,7 +2,7 @@ import { checkJestUsage } from "../suite/jest-usage";
 import { checkOutsideCode } from "../suite/outside-code";
 import { Steps } from "../suite/steps";
 import { treeAt, type Suite, type Tree } from "../suite/suite";
-import { findVariables, type Helper, type Use, type Variable } from "../suite/variables";
+import { findOtherVariables, findVariables, type Helper, type Use, type Variable } from "../suite/variables";
 import { lineOf } from "../syntax/nodes";
 import { isTypeScript } from "../syntax/parse";
 import { checkAliasing } from "./aliasing";
@@ -69,6 +69,15 @@ export function planConversion(suite: Suite, source: string, fileName: string): 
         : [],
     ),
   };
+}
+
+/** The variables that were never candidates, and that a reader still finds among the converted tests. */
+export function otherVariablesOf(suite: Suite, leftAlone: readonly Note[]): Note[] {
+  return findOtherVariables(suite).flatMap(({ binding: { identifier }, reason = "" }) => {
+    const tree = treeAt(suite, identifier);
+    const isExplained = tree && leftAlone.some(({ line }) => line === lineOf(tree.root.call.node));
+    return isExplained ? [] : [{ line: lineOf(identifier), reason }];
+  });
 }
 
 function planTrees(variables: readonly Variable[], source: string, fileName: string): Map<Tree, Steps> {

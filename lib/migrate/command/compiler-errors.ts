@@ -1,3 +1,4 @@
+import { parseTsconfig } from "get-tsconfig";
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
@@ -16,17 +17,26 @@ const FOR_A_CHECK: object = {
   noEmit: true,
   incremental: false,
   composite: false,
+  tsBuildInfoFile: null,
   emitDeclarationOnly: false,
   skipLibCheck: true,
 };
 
+// tsc checks no types after a bad option or a syntax error in any file. If it misses this mistake, it has checked none.
+const CANARY: string = '((count: number) => count)("");\n';
+const CANARYS_ERROR: string = "TS2345";
+
 /** Asks the project's own tsc about some files, whether or not their tsconfig includes them. */
 export class Compiler {
-  #draft: string | undefined;
+  #drafts: readonly string[] = [];
 
   constructor(private readonly jest: JestProcess) {}
 
-  async errorsIn(files: readonly string[]): Promise<Map<string, CompilerError[]>> {
+  /** `unchecked` is told of each file whose types could not be checked, and why. */
+  async errorsIn(
+    files: readonly string[],
+    unchecked: (file: string, cause: string) => void,
+  ): Promise<Map<string, CompilerError[]>> {
     const errors = new Map(files.map((file): [string, CompilerError[]] => [file, []]));
     const tsconfigs = new Map(
       files
@@ -34,28 +44,64 @@ export class Compiler {
         .map((file) => [file, findTsconfig(path.dirname(file), undefined)]),
     );
     for (const tsconfig of new Set(tsconfigs.values())) {
-      const manifest = tsconfig && tryResolve(requireIn(path.dirname(tsconfig)), "typescript/package.json");
-      if (!manifest) continue;
-      const own = files.filter((file) => tsconfigs.get(file) === tsconfig);
-      // Beside the real one, since types are looked for from there.
-      const draft = (this.#draft = path.join(path.dirname(tsconfig), `.minutest-${randomUUID()}.json`));
-      const compilerOptions = { ...FOR_A_CHECK, rootDir: path.parse(tsconfig).root };
-      fs.writeFileSync(draft, JSON.stringify({ extends: tsconfig, files: own, compilerOptions }));
-      const tsc = path.join(path.dirname(manifest), "lib", "tsc.js");
-      const { stdout } = await this.jest
-        .node([tsc, "-p", draft, "--pretty", "false"])
-        .finally(() => this.cleanUp());
-      for (const [, file = "", line, code = "", text = ""] of stdout.matchAll(
-        /^(\S.*?)\((\d+),\d+\): error (TS\d+): (.*)/gm,
-      )) {
-        errors.get(path.resolve(file))?.push({ line: Number(line), code, text });
-      }
+      const own = [...tsconfigs.keys()].filter((file) => tsconfigs.get(file) === tsconfig);
+      const cause = tsconfig ? await this.#check(tsconfig, own, errors) : "it has no tsconfig.json";
+      if (cause) for (const file of own) unchecked(file, cause);
     }
     return errors;
   }
 
   cleanUp(): void {
-    if (this.#draft) fs.rmSync(this.#draft, { force: true });
+    for (const draft of this.#drafts) fs.rmSync(draft, { force: true });
+  }
+
+  /** Adds to `errors`. If no types were checked, it returns why. */
+  async #check(
+    tsconfig: string,
+    files: readonly string[],
+    errors: ReadonlyMap<string, CompilerError[]>,
+  ): Promise<string | undefined> {
+    const manifest = tryResolve(requireIn(path.dirname(tsconfig)), "typescript/package.json");
+    if (!manifest) return "TypeScript is not installed";
+    // Beside the real one, since types are looked for from there.
+    const stem = path.join(path.dirname(tsconfig), `.minutest-${randomUUID()}`);
+    const [draft, canary] = (this.#drafts = [`${stem}.json`, `${stem}.ts`] as const);
+    const compilerOptions = {
+      ...FOR_A_CHECK,
+      ...(isComposite(tsconfig) && { declaration: true }),
+      rootDir: path.parse(tsconfig).root,
+    };
+    fs.writeFileSync(canary, CANARY);
+    fs.writeFileSync(
+      draft,
+      JSON.stringify({ extends: tsconfig, files: [...files, canary], compilerOptions }),
+    );
+    const tsc = path.join(path.dirname(manifest), "lib", "tsc.js");
+    const { stdout, stderr } = await this.jest
+      .node([tsc, "-p", draft, "--pretty", "false"])
+      .finally(() => this.cleanUp());
+    let hasChecked = false;
+    for (const [, file = "", line, code = "", text = ""] of stdout.matchAll(
+      /^(\S.*?)\((\d+),\d+\): error (TS\d+): (.*)/gm,
+    )) {
+      errors.get(path.resolve(file))?.push({ line: Number(line), code, text });
+      hasChecked ||= path.resolve(file) === canary && code === CANARYS_ERROR;
+    }
+    if (hasChecked) return undefined;
+    const [first] = (stdout + stderr).trim().split("\n");
+    return first
+      ? `tsc stopped early: ${first.trim().replaceAll(path.basename(draft), path.basename(tsconfig))}`
+      : "tsc is set to check none";
+  }
+}
+
+/** `composite` turns on `declaration`, which options such as `declarationMap` need. */
+function isComposite(tsconfig: string): boolean {
+  try {
+    return parseTsconfig(tsconfig).compilerOptions?.composite === true;
+  } catch {
+    // tsc will say what is wrong with it.
+    return false;
   }
 }
 

@@ -37,7 +37,7 @@ async function listTests(jest: JestProcess): Promise<string[]> {
 function expand(target: string): string[] {
   let entries: fs.Dirent[];
   try {
-    target = fs.realpathSync(target);
+    target = fs.realpathSync.native(target);
     entries = fs.readdirSync(target, { withFileTypes: true });
   } catch {
     // A file, or something that will be reported when it is read.

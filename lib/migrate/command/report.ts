@@ -54,7 +54,7 @@ export class Report {
     const lines = settles(change.output);
     if (this.mode !== "print" && lines.length > settles(change.source).length)
       this.note(
-        `${displayName(change.file)}:${lines.join(",")}: added t.settle(), as testInfo.settle(): the set-up starts a promise that it does not await`,
+        `${displayName(change.file)}:${lines.join(",")}: added t.settle(), as testInfo.settle(), to let promises that the set-up does not await settle before the test`,
       );
   }
 
@@ -63,6 +63,10 @@ export class Report {
     this.#findings.push(
       ...complaints.map((complaint) => ({ ...complaint, jestRules, file: displayName(file) })),
     );
+  }
+
+  typesUnchecked(file: string, cause: string): void {
+    this.note(`${displayName(file)}: its types were not checked, because ${cause}`);
   }
 
   unmatched(file: string): void {

@@ -9,8 +9,13 @@ export type Results = readonly FileOutcome[];
 export interface Difference {
   /** The outermost title of the test that differs. Undefined if it is the file that does. */
   readonly title: string | undefined;
+  /** Identifies the test from one run to the next. */
+  readonly key: string;
+  readonly subject: string;
   readonly text: string;
 }
+
+export const WHOLE_FILE: Omit<Difference, "text"> = { title: undefined, key: "", subject: "the file" };
 
 const FLAGS: readonly string[] = ["--ci", "--coverage=false", "--bail=0", "--seed=1", "--forceExit"];
 const NEEDS_ESM: RegExp =
@@ -71,7 +76,7 @@ export function gist(error: string | undefined): string {
 }
 
 export function differencesBetween(before: Results, after: Results): Difference[] {
-  if (ranNone(after)) return [{ title: undefined, text: `it no longer ran${gist(after[0]?.error)}` }];
+  if (ranNone(after)) return [{ ...WHOLE_FILE, text: `it no longer ran${gist(after[0]?.error)}` }];
   const was = testsByName(before);
   const is = testsByName(after);
   const differences = [...new Set([...was.keys(), ...is.keys()])].flatMap((key) => {
@@ -85,11 +90,13 @@ export function differencesBetween(before: Results, after: Results): Difference[
         : old?.status === "passed" && old.assertions !== now?.assertions
           ? `${name} made ${old.assertions} assertions before, and ${now?.assertions} after`
           : undefined;
-    return text === undefined ? [] : [{ title: path.length > 1 ? path[0] : undefined, text }];
+    return text === undefined
+      ? []
+      : [{ title: path.length > 1 ? path[0] : undefined, key, subject: name, text }];
   });
   const errorsIn = (results: Results): string[] => results.flatMap(({ error }) => error ?? []);
   if (differences.length > 0 || errorsIn(before).length === errorsIn(after).length) return differences;
-  return [{ title: undefined, text: `the file's own result differed${gist(errorsIn(after)[0])}` }];
+  return [{ ...WHOLE_FILE, text: `the file's own result differed${gist(errorsIn(after)[0])}` }];
 }
 
 /** Tests with one name are told apart by their order. Projects may finish in any, so those are sorted by result. */

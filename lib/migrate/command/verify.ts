@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { shellWord } from "../../util/shell-word";
 import type { Advice, Root } from "../convert";
 import { changeFor, type Change } from "./change";
 import { Compiler, newErrors, type CompilerError } from "./compiler-errors";
@@ -13,6 +14,7 @@ import {
   ranNone,
   runOriginals,
   runTests,
+  WHOLE_FILE,
   type Difference,
   type Results,
 } from "./results";
@@ -24,6 +26,8 @@ interface Trial {
   readonly results: Results;
   readonly errors: readonly CompilerError[];
   readonly advice: Map<number, Advice>;
+  /** For each test that has differed, by its key: whether it also differs between runs of the same code. */
+  readonly isFlaky: Map<string, boolean>;
   /** The last change that passed. It stands if ESLint's fixes on top of it do not. */
   verified?: Change;
 }
@@ -31,6 +35,7 @@ interface Trial {
 // One Jest run serves many files, but a command line has a limit.
 const FILES_IN_A_RUN: number = 100;
 const MOST_ROUNDS: number = 6;
+const RERUNS: number = 2;
 const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
 /** Writes changes, and keeps only what compiles as well as before and gives the same results. */
@@ -82,7 +87,9 @@ export class Verifier {
   async #begin(batch: readonly Change[]): Promise<void> {
     const files = batch.map(({ file }) => file);
     const allResults = await runOriginals(this.jest, files);
-    const allErrors = await this.#compiler.errorsIn(files);
+    const allErrors = await this.#compiler.errorsIn(files, (file, cause) =>
+      this.report.typesUnchecked(file, cause),
+    );
     for (const change of batch) {
       const results = allResults.get(change.file) ?? [];
       try {
@@ -96,6 +103,7 @@ export class Verifier {
           results,
           errors: allErrors.get(change.file) ?? [],
           advice: new Map(),
+          isFlaky: new Map(),
         });
       } catch (error) {
         this.report.failed(change.file, (error as Error).message);
@@ -108,7 +116,9 @@ export class Verifier {
     const files = trials.map(({ change }) => change.file);
     this.report.progress(`Running the tests after the change: ${files.length} files`);
     const results = await runTests(this.jest, files);
-    const errors = await this.#compiler.errorsIn(files);
+    const errors = await this.#compiler.errorsIn(files, (file, cause) =>
+      this.report.typesUnchecked(file, cause),
+    );
     for (const trial of trials) {
       const { change } = trial;
       const compileFaults = newErrors(trial.errors, errors.get(change.file) ?? []).map((error) =>
@@ -117,7 +127,7 @@ export class Verifier {
       const faults =
         compileFaults.length > 0
           ? compileFaults
-          : differencesBetween(trial.results, results.get(change.file) ?? []);
+          : await this.#faultsIn(trial, results.get(change.file) ?? []);
       const [first] = faults;
       if (!first) {
         this.#unverified.delete(trial);
@@ -131,6 +141,44 @@ export class Verifier {
           : await nextTry(trial, faults, isAboutTypes ? "statesEveryType" : "settles");
       if (!next || next.output === change.source) this.#restore(trial, first.text);
       else writeSource(change.file, (trial.change = next).output);
+    }
+  }
+
+  /** What differs from the original's results. A flaky test counts only while its describe is converted. */
+  async #faultsIn(trial: Trial, results: Results): Promise<Difference[]> {
+    const { change, isFlaky } = trial;
+    const differences = differencesBetween(trial.results, results);
+    const unknown = differences.filter(({ key }) => !isFlaky.has(key));
+    if (unknown.length > 0) await this.#rerun(trial, results, unknown);
+    const isConverted = ({ title }: Difference): boolean =>
+      change.roots.some((root) => root.title === undefined || root.title === title);
+    const command = `npx minutest-jest flaky ${shellWord(displayName(change.file))}`;
+    return differences.flatMap((difference) => {
+      if (!isFlaky.get(difference.key)) return [difference];
+      const text = `the results of ${difference.subject} differ between runs of the same code. To find out why: ${command}`;
+      return isConverted(difference) || difference.key === WHOLE_FILE.key ? [{ ...difference, text }] : [];
+    });
+  }
+
+  /** Runs both texts again, so that the conversion does not get the blame for chance. */
+  async #rerun(
+    { change, results: before, isFlaky }: Trial,
+    after: Results,
+    differences: readonly Difference[],
+  ): Promise<void> {
+    const { file, source, output } = change;
+    for (const { key } of differences) isFlaky.set(key, false);
+    for (let run = 0; run < RERUNS && differences.some(({ key }) => !isFlaky.get(key)); run++) {
+      this.report.progress(`Running ${displayName(file)} again, as its results differed`);
+      for (const [text, first] of [
+        [source, before],
+        [output, after],
+      ] as const) {
+        writeSource(file, text);
+        const again = (await runTests(this.jest, [file])).get(file) ?? [];
+        if (ranNone(first) && ranNone(again)) continue;
+        for (const { key } of differencesBetween(first, again)) isFlaky.set(key, true);
+      }
     }
   }
 
@@ -175,20 +223,30 @@ export class Verifier {
   }
 }
 
-/** Converts the file again. Each describe at fault gets `remedy` or, if it has had that, is left alone. */
+/** Converts the file again. Each describe at fault gets `remedy` or, if it has had that or has a flaky test, is left alone. */
 async function nextTry(
   trial: Trial,
   faults: readonly Difference[],
   remedy: "settles" | "statesEveryType",
 ): Promise<Change | undefined> {
-  const { change, advice } = trial;
+  const { change, advice, isFlaky } = trial;
   const blamed = new Map<number, string>();
-  for (const { title, text } of faults.toReversed())
-    for (const { id } of rootsFor(change.roots, title)) blamed.set(id, text);
+  const hasFlakyTest = new Set<number>();
+  for (const { title, key, text } of faults.toReversed()) {
+    for (const { id } of rootsFor(change.roots, title)) {
+      if (!hasFlakyTest.has(id)) blamed.set(id, text);
+      if (isFlaky.get(key)) hasFlakyTest.add(id);
+    }
+  }
   if (blamed.size === 0) return undefined;
   for (const [id, text] of blamed) {
     const given = advice.get(id) ?? {};
-    advice.set(id, given[remedy] ? { refusal: `restored, because ${text}` } : { ...given, [remedy]: true });
+    advice.set(
+      id,
+      given[remedy] || hasFlakyTest.has(id)
+        ? { refusal: `restored, because ${text}` }
+        : { ...given, [remedy]: true },
+    );
   }
   const next = await changeFor(change.file, change.source, advice);
   // If the remedy changes nothing, there is no need to run it.
@@ -210,5 +268,10 @@ function asDifference({ line, code, text }: CompilerError, { output, roots }: Ch
   const position = ({ title }: Root): number =>
     Math.max(...[...`"'`].map((quote) => above.lastIndexOf(`${quote}${title}${quote},`)));
   const nearest = roots.filter((root) => position(root) >= 0).sort((a, b) => position(b) - position(a))[0];
-  return { title: nearest?.title, text: `it would not compile: ${code}: ${text.slice(0, 300)}` };
+  return {
+    ...WHOLE_FILE,
+    key: code,
+    title: nearest?.title,
+    text: `it would not compile: ${code}: ${text.slice(0, 300)}`,
+  };
 }

@@ -3,7 +3,7 @@ import MagicString from "magic-string";
 import { endOf, startOf } from "../syntax/nodes";
 
 // Such a comment belongs to all that follows it, and what is put above it would fall outside.
-const OPENS_REGION: RegExp = /^\/[/*].*(#region|[-:](start|begin)\b|(eslint|tslint)[-:]disable(?!-))/;
+export const OPENS_REGION: RegExp = /^\/[/*].*(#region|[-:](start|begin)\b|(eslint|tslint)[-:]disable(?!-))/;
 
 /** Edits a source text in its own style. */
 export class Editor extends MagicString {
@@ -175,10 +175,11 @@ export class Editor extends MagicString {
   }
 
   /** Removes a statement and its line comments, and returns their text with `indent` in place of their own. */
-  cutStatement(node: Node, indent: string): string {
+  cutStatement(node: Node, indent: string, replacement?: string): string {
     const range = { start: this.startWithComments(node), end: endOf(node) };
     const own = this.indentAt(startOf(node));
-    this.removeStatement(range as Node);
+    if (replacement === undefined) this.removeStatement(range as Node);
+    else this.overwrite(range.start, range.end, own + replacement);
     return this.original.slice(range.start, range.end).replace(new RegExp(`^(?:${own})?(?=.)`, "gm"), indent);
   }
 

@@ -1,10 +1,12 @@
 import type { Node, Statement } from "@babel/types";
 import { mayNarrow } from "../analysis/declared-types";
 import { declarationsNeededBy, namesDeclaredBy } from "../analysis/factory-needs";
+import { addsOnlyFields } from "../analysis/independent-fields";
 import type { ConversionPlan } from "../analysis/plan";
 import type { Step } from "../suite/steps";
-import { isWithin, type Block, type Suite } from "../suite/suite";
+import { isWithin, treeAt, type Block, type Suite } from "../suite/suite";
 import type { Variable } from "../suite/variables";
+import { resolveNames } from "../syntax/names";
 import { contains, namesIn } from "../syntax/nodes";
 import type { Editor } from "./editor";
 
@@ -18,6 +20,8 @@ export interface Lift {
   readonly needsBraces: boolean;
   /** The fixture's type is what the factory returns. Otherwise the `describe` states it. */
   readonly isInferred: boolean;
+  /** It is written as an object of fields, which a formatter indents less than a function. */
+  readonly isFields: boolean;
   /** A root's factory is a function above it, so that a formatter need not indent the whole suite anew. */
   readonly name: string | undefined;
 }
@@ -45,7 +49,8 @@ export function planLifts(editor: Editor, suite: Suite, plan: ConversionPlan, fi
       const isNamed = !block.parent && !tree.settles && isStatement && statement.parent.type === "Program";
       const suffix = plan.trees.size > 1 ? capitalised(firstField.name) : "";
       const name = isNamed ? editor.newName(`setUp${suffix}`) : undefined;
-      lifts.set(block, { derives, declarations, needsBraces, isInferred, name });
+      const isFields = derives && isInferred && addsOnlyFields(suite, factory, steps, editor.original);
+      lifts.set(block, { derives, declarations, needsBraces, isInferred, isFields, name });
     }
   }
   return lifts;
@@ -105,7 +110,15 @@ class NamesInFile {
       for (const node of namesIn(this.suite.program.node))
         (this.#places.get(node.name) ?? this.#places.set(node.name, []).get(node.name))?.push(node);
     }
-    const isBeside = (node: Node): boolean => contains(call.scope.block, node) && !contains(fn.node, node);
+    const isBeside = (node: Node): boolean =>
+      contains(call.scope.block, node) && !contains(fn.node, node) && !this.#isLocal(name, node);
     return call.scope.hasBinding(name) || (this.#places.get(name) ?? []).some(isBeside);
+  }
+
+  /** Whether the name is in a test or hook that declares it for itself. */
+  #isLocal(name: string, node: Node): boolean {
+    const unit = treeAt(this.suite, node)?.units.find(({ fn }) => contains(fn.node, node));
+    const names = unit && resolveNames(unit.fn.node, new Set([name]));
+    return names !== undefined && names.declared.length > 0 && !names.free.has(name);
   }
 }

@@ -4,6 +4,7 @@ import { treeAt, type Suite } from "../suite/suite";
 import { moduleOf } from "../syntax/nodes";
 import { isTypeScript } from "../syntax/parse";
 import { Editor } from "./editor";
+import { findHooksPlace } from "./file-hooks";
 import { FixtureTypes } from "./fixture-types";
 import { planLifts, type Lift, type Lifts } from "./lifts";
 import { dropImportsOfDone, writeDoneHelper } from "./write-done";
@@ -43,7 +44,14 @@ export function writeFile(
   if (types.isTypeScript) types.write(blocks);
   removeDeclarations(editor, plan);
   for (const [step, factory] of written.flatMap(({ lifted }) => [...lifted]))
-    writeLift(editor, step, factory, lifts.get(step.block) as Lift, types.aliasOf(step.block));
+    writeLift(
+      editor,
+      step,
+      factory,
+      lifts.get(step.block) as Lift,
+      types.aliasOf(step.block),
+      findHooksPlace(suite, source),
+    );
   editor.closeGaps();
   for (const block of blocks.toReversed()) if (lifts.get(block)?.needsBraces) writeBraces(editor, block);
   const imports = new Set(written.flatMap((each) => [...each.imports]).sort());

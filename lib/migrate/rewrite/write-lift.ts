@@ -6,13 +6,20 @@ import type { Editor } from "./editor";
 import type { Lift } from "./lifts";
 import type { FactoryCode } from "./write-factory";
 
-/** Takes a block's first hooks out of it, and makes `factory` an argument of its `describe`. */
+/** A function, or an object of fields. */
+export type LiftedCode = FactoryCode | { readonly body: string };
+
+/**
+ * Takes a block's first hooks out of it, and makes `factory` an argument of its `describe`.
+ * A factory with a name is written above the `describe` or, if the hooks came from elsewhere in the file, at `place`.
+ */
 export function writeLift(
   editor: Editor,
   { block, units }: Step,
-  { parameter, body, isAsync }: FactoryCode,
+  factory: LiftedCode,
   { declarations, name }: Lift,
   alias: string | undefined,
+  place: Node | undefined,
 ): void {
   const { newline, semicolon } = editor;
   const statement = block.call.parent;
@@ -35,16 +42,22 @@ export function writeLift(
     if (comments) parts.push(indent + movedOut(comments, call.parent) + newline);
   }
 
-  const code = movedOut(body, units[0].call.node);
+  const code = movedOut(factory.body, units[0].call.node);
+  const isAsync = "isAsync" in factory && factory.isAsync;
   const prefix = isAsync ? "async " : "";
   if (name) parts.push(`${prefix}function ${name}() ${code}${newline}${newline}`);
   if (alias) {
     const result = `ReturnType<typeof ${name}>`;
     parts.push(`type ${alias} = ${isAsync ? `Awaited<${result}>` : result}${semicolon}${newline}${newline}`);
   }
-  editor.appendLeft(startOf(block.fn.node), `${name ?? `${prefix}(${parameter}) => ${code}`}, `);
-  const top = editor.startWithComments(statement, true);
+  const argument = name ?? ("parameter" in factory ? `${prefix}(${factory.parameter}) => ${code}` : code);
+  editor.appendLeft(startOf(block.fn.node), `${argument}, `);
   const text = parts.join("");
+  if (place && name && declarations.length === 0) {
+    editor.overwrite(startOf(place), endOf(place), text.trimEnd());
+    return;
+  }
+  const top = editor.startWithComments(statement, true);
   editor.appendRight(top, top === startOf(statement) && indent ? text.trimStart() + indent : text);
 }
 

@@ -7,7 +7,9 @@ import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
 import type { Lifts } from "./lifts";
 import { braced, unusedName } from "./names";
-import { composeFactory, writeFactory, type FactoryCode } from "./write-factory";
+import { composeFactory, writeFactory } from "./write-factory";
+import { composeFields } from "./write-fields";
+import type { LiftedCode } from "./write-lift";
 import { isPointless, writeStep } from "./write-step";
 
 /** `describe`, unless the file still needs Jest's own. */
@@ -19,7 +21,7 @@ export interface WrittenTree {
   readonly imports: ReadonlySet<string>;
   /** The mentions of `describe` that are no longer Jest's. */
   readonly describes: readonly Node[];
-  readonly lifted: ReadonlyMap<Step, FactoryCode>;
+  readonly lifted: ReadonlyMap<Step, LiftedCode>;
 }
 
 /** Rewrites one tree in place, except for its fixtures' types and the factories that leave their blocks. */
@@ -41,23 +43,28 @@ export function writeTree(
     builders.get(block)?.add(verb) ?? take(block?.parent, verb);
 
   const gone = new Set<Node>();
-  const lifted = new Map<Step, FactoryCode>();
+  const lifted = new Map<Step, LiftedCode>();
   for (const step of steps.all) {
     const [unit] = step.units;
     if (step.isFactory) {
       const inherited = steps.fieldsAt(step.block.parent);
-      const factory = composeFactory(editor, step, inherited, types);
+      const lift = lifts.get(step.block);
       for (const { name } of step.units) gone.add(name.node);
-      if (lifts.has(step.block)) {
-        lifted.set(step, factory);
-        if (lifts.get(step.block)?.derives) take(step.block.parent, "describe");
+      if (lift) {
+        lifted.set(
+          step,
+          lift.isFields
+            ? { body: composeFields(editor, step, types) }
+            : composeFactory(editor, step, inherited, types),
+        );
+        if (lift.derives) take(step.block.parent, "describe");
         continue;
       }
       const verb =
         step.provides.size === 0 ? "beforeEach" : inherited.length > 0 ? "deriveFixture" : "fixture";
       const local =
         verb === "beforeEach" ? verb : editor.freeName(verb, verb === "fixture" ? "makeFixture" : "derive");
-      writeFactory(editor, step, factory, local);
+      writeFactory(editor, step, composeFactory(editor, step, inherited, types), local);
       take(step.block, local === verb ? verb : `${verb}: ${local}`);
     } else if (isPointless(step)) {
       editor.removeStatement(unit.call.parent);

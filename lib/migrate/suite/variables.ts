@@ -49,19 +49,34 @@ export interface Helper {
 
 export function findVariables(suite: Suite): { variables: Variable[]; helpers: Helper[] } {
   const tracer = new Tracer(suite);
-  const scopes = [
-    suite.program.scope,
-    ...suite.trees.flatMap((tree) => tree.blocks.map(({ fn }) => fn.scope)),
-  ];
-  const variables = scopes
-    .flatMap((scope) => Object.values(scope.bindings))
-    .filter(({ kind }) => kind === "let" || kind === "var")
-    .filter(
-      ({ path, constantViolations }) =>
-        path.isVariableDeclarator() && constantViolations.some(tracer.isInBeforeEach),
-    )
+  const variables = assignableIn(suite)
+    .filter(({ constantViolations }) => constantViolations.some(tracer.isInBeforeEach))
     .map((binding) => tracer.trace(binding));
   return { variables, helpers: [...tracer.helpers.values()] };
+}
+
+/** The variables that only tests and other hooks assign. No fixture can hold them. */
+export function findOtherVariables(suite: Suite): Variable[] {
+  const roleAt = (path: NodePath): string | undefined =>
+    suite.callbacks.get(path.findParent(({ node }) => suite.callbacks.has(node))?.node as Node)?.role;
+  return assignableIn(suite).flatMap((binding) => {
+    const roles = binding.constantViolations.map(roleAt);
+    const index = roles.findIndex((role) => role !== undefined && role !== "describe");
+    const write = binding.constantViolations[index];
+    if (!write || roles.includes("beforeEach")) return [];
+    const variable = new Variable(binding, []);
+    variable.keep(
+      write.node,
+      `is assigned in ${roles[index] === "test" ? "a test" : roles[index]}, and in no beforeEach`,
+    );
+    return [variable];
+  });
+}
+
+function assignableIn({ program, trees }: Suite): Binding[] {
+  return [program.scope, ...trees.flatMap((tree) => tree.blocks.map(({ fn }) => fn.scope))]
+    .flatMap((scope) => Object.values(scope.bindings))
+    .filter(({ kind, path }) => (kind === "let" || kind === "var") && path.isVariableDeclarator());
 }
 
 export function inDeclaredOrder(variables: Iterable<Variable>): Variable[] {
