@@ -6,6 +6,7 @@ import type { TrialConfig } from "../jest/trial-hook";
 import { LONGEST_DELAY, now } from "../lifecycle/steps/clock";
 import { inheritedFlags } from "../scopes/node-flags";
 import { LISTEN_EVENT } from "../scopes/protocol";
+import { killTreeOnWindows, signal } from "../util/process-tree";
 import type { Counters, Job, Status, TrialEvent, TrialPlan, TrialResult, TrialSettings } from "./protocol";
 import { declaredOrder } from "./search/orders";
 
@@ -121,11 +122,9 @@ export class TrialProcess {
   stop(): void {
     const child = this.#child;
     this.#child = undefined;
-    try {
-      if (child?.pid) process.kill(process.platform === "win32" ? child.pid : -child.pid, "SIGKILL");
-    } catch {
-      // It has gone already.
-    }
+    if (!child?.pid) return;
+    if (process.platform !== "win32") signal(-child.pid, "SIGKILL");
+    else if (child.exitCode === null && child.signalCode === null) killTreeOnWindows(child.pid);
   }
 
   #start(): ChildProcess {

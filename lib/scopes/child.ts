@@ -1,5 +1,8 @@
 import type { Config } from "@jest/types";
 import { fork, type ChildProcess } from "node:child_process";
+import type { Socket } from "node:net";
+import { isatty } from "node:tty";
+import { killTreeOnWindows } from "../util/process-tree";
 import { Channel } from "./channel";
 import { stopProcessGroup } from "./leftovers";
 import { inheritedFlags } from "./node-flags";
@@ -29,6 +32,11 @@ export interface Launch {
   readonly warn?: (text: string) => void;
 }
 
+/** On Windows, a detached process has no console, so what it writes to one is lost. */
+function needsRelay(descriptor: number): boolean {
+  return process.platform === "win32" && isatty(descriptor);
+}
+
 /** A process that answers asks, as the one that started it sees it. */
 export class Child {
   /** Resolves once the process has ended, and whatever it left running. */
@@ -43,15 +51,24 @@ export class Child {
 
   constructor(private readonly launch: Launch) {
     const { script, args, cwd, keepStdoutClear, answer } = launch;
+    const outputs = [keepStdoutClear ? 2 : 1, 2];
     this.#process = fork(script, args, {
       cwd,
       // In a group of its own, Ctrl-C reaches neither it nor its servers, and it can close them in order.
       detached: true,
       execArgv: inheritedFlags(process.execArgv),
       serialization: "advanced",
-      stdio: ["ignore", keepStdoutClear ? 2 : 1, 2, "ipc"],
+      stdio: [
+        "ignore",
+        ...outputs.map((descriptor) => (needsRelay(descriptor) ? "pipe" : descriptor)),
+        "ipc",
+      ],
       ...{ windowsHide: true },
     });
+    for (const [index, descriptor] of outputs.entries())
+      this.#process.stdio[index + 1]?.on("data", (chunk: Buffer) =>
+        process[descriptor === 1 ? "stdout" : "stderr"].write(chunk),
+      );
     this.#channel = new Channel((message) => this.#send(message), answer);
     this.#scopeErrors = new Promise((resolve) => (this.#report = resolve));
     this.#process.on("message", (message: FromProcess) => this.#receive(message));
@@ -91,6 +108,7 @@ export class Child {
   release(): void {
     this.#process.unref();
     this.#process.channel?.unref();
+    for (const pipe of [this.#process.stdout, this.#process.stderr]) (pipe as Socket | null)?.unref();
   }
 
   #send(message: ToProcess): void {
@@ -113,6 +131,7 @@ export class Child {
     if (this.#silence <= limit + 2 * HEARTBEAT_MS) return;
     const which = loading ? `the limit for loading ${loading}` : "the longest limit of any of them";
     this.#handleExit(`was blocked for more than ${limit} ms, ${which}, and was killed`);
+    if (process.platform === "win32" && this.#process.pid) killTreeOnWindows(this.#process.pid);
     this.#process.kill("SIGKILL");
   }
 

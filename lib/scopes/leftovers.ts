@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import path from "node:path";
 import { nextTimer, now } from "../lifecycle/steps/clock";
+import { signal } from "../util/process-tree";
 
 const MOST_MS_TO_STOP: number = 3000;
 
@@ -9,13 +10,9 @@ export function removeSocket(socket: string): void {
   if (process.platform !== "win32") rmSync(path.dirname(socket), { recursive: true, force: true });
 }
 
-/** Returns whether anything was there. On Windows, Node ends a process's children with it. */
-export function signalGroup(leader: number | undefined, signal: NodeJS.Signals | 0): boolean {
-  try {
-    return leader !== undefined && process.platform !== "win32" && process.kill(-leader, signal);
-  } catch {
-    return false;
-  }
+/** Returns whether anything was there. Windows has no process groups. */
+export function signalGroup(leader: number | undefined, name: NodeJS.Signals | 0): boolean {
+  return leader !== undefined && process.platform !== "win32" && signal(-leader, name);
 }
 
 /** Stops what a factory started and no tear-down stopped, by force if it must. */

@@ -1,0 +1,28 @@
+import type { ChildProcess } from "node:child_process";
+import { subscribe } from "node:diagnostics_channel";
+import { killTreeOnWindows } from "../../util/process-tree";
+
+/**
+ * On Windows, Node ends its own children when it exits, but not theirs, such as a server that a shell has started.
+ * Those can be found only while the child lives, so they are stopped when it is killed, or when this process exits.
+ */
+export function stopDescendantsWithChildren(): void {
+  const running = new Set<ChildProcess>();
+  const stop = (child: ChildProcess): boolean => {
+    const { pid } = child;
+    if (!running.delete(child) || pid === undefined) return false;
+    killTreeOnWindows(pid);
+    return true;
+  };
+  subscribe("child_process", (message) => {
+    const child = (message as { process: ChildProcess }).process;
+    const kill = child.kill.bind(child);
+    running.add(child.once("exit", () => running.delete(child)));
+    child.kill = (signal): boolean => {
+      if (signal === 0 || !stop(child)) return kill(signal);
+      kill(signal);
+      return Object.assign(child, { killed: true }).killed;
+    };
+  });
+  process.on("exit", () => running.forEach(stop));
+}
