@@ -8,7 +8,63 @@ import type { Combine, DefineFixture, ForAllTests, ForEachTest } from "./types/n
 export type { TestInfo } from "./model/test-info";
 export type { TestNode } from "./model/test-node";
 export type { ContextBuilder, TestBuilder } from "./types/builders";
-export type { NamedFixture } from "./types/named";
+export type { LastingFixture, NamedFixture } from "./types/named";
+
+// Few people write these. Under `declaration: true`, the compiler has to name them for a value that a project exports.
+export type { PollOptions, Resource } from "./model/test-info";
+export type { Mode } from "./model/test-node";
+export type { Approve, ApproveOptions, Sample } from "./types/approvals";
+export type {
+  ContextEach,
+  DerivedContext,
+  NamedRoot,
+  NestedContext,
+  ReplacingContext,
+  RootContext,
+  RootEach,
+  RowContext,
+  RowRoot,
+} from "./types/builders";
+export type {
+  Awaitable,
+  Body,
+  Columns,
+  Factory,
+  KeyOfAny,
+  Name,
+  NoUnknownFields,
+  Replacement,
+  TestOptions,
+  Timeout,
+} from "./types/callbacks";
+export type {
+  Arbitrary,
+  CaseOptions,
+  GivenStep,
+  GivenSteps,
+  Property,
+  PropertyOptions,
+  RowScenario,
+  Rules,
+  Scenario,
+  ScenarioEach,
+  Skippable,
+  Stateful,
+  StatefulOptions,
+  Steps,
+  Theory,
+} from "./types/cases";
+export type {
+  Combine,
+  DefineFixture,
+  Fields,
+  FixtureOptions,
+  ForAllTests,
+  ForEachTest,
+  Override,
+  ValuesOf,
+} from "./types/named";
+export type { ReplacingTest, RowTest, Test, TestEach } from "./types/tests";
 
 type Verb = (...args: unknown[]) => unknown;
 
@@ -46,16 +102,39 @@ function withEach(mode: Mode): object {
   return Object.assign(rootVerb(mode), { each: (...table: unknown[]): Verb => rootVerb(mode, table) });
 }
 
-/** Declares a tree of contexts whose tests each get a fresh fixture. */
+/**
+ * Declares a context whose tests each get a fresh fixture. It is another spelling of `describe`, for a file that also needs Jest's.
+ * @example
+ * rootContext("a stack", () => ["apple"], ({ it }) => {
+ *   it("pops its item", (stack) => expect(stack.pop()).toBe("apple"));
+ * });
+ */
 export const rootContext = Object.assign(withEach("run"), {
   skip: withEach("skip"),
   only: withEach("only"),
 }) as RootContext;
 
-/** `rootContext`, under the name that gives it a run button in editors. */
+/**
+ * Declares a context: a group of tests that each get a fresh fixture, which is the value that they work on.
+ * The function before the block makes that fixture. Without it, state the type and call the builder's `fixture`.
+ * @example
+ * describe("a stack", () => ["apple"], ({ it }) => {
+ *   it("pops its item", (stack) => expect(stack.pop()).toBe("apple"));
+ *   it("is new for each test", (stack) => expect(stack).toEqual(["apple"]));
+ * });
+ */
 export const describe: RootContext = rootContext;
 
-/** Unless `condition` holds, skips the test, or drops the case of a theory or property. */
+/**
+ * Unless `condition` holds, skips the test, or drops the running case of a theory or property. It narrows types as an assertion does.
+ * @example
+ * describe("division", ({ theory }) => {
+ *   theory("gives 1 for equal numbers", { n: [-1, 0, 2] }, (_, { n }) => {
+ *     assume(n !== 0);
+ *     expect(n / n).toBe(1);
+ *   });
+ * });
+ */
 export function assume(condition: unknown, reason?: string): asserts condition {
   if (!condition) throw host(assume).falseAssumption(reason);
 }
@@ -71,7 +150,17 @@ function framesAbove(caller: Verb): Frame[] {
   }
 }
 
-/** Declares a fixture that is built when first asked for, once for each test, file, worker or run. */
+/**
+ * Declares a named fixture: one that any file can use, and that is built when a test first asks for it.
+ * The option `scope` says whether it is built for each test, which is the default, or once for a file, a worker or the run.
+ * @example
+ * const prices = defineFixture("prices", () => new Map([["tea", 3]]), { scope: "file" });
+ * const bill = defineFixture("bill", async (t) => [(await prices(t)).get("tea")]);
+ *
+ * describe("a bill", bill, ({ it }) => {
+ *   it("has the tea", (items) => expect(items).toEqual([3]));
+ * });
+ */
 export const defineFixture = function define(...args: unknown[]): Verb {
   const declaration: Declaration = { args, names, site: errorFrom(define), frames: framesAbove(define) };
   hostIfAny()?.define(declaration);
@@ -96,16 +185,36 @@ function providing(name: "forEachTest" | "forAllTests"): (...args: unknown[]) =>
   };
 }
 
-/** Builds a named fixture for each test of the block, Jest's own tests too. The result gives the running test's value. */
+/**
+ * Builds a named fixture for each test of the block, Jest's own tests too. It returns a function that gives the running test's value.
+ * @example
+ * const basket = forEachTest(defineFixture("basket", (): string[] => []));
+ *
+ * test("takes an item", () => expect(basket().push("tea")).toBe(1));
+ */
 export const forEachTest = providing("forEachTest") as ForEachTest;
 
 /**
- * As `forEachTest`, for a fixture of the file's scope or wider. It is built before the block's first `beforeAll`, which can read it.
- * @example const db = forAllTests(database); beforeAll(() => migrate(db()));
+ * Builds a named fixture of the file's scope or wider before the block's first `beforeAll`.
+ * It returns a function that gives the value to those hooks, and to the block's tests.
+ * @example
+ * const prices = forAllTests(defineFixture("prices", () => new Map<string, number>(), { scope: "file" }));
+ *
+ * beforeAll(() => void prices().set("tea", 3));
+ * test("knows the price of tea", () => expect(prices().get("tea")).toBe(3));
  */
 export const forAllTests = providing("forAllTests") as ForAllTests;
 
-/** One factory from several: `combine({ db, user })` builds `{ db, user }`, in key order. */
+/**
+ * Makes one fixture of several. `combine({ user, cart })` builds them in that order, and gives `{ user, cart }`.
+ * @example
+ * const user = defineFixture("user", () => "guest");
+ * const cart = defineFixture("cart", (): string[] => []);
+ *
+ * describe("a visit", combine({ user, cart }), ({ it }) => {
+ *   it("starts with nothing", ({ user, cart }) => expect([user, cart]).toEqual(["guest", []]));
+ * });
+ */
 export const combine = function combineParts(parts: unknown): Verb {
   const isRecord = typeof parts === "object" && parts !== null && !Array.isArray(parts);
   const entries = isRecord ? Object.entries(parts) : [];

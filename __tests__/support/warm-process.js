@@ -42,8 +42,8 @@ function finishRun(cwd, earlierListeners) {
   if (isSpoilt || process.memoryUsage().heapUsed > MOST_BYTES_OF_HEAP) return;
   for (const file of Object.keys(require.cache)) if (file.startsWith(cwd)) delete require.cache[file];
   // This process outlives the run that measures coverage, so what it wrote on exit would come too late.
-if (process.env.NODE_V8_COVERAGE) require("node:v8").takeCoverage();
-reply(process.exitCode ?? 0, true);
+  if (process.env.NODE_V8_COVERAGE) require("node:v8").takeCoverage();
+  reply(process.exitCode ?? 0, true);
   process.exitCode = undefined;
   startRun();
 }

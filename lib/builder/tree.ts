@@ -65,7 +65,7 @@ export function beginCall(state: BuilderState, name: string, verb: Verb): Call {
   if (innermost === state) return new Call(name, siteOf(verb), open);
   if (innermost && builders.includes(state)) {
     return new Call(name, siteOf(verb), open).refuse(
-      `comes from the builder of ${labelOf(state.context)}, whose fixture has another type than in this derivedContext. ` +
+      `comes from the builder of ${labelOf(state.context)}, whose fixture has another type than here. ` +
         `Take ${name} from the builder that the block of ${labelOf(innermost.context)} is handed.`,
     );
   }

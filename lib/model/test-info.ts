@@ -11,52 +11,129 @@ export type Resource =
 type MustBeClosable =
   "t.use() needs close(), Symbol.dispose or Symbol.asyncDispose: close anything else with t.defer(() => …)";
 
-interface PollOptions {
+export interface PollOptions {
   /** For how many milliseconds to go on trying. The default is 1000. */
   readonly timeout?: number | undefined;
   /** The milliseconds between two tries. The default is 50. */
   readonly interval?: number | undefined;
 }
 
-/** The running test. Its members can be destructured. */
+/** The running test, which callbacks get as `t`. Its members can be destructured. */
 export interface TestInfo {
   /** The test's own title. */
   readonly name: string;
   /** The titles from the outermost block down to the test's own. */
   readonly path: readonly string[];
-  /** 1 at first, and one more at each retry. */
+  /** Which attempt this is: 1 at first, and one more at each retry. */
   readonly attempt: number;
-  /** Aborts when a step exceeds its time limit. */
+  /** A signal that aborts when a step exceeds its time limit. Pass it to `fetch` and the like. */
   readonly signal: AbortSignal;
-  /** What has failed the test so far. */
+  /** The errors that have failed the test so far. A tear-down can read it to learn the outcome. */
   readonly errors: readonly unknown[];
-  /** Stops the test, tears it down and reports it as skipped. */
+  /**
+   * Stops the test, runs its tear-down and reports it as skipped.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it("pops its item", (stack, t) => {
+   *     if (stack.length === 0) t.skip("there is nothing to pop");
+   *     expect(stack.pop()).toBe("apple");
+   *   });
+   * });
+   */
   readonly skip: (reason?: string) => never;
-  /** Runs `cleanUp` when the current level closes, last in, first out. */
+  /**
+   * Has `cleanUp` run after the test, even if that fails. Clean-ups run in the reverse of the order that they were added in.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it("is polled", (stack, t) => {
+   *     const timer = setInterval(() => stack.pop(), 1000);
+   *     t.defer(() => clearInterval(timer));
+   *     expect(stack).toHaveLength(1);
+   *   });
+   * });
+   */
   readonly defer: (cleanUp: () => unknown) => void;
   /**
    * Marks the running case of a theory or property, for the option `cover` to count. Outside a case it does nothing.
-   * @example if (list.length === 0) t.label("empty");
+   * @example
+   * describe("a stack", () => ["apple"], ({ theory }) => {
+   *   theory("takes any text", { item: ["", "pear"] }, (stack, { item }, t) => {
+   *     if (item === "") t.label("empty");
+   *     expect(stack.push(item)).toBe(2);
+   *   }, { cover: ["empty"] });
+   * });
    */
   readonly label: (name: string) => void;
   /**
    * Compares a value with a file, named from the test file's folder. As with a snapshot, `jest -u` updates it.
-   * @example t.approve("summary.txt", ledger.summary());
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it("is listed", (stack, t) => t.approve("stack.txt", stack.join("\n")));
+   * });
    */
   readonly approve: (file: string, value: unknown) => void;
-  /** A number from 0 up to 1, seeded by Jest's `--seed` and the test's full name. */
+  /**
+   * Returns a number from 0 up to 1. Jest's `--seed` and the test's full name decide the sequence, so a failure can be replayed.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it("takes any number", (stack, t) => expect(stack.push(String(t.random()))).toBe(2));
+   * });
+   */
   readonly random: () => number;
-  /** Resolves once the pending promise callbacks have run, also under fake timers. */
+  /**
+   * Resolves once the pending promise callbacks have run, also under fake timers.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it("is emptied in the background", async (stack, t) => {
+   *     void Promise.resolve().then(() => stack.pop());
+   *     await t.settle();
+   *     expect(stack).toEqual([]);
+   *   });
+   * });
+   */
   readonly settle: () => Promise<void>;
-  /** Calls `check` until it neither throws nor gives `false`: 50 ms apart and for 1 s, on real timers. */
+  /**
+   * Calls `check` again and again until it neither throws nor returns `false`. It tries every 50 ms for 1 s, on real timers.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it("is emptied soon", async (stack, t) => {
+   *     setTimeout(() => stack.pop(), 100);
+   *     await t.eventually(() => expect(stack).toEqual([]));
+   *   });
+   * });
+   */
   readonly eventually: <R>(check: () => R, options?: PollOptions) => Promise<Exclude<Awaited<R>, false>>;
-  /** Polls as `eventually` does, until `check` gives a truthy value, and resolves to that value. */
+  /**
+   * Calls `check` again and again, as `eventually` does, until it returns a truthy value. It resolves to that value.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it("gets a pear soon", async (stack, t) => {
+   *     setTimeout(() => stack.push("pear"), 100);
+   *     expect(await t.until(() => stack[1])).toBe("pear");
+   *   });
+   * });
+   */
   readonly until: <R>(
     check: () => R,
     options?: PollOptions,
   ) => Promise<Exclude<NonNullable<Awaited<R>>, false>>;
-  /** Fails the test if `check` throws, rejects or gives `false`, and lets it go on. */
+  /**
+   * Fails the test if `check` throws, rejects or returns `false`, but lets the test go on, so that one run shows every failure.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it("holds one apple", (stack, t) => {
+   *     t.soft(() => expect(stack).toHaveLength(1));
+   *     t.soft(() => expect(stack[0]).toBe("apple"));
+   *   });
+   * });
+   */
   readonly soft: <R>(check: () => R) => R extends PromiseLike<unknown> ? Promise<void> : void;
-  /** Returns `resource` and defers its `Symbol.asyncDispose`, `Symbol.dispose` or `close`. */
+  /**
+   * Returns `resource`, and closes it after the test with its `Symbol.asyncDispose`, `Symbol.dispose` or `close`.
+   * @example
+   * describe("a channel", (t) => t.use(new BroadcastChannel("news")), ({ it }) => {
+   *   it("has its name", (channel) => expect(channel.name).toBe("news"));
+   * });
+   */
   readonly use: <R extends Resource | MustBeClosable>(resource: R) => R;
 }

@@ -7,13 +7,16 @@ export interface Sample {
   readonly path: string;
   /** Its UTF-8 text, with no byte-order mark, and with `\n` at each line's end. Reading it throws for any other encoding. */
   readonly text: string;
+  /** Its content as it is on the disk. */
   readonly bytes: Uint8Array;
 }
 
-interface ApproveOptions {
+export interface ApproveOptions {
   /** The ending of the approved files, with its dot. The default is `".txt"`. */
   readonly extension?: string | undefined;
+  /** Each step's time limit in milliseconds. The default is Jest's. */
   readonly timeout?: number | undefined;
+  /** How many more times to try each test while it fails. */
   readonly retries?: number | undefined;
 }
 

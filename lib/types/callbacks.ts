@@ -8,11 +8,22 @@ export type Name =
   string | number | ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
 
 /** Each step's time limit, in milliseconds. */
-export type Timeout = number | { readonly timeout?: number | undefined };
+export type Timeout =
+  | number
+  | {
+      /** The time limit in milliseconds. The default is that of the test. */
+      readonly timeout?: number | undefined;
+    };
 
 /** A test's time limit, and how many more times to try it while it fails. */
 export type TestOptions =
-  number | { readonly timeout?: number | undefined; readonly retries?: number | undefined };
+  | number
+  | {
+      /** Each step's time limit in milliseconds. The default is Jest's. */
+      readonly timeout?: number | undefined;
+      /** How many more times to try the test while it fails, in place of the file's `jest.retryTimes`. */
+      readonly retries?: number | undefined;
+    };
 
 export type Body<F, Result = unknown> = (this: F, fixture: F, t: TestInfo) => Result;
 

@@ -2,18 +2,36 @@ import type { TestInfo } from "../model/test-info";
 import type { Body, Columns, Name, TestOptions, Timeout } from "./callbacks";
 import type { Fields, ValuesOf } from "./named";
 
-export type Skippable<Verb> = Verb & { readonly skip: Verb; readonly only: Verb };
+export type Skippable<Verb> = Verb & {
+  /**
+   * Declares the same, but skipped. No fixture is built for it.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it, theory }) => {
+   *   theory.skip("has a limit", { n: [1, 2] }, (stack, { n }) => stack.length < n);
+   *   it("pops its item", (stack) => expect(stack.pop()).toBe("apple"));
+   * });
+   */
+  readonly skip: Verb;
+  /**
+   * Declares the same, and has the rest of the file skipped.
+   * @example
+   * describe("a stack", () => ["apple"], ({ theory }) => {
+   *   theory.only("takes anything", { item: ["", "pear"] }, (stack, { item }) => stack.push(item) === 2);
+   * });
+   */
+  readonly only: Verb;
+};
 
 type CaseBody<F, Values> = (this: F, fixture: F, values: Values, t: TestInfo) => unknown;
 
-interface CaseOptions {
+export interface CaseOptions {
   /** Each step's time limit in milliseconds. The default is Jest's. */
   readonly timeout?: number | undefined;
   /** How many more times to try the whole test while it fails. */
   readonly retries?: number | undefined;
   /**
-   * The labels that some case must get from `t.label`, or how many cases must get each.
-   * @example cover: { "back to back": 5 }
+   * The labels that some case must get from `t.label`, or the least number of cases that must get each.
+   * For instance `["empty"]`, or `{ "back to back": 5 }`.
    */
   readonly cover?: readonly string[] | Readonly<Record<string, number>> | undefined;
 }
@@ -31,14 +49,14 @@ export type Theory<out F> = <Points extends Record<keyof Points, Iterable<unknow
 ) => void;
 
 /** fast-check's `Arbitrary` by its shape, so that a file without properties loads none of its declarations. */
-interface Arbitrary<out V> {
+export interface Arbitrary<out V> {
   generate(...args: never[]): { readonly value_: V };
   shrink(...args: never[]): unknown;
 }
 
 type Generated<Inputs> = { -readonly [K in keyof Inputs]: Inputs[K] extends Arbitrary<infer V> ? V : never };
 
-interface PropertyOptions<Values> extends GeneratingOptions {
+export interface PropertyOptions<Values> extends GeneratingOptions {
   /** Cases that are tried first, on top of `runs`. */
   readonly examples?: readonly Values[] | undefined;
 }
@@ -51,15 +69,25 @@ export type Property<out F> = <Inputs extends Record<keyof Inputs, Arbitrary<unk
   options?: number | PropertyOptions<Generated<[Inputs][Inputs extends unknown ? 0 : never]>>,
 ) => void;
 
-interface StatefulOptions extends GeneratingOptions {
+export interface StatefulOptions extends GeneratingOptions {
   /** The most rules that one case runs. The default is 50. */
   readonly steps?: number | undefined;
 }
 
-interface Rules<out F> {
+export interface Rules<out F> {
   /**
-   * Something that may be done to the fixture, with generated values. A false `assume` passes over it.
-   * @example s.rule("push", { n: fc.nat() }, ({ queue, model }, { n }) => { queue.push(n); model.push(n); })
+   * Adds something that may be done to the fixture, with generated values. Pass `{}` if it needs none.
+   * A false `assume` passes over the rule, and the sequence goes on.
+   * @example
+   * describe("a counter", () => ({ count: 0 }), ({ stateful }) => {
+   *   stateful("is never negative", (s) =>
+   *     s
+   *       .rule("add", { n: fc.nat() }, (counter, { n }) => {
+   *         counter.count += n;
+   *       })
+   *       .invariant("is 0 or more", ({ count }) => count >= 0),
+   *   );
+   * });
    */
   readonly rule: <Inputs extends Record<keyof Inputs, Arbitrary<unknown>>>(
     name: Name,
@@ -67,7 +95,19 @@ interface Rules<out F> {
     body: CaseBody<F, Generated<Inputs>>,
     timeout?: Timeout,
   ) => Rules<F>;
-  /** A check that runs at the start of a case, and after each rule. */
+  /**
+   * Adds a check that runs at the start of each sequence, and after each rule. It fails by throwing or by returning `false`.
+   * @example
+   * describe("a counter", () => ({ count: 0 }), ({ stateful }) => {
+   *   stateful("is never negative", (s) =>
+   *     s
+   *       .rule("add", { n: fc.nat() }, (counter, { n }) => {
+   *         counter.count += n;
+   *       })
+   *       .invariant("is 0 or more", ({ count }) => count >= 0),
+   *   );
+   * });
+   */
   readonly invariant: (name: Name, check: Body<F>, timeout?: Timeout) => Rules<F>;
 }
 
@@ -84,11 +124,7 @@ type StepBody<F, Result extends unknown[], R = unknown> = (
   ...rest: [...Result, t: TestInfo]
 ) => R;
 
-interface GivenStep<out F, Result extends unknown[]> {
-  /**
-   * Adds fields to the fixture, for the later steps.
-   * @example s.Given("a booking", { booking: ({ diary }) => diary.book(noon) })
-   */
+export interface GivenStep<out F, Result extends unknown[]> {
   <Given extends Fields<F>>(
     text: string,
     fields: Given,
@@ -97,28 +133,91 @@ interface GivenStep<out F, Result extends unknown[]> {
   (text: string, step: StepBody<F, Result>, timeout?: Timeout): GivenSteps<F, Result>;
 }
 
-interface Steps<out F, Result extends unknown[]> {
+export interface Steps<out F, Result extends unknown[]> {
+  /**
+   * Adds a step that prepares the fixture. With an object of functions, it adds those fields for the later steps.
+   * @example
+   * describe("a diary", ({ scenario }) => {
+   *   scenario("booking", (s) =>
+   *     s
+   *       .Given("an empty diary", { diary: (): string[] => [] })
+   *       .And("a booking", ({ diary }) => diary.push("noon"))
+   *       .Then("noon is taken", ({ diary }) => expect(diary).toContain("noon")),
+   *   );
+   * });
+   */
   readonly Given: GivenStep<F, Result>;
+  /**
+   * Adds the step that acts. Later steps get its result, after the fixture.
+   * @example
+   * describe("a stack", () => ["apple"], ({ scenario }) => {
+   *   scenario("popping", (s) =>
+   *     s
+   *       .Given("a pear on top", (stack) => stack.push("pear"))
+   *       .When("it is popped", (stack) => stack.pop())
+   *       .Then("the pear comes off", (_, item) => expect(item).toBe("pear"))
+   *       .And("the apple stays", (stack) => expect(stack).toEqual(["apple"])),
+   *   );
+   * });
+   */
   readonly When: <R>(
     text: string,
     step: StepBody<F, Result, R>,
     timeout?: Timeout,
   ) => Steps<F, [result: Awaited<R>]>;
+  /**
+   * Adds a step that checks the outcome. It fails by throwing or by returning `false`.
+   * @example
+   * describe("a stack", () => ["apple"], ({ scenario }) => {
+   *   scenario("popping", (s) =>
+   *     s
+   *       .Given("a pear on top", (stack) => stack.push("pear"))
+   *       .When("it is popped", (stack) => stack.pop())
+   *       .Then("the pear comes off", (_, item) => expect(item).toBe("pear"))
+   *       .And("the apple stays", (stack) => expect(stack).toEqual(["apple"])),
+   *   );
+   * });
+   */
   readonly Then: (text: string, step: StepBody<F, Result>, timeout?: Timeout) => Steps<F, Result>;
+  /**
+   * Adds one more step of the same kind as the last.
+   * @example
+   * describe("a stack", () => ["apple"], ({ scenario }) => {
+   *   scenario("popping", (s) =>
+   *     s
+   *       .Given("a pear on top", (stack) => stack.push("pear"))
+   *       .When("it is popped", (stack) => stack.pop())
+   *       .Then("the pear comes off", (_, item) => expect(item).toBe("pear"))
+   *       .And("the apple stays", (stack) => expect(stack).toEqual(["apple"])),
+   *   );
+   * });
+   */
   readonly And: (text: string, step: StepBody<F, Result>, timeout?: Timeout) => Steps<F, Result>;
 }
 
-interface GivenSteps<out F, Result extends unknown[]> extends Steps<F, Result> {
+export interface GivenSteps<out F, Result extends unknown[]> extends Steps<F, Result> {
+  /**
+   * Adds one more step that prepares the fixture, as `Given` does.
+   * @example
+   * describe("a diary", ({ scenario }) => {
+   *   scenario("booking", (s) =>
+   *     s
+   *       .Given("an empty diary", { diary: (): string[] => [] })
+   *       .And("a booking", ({ diary }) => diary.push("noon"))
+   *       .Then("noon is taken", ({ diary }) => expect(diary).toContain("noon")),
+   *   );
+   * });
+   */
   readonly And: GivenStep<F, Result>;
 }
 
-interface RowScenario<out F, Row extends readonly unknown[]> {
+export interface RowScenario<out F, Row extends readonly unknown[]> {
   (name: Name, steps: (s: Steps<F, []>, ...row: [...Row]) => unknown, options?: TestOptions): void;
   (name: Name, steps: (s: Steps<F, []>, ...row: Columns<Row>) => unknown, options?: TestOptions): void;
 }
 
 /** A scenario for each row, with Jest's titles. The block gets `s`, then the row. */
-interface ScenarioEach<out F> {
+export interface ScenarioEach<out F> {
   <Row extends readonly [unknown, ...unknown[]]>(rows: readonly Row[]): RowScenario<F, Row>;
   <Cell>(rows: readonly (readonly Cell[])[]): RowScenario<F, Cell[]>;
   <Row>(rows: readonly Row[]): RowScenario<F, [Row]>;
@@ -130,5 +229,14 @@ interface ScenarioEach<out F> {
 
 export interface Scenario<out F> {
   (name: Name, steps: (s: Steps<F, []>) => unknown, options?: TestOptions): void;
+  /**
+   * Declares a scenario for each row of a table, with Jest's titles. The block gets `s`, and then the row.
+   * @example
+   * describe("a stack", () => ["apple"], ({ scenario }) => {
+   *   scenario.each(["pear", "plum"])("pushing a %s", (s, item) =>
+   *     s.When("it is pushed", (stack) => stack.push(item)).Then("there are two", (_, size) => size === 2),
+   *   );
+   * });
+   */
   readonly each: ScenarioEach<F>;
 }

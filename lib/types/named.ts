@@ -38,28 +38,23 @@ type OnlyData =
 type OnlyOfATest =
   "Only a fixture of the test scope can be overridden: define one that asks for this, and override that";
 
-interface Limit {
-  /** In milliseconds, for the set-up and for each step of the tear-down. */
+export interface FixtureOptions<Scope> {
+  /**
+   * How long the value lasts: `"test"`, which is the default, `"file"`, `"worker"` or `"run"`.
+   * The last two are built in another process, so their value must be plain data.
+   */
+  readonly scope: Scope;
+  /** The time limit in milliseconds, for the set-up and for each step of the tear-down. The default is the test's, or 60 s in a wider scope. */
   readonly timeout?: number | undefined;
 }
 
 export interface DefineFixture {
+  <V>(name: string, build: Factory<V>, options?: number | Partial<FixtureOptions<"test">>): NamedFixture<V>;
+  <V>(name: string, build: Factory<V>, options: FixtureOptions<"test" | "file">): LastingFixture<V>;
   <V>(
     name: string,
     build: Factory<V>,
-    options?: number | (Limit & { readonly scope?: "test" }),
-  ): NamedFixture<V>;
-  <V>(
-    name: string,
-    build: Factory<V>,
-    options: Limit & { readonly scope: "test" | "file" },
-  ): LastingFixture<V>;
-  <V>(
-    name: string,
-    build: Factory<V>,
-    options: Limit & {
-      readonly scope: "test" | "file" | ([V] extends [Data<V>] ? "worker" | "run" : OnlyData);
-    },
+    options: FixtureOptions<"test" | "file" | ([V] extends [Data<V>] ? "worker" | "run" : OnlyData)>,
   ): LastingFixture<V>;
 }
 

@@ -1,7 +1,7 @@
 import type { TestInfo } from "../model/test-info";
 import type { Body, Columns, Name, Replacement, TestOptions } from "./callbacks";
 
-interface RowTest<F, Row extends readonly unknown[]> {
+export interface RowTest<F, Row extends readonly unknown[]> {
   (
     name: Name,
     body: (this: F, fixture: F, ...row: [...Row, TestInfo]) => unknown,
@@ -28,12 +28,56 @@ export interface TestEach<out F> {
 /** Declares a test. Modifiers combine in any order. */
 export interface Test<out F> {
   (name: Name, body: Body<F>, options?: TestOptions): void;
+  /**
+   * Declares a test that is skipped. No fixture is built for it.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it.skip("has a limit", (stack) => expect(() => stack.push("pear")).toThrow());
+   *   it("pops its item", (stack) => expect(stack.pop()).toBe("apple"));
+   * });
+   */
   readonly skip: Test<F>;
+  /**
+   * Declares a test that runs, while the rest of the file is skipped.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it.only("pops its item", (stack) => expect(stack.pop()).toBe("apple"));
+   * });
+   */
   readonly only: Test<F>;
-  /** Passes if the body fails. A broken fixture still fails it. */
+  /**
+   * Declares a test that passes only if its body fails. An error in its set-up or tear-down still fails it.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it.failing("has a limit", (stack) => expect(() => stack.push("pear")).toThrow());
+   * });
+   */
   readonly failing: Test<F>;
+  /**
+   * Declares a test that runs at the same time as other concurrent ones. Each has its own fixture and hooks.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it.concurrent("pops its item", async (stack) => expect(stack.pop()).toBe("apple"));
+   *   it.concurrent("has its item", async (stack) => expect(stack).toEqual(["apple"]));
+   * });
+   */
   readonly concurrent: Test<F>;
+  /**
+   * Declares a test for each row of a table, with Jest's titles. The body gets the fixture, and then the row.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it.each(["pear", "plum"])("takes a %s", (stack, item) => expect(stack.push(item)).toBe(2));
+   * });
+   */
   readonly each: TestEach<F>;
+  /**
+   * Notes a test that is yet to be written.
+   * @example
+   * describe("a stack", () => ["apple"], ({ it }) => {
+   *   it.todo("has a limit");
+   *   it("pops its item", (stack) => expect(stack.pop()).toBe("apple"));
+   * });
+   */
   readonly todo: (name: string) => void;
 }
 
@@ -42,6 +86,13 @@ export interface ReplacingTest<in out F> extends Test<F> {
   readonly only: ReplacingTest<F>;
   readonly failing: ReplacingTest<F>;
   readonly concurrent: ReplacingTest<F>;
-  /** A test whose result replaces the fixture, for `after` to see. */
+  /**
+   * Declares a test whose result replaces the fixture, for the `after` hooks to check.
+   * @example
+   * describe("a word", () => "tea", ({ after, it }) => {
+   *   it.returning("can be shouted", (word) => word.toUpperCase());
+   *   after((word) => expect(word).toHaveLength(3));
+   * });
+   */
   readonly returning: <R extends F>(name: Name, body: Replacement<F, R>, options?: TestOptions) => void;
 }

@@ -171,7 +171,7 @@ export class Compilation {
     const isOfOverlay = ({ code, pos }: Native.Diagnostic): boolean =>
       lacksInterop && [1202, 1294].includes(code) && /import \* as /.test(text.slice(pos, pos + 14));
     const errors = errorsOf(checker).filter((error) => !isOfOverlay(error));
-    // A file that tsc never sees owes nothing to its `module` setting.
+    // tsc never sees a file that the tsconfig leaves out, so that file need not suit its `module` setting.
     if (errors.length > 0) return this.#opened().isSeenByTsc(file) ? errors : errorsOf(emitter);
     return MAY_BE_LOST.test(text)
       ? errorsOf(emitter).filter(({ code }) => LOST_IN_OUTPUT.includes(code))

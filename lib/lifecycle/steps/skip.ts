@@ -16,7 +16,7 @@ export class SkipSignal extends Error {
     super(
       "assume() or t.skip() tried to skip a test" +
         `${skip.reason === undefined ? "" : ` (${skip.reason})`} from outside the steps of a fixture test. ` +
-        "Call it in a test or hook declared by rootContext's verbs, and await any promise that it runs in.",
+        "Call it in a test or hook that a builder's verb has declared, and await any promise that it runs in.",
     );
     this.#skip = skip;
   }

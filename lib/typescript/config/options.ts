@@ -14,9 +14,13 @@ export interface IgnoredError {
 
 /** The transformer's options, as a config gives them. */
 export interface GivenOptions {
+  /** A tsconfig's path from `rootDir`, or compiler options that go on top of the nearest `tsconfig.json`, which is the default. */
   readonly tsconfig?: string | Readonly<Record<string, unknown>>;
+  /** With `false`, only syntax errors fail a file. The default is `true`. */
   readonly typeCheck?: boolean;
+  /** The errors that fail nothing, such as `[7006, { code: 2741, files: "src/fakes/*.ts" }]`. */
   readonly ignoreCodes?: readonly GivenIgnored[];
+  /** The name that TypeScript 7 is installed under. The default is `"typescript"`. */
   readonly compiler?: string;
 }
 
