@@ -41,7 +41,7 @@ export default defineConfig(
   },
   { files: ["examples/**"], extends: [jest.configs["flat/recommended"], minutest.configs.recommended] },
   {
-    files: ["__tests__/**", "examples/**"],
+    files: ["__tests__/**", "examples/**", "scripts/smoke/project/**"],
     plugins: { jest },
     languageOptions: { globals: globals.jest },
     rules: { "jest/no-focused-tests": "error", "jest/valid-expect": "error" },

@@ -1,5 +1,5 @@
 // Runs the end-to-end tests against real installations of the packed package.
-// Usage: node scripts/matrix.js [part of a row's label]
+// Usage: npm run test:matrix -- [part of a row's label]
 const { execFileSync, spawnSync } = require("node:child_process");
 const fs = require("node:fs");
 const os = require("node:os");
@@ -15,6 +15,8 @@ const {
   installsOn,
   pages,
 } = require("../__tests__/support/manual");
+const { copyProject, pack } = require("./smoke/install");
+const { passesUnderWine } = require("./smoke/wine");
 
 const GIT_URL = `git+${pathToFileURL(root)}`;
 // ts-jest needs 6 under the usual name, which is how a team that has both installs them.
@@ -81,9 +83,36 @@ function folder(name) {
 }
 
 function tool(name, version, executable) {
-  const directory = path.join(scratch, `${name}-${version}`);
-  if (!fs.existsSync(directory)) run(folder(`${name}-${version}`), "npm", ["install", `${name}@${version}`]);
-  return path.join(directory, "node_modules", name, "bin", executable);
+  const label = `${path.basename(name)}-${version}`;
+  if (!fs.existsSync(path.join(scratch, label))) run(folder(label), "npm", ["install", `${name}@${version}`]);
+  return path.join(scratch, label, "node_modules", name, "bin", executable);
+}
+
+function nodeOf(version) {
+  const prefix = path.join(scratch, `node-${version}`);
+  if (!fs.existsSync(prefix))
+    run(scratch, "micromamba", ["create", "-y", "-p", prefix, "-c", "conda-forge", `nodejs=${version}`]);
+  return path.join(prefix, "bin", "node");
+}
+
+/** Runs the smoke test with Yarn's Plug'n'Play, where packages are read from archives and there is no node_modules. */
+function passesWithYarn(tarball, nodeVersion) {
+  // TypeScript 7 is a native program, which cannot read those archives.
+  const cwd = copyProject(folder(`yarn-on-${nodeVersion}`), tarball, { hasTypeScript: false });
+  fs.writeFileSync(path.join(cwd, "yarn.lock"), "");
+  const env = {
+    ...process.env,
+    YARN_NPM_REGISTRY_SERVER: run(root, "npm", ["config", "get", "registry"]).trim(),
+    YARN_ENABLE_IMMUTABLE_INSTALLS: "false",
+    YARN_ENABLE_TELEMETRY: "false",
+  };
+  const yarn = (...args) =>
+    spawnSync(nodeOf(nodeVersion), [tool("@yarnpkg/cli-dist", 4, "yarn.js"), ...args], {
+      cwd,
+      env,
+      stdio: "inherit",
+    }).status === 0;
+  return yarn("install") && yarn("node", "check.js");
 }
 
 function install(row, index, tarball) {
@@ -114,7 +143,7 @@ function projectWith(name, packages, files, nodeVersion = 20) {
   write(files);
   const npx = (command, ...args) => {
     const script = path.join("node_modules", ".bin", command);
-    const result = spawnSync(tool("node", nodeVersion, "node"), [script, ...args], {
+    const result = spawnSync(nodeOf(nodeVersion), [script, ...args], {
       cwd: project,
       encoding: "utf8",
     });
@@ -125,11 +154,8 @@ function projectWith(name, packages, files, nodeVersion = 20) {
 }
 
 try {
-  const [{ filename }] = JSON.parse(
-    run(root, "npm", ["pack", "--json", "--pack-destination", scratch]).replace(/^[^[]*/, ""),
-  );
+  const tarball = pack(scratch);
   const summary = [];
-  const tarball = path.join(scratch, filename);
   const check = (label, passes) => {
     if (!label.includes(process.argv[2] ?? "")) return;
     console.log(`\n${label}`);
@@ -137,6 +163,9 @@ try {
     summary.push(`${passed ? "PASS" : "FAIL"} ${label}`);
     if (!passed) process.exitCode = 1;
   };
+  check("Smoke: Node 22 for Windows, under Wine", () => passesUnderWine(folder("wine"), tarball));
+  for (const node of [20, 22, 24])
+    check(`Smoke: Yarn's Plug'n'Play on Node ${node}`, () => passesWithYarn(tarball, node));
   for (const [jest, node, type, from] of [
     ["29.7", 20, "module", tarball],
     ["30", 24, "commonjs", GIT_URL],
@@ -204,7 +233,7 @@ try {
     check(label, () =>
       testsPass(["--testPathIgnorePatterns", ...NOT_END_TO_END], {
         MINUTEST_WORKSPACE: install(row, index, tarball),
-        MINUTEST_NODE: tool("node", row.node, "node"),
+        MINUTEST_NODE: nodeOf(row.node),
       }),
     );
   }
