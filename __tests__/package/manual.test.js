@@ -54,7 +54,7 @@ test("the service's logs are not shown while its tests pass", () => {
   expect(run.output).not.toContain("console.log");
 });
 
-test("each link leads to a heading or a page of the installed package", () => {
+test("each link leads to a heading, a page or an example of the installed package", () => {
   const anchorsOf = (text) =>
     text.match(/^#+ .*/gm).map((line) =>
       line
@@ -69,6 +69,8 @@ test("each link leads to a heading or a page of the installed package", () => {
   const dead = links.filter(({ page, link }) => {
     const [file, anchor] = link.split("#");
     const text = pages.get(file ? path.posix.join(page, "..", file) : page);
+    if (file.endsWith("examples/move-into"))
+      return !fs.existsSync(path.join(__dirname, "..", "..", page, "..", file));
     return !text || (anchor && !anchorsOf(text).includes(anchor));
   });
   expect([links.length > 50, dead]).toEqual([true, []]);
@@ -85,6 +87,10 @@ test.each(blocks.filter(({ name }) => name.includes(".test.")))(
     if (!output) expect(tests.map(({ status }) => status)).toContain("passed");
   },
 );
+
+test("the README installs this version", () => {
+  expect(pages.get("README.md")).toContain(`minutest-jest-${require("../../package.json").version}.tgz`);
+});
 
 test("the manual's environment runs fixtures", () => {
   const { "jsdom-with-fixtures.js": environment } = files;

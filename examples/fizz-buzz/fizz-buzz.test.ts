@@ -1,10 +1,10 @@
-import { assume, rootContext } from "minutest-jest";
+import { assume, describe } from "minutest-jest";
 import { fizzBuzz } from "./fizz-buzz";
 
 const numbers = Array.from({ length: 30 }, (_, index) => index + 1);
 
 // Each `cover` proves that the assumption let through the cases that tell this theory from the others.
-rootContext("fizzBuzz", ({ theory }) => {
+describe("fizzBuzz", ({ theory }) => {
   theory(
     "multiples of 3 start with Fizz",
     { n: numbers },

@@ -1,4 +1,4 @@
-import { rootContext, type TestBuilder } from "minutest-jest";
+import { describe, type TestBuilder } from "minutest-jest";
 import fc from "minutest-jest/fast-check";
 import { LinkedList } from "./linked-list";
 import { moveInto, type Collection } from "./move-into";
@@ -9,8 +9,8 @@ interface Pair {
 }
 
 // A contract is a function that takes a builder.
-function movesEverything({ test, property, after }: TestBuilder<Pair>) {
-  test("appends the source", ({ source, destination }) => {
+function movesEverything({ after, it, property }: TestBuilder<Pair>) {
+  it("appends the source", ({ source, destination }) => {
     moveInto(source, destination);
     expect([...destination]).toEqual(["banana", "apple"]);
   });
@@ -33,6 +33,6 @@ const arrays = pairOf((items) => items);
 const linkedLists = pairOf((items) => new LinkedList(items));
 const sets = pairOf((items) => new Set(items));
 
-rootContext("moveInto with arrays", arrays, movesEverything);
-rootContext("moveInto with linked lists", linkedLists, movesEverything);
-rootContext("moveInto with sets", sets, movesEverything);
+describe("moveInto with arrays", arrays, movesEverything);
+describe("moveInto with linked lists", linkedLists, movesEverything);
+describe("moveInto with sets", sets, movesEverything);

@@ -1,4 +1,4 @@
-import { rootContext } from "minutest-jest";
+import { describe } from "minutest-jest";
 import { moveInto } from "./move-into";
 
 const scenarios = [
@@ -8,30 +8,27 @@ const scenarios = [
   { name: "neither empty", from: ["apple"], to: ["banana"], expected: ["banana", "apple"] },
 ];
 
-rootContext<{ source: string[]; destination: string[] }>(
-  "moveInto",
-  ({ context, fixture, test, willRun }) => {
-    for (const { name, from, to, expected } of scenarios) {
-      context(name, () => {
-        fixture(() => ({ source: [...from], destination: [...to] }));
+describe<{ source: string[]; destination: string[] }>("moveInto", ({ describe, fixture, it, willRun }) => {
+  for (const { name, from, to, expected } of scenarios) {
+    describe(name, () => {
+      fixture(() => ({ source: [...from], destination: [...to] }));
 
-        test("moves everything", ({ source, destination }) => {
-          moveInto(source, destination);
-          expect({ source, destination }).toEqual({ source: [], destination: expected });
-        });
+      it("moves everything", ({ source, destination }) => {
+        moveInto(source, destination);
+        expect({ source, destination }).toEqual({ source: [], destination: expected });
       });
-    }
+    });
+  }
 
-    willRun(
-      "moveInto",
-      "  both empty",
-      "    moves everything",
-      "  empty source",
-      "    moves everything",
-      "  empty destination",
-      "    moves everything",
-      "  neither empty",
-      "    moves everything",
-    );
-  },
-);
+  willRun(
+    "moveInto",
+    "  both empty",
+    "    moves everything",
+    "  empty source",
+    "    moves everything",
+    "  empty destination",
+    "    moves everything",
+    "  neither empty",
+    "    moves everything",
+  );
+});

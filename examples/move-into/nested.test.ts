@@ -1,4 +1,4 @@
-import { rootContext } from "minutest-jest";
+import { describe } from "minutest-jest";
 import { moveInto } from "./move-into";
 
 interface Lists {
@@ -6,37 +6,37 @@ interface Lists {
   destination: string[];
 }
 
-rootContext<Lists>("moveInto", ({ context, fixture, deriveFixture, test, after }) => {
-  context("empty source", () => {
+describe<Lists>("moveInto", ({ after, deriveFixture, describe, fixture, it }) => {
+  describe("empty source", () => {
     fixture(() => ({ source: [], destination: [] }));
 
-    test("leaves an empty destination empty", ({ source, destination }) => {
+    it("leaves an empty destination empty", ({ source, destination }) => {
       moveInto(source, destination);
       expect(destination).toEqual([]);
     });
 
-    context("non-empty destination", () => {
+    describe("non-empty destination", () => {
       deriveFixture((parent) => ({ ...parent, destination: ["banana", "cherry"] }));
 
-      test("leaves it as it was", ({ source, destination }) => {
+      it("leaves it as it was", ({ source, destination }) => {
         moveInto(source, destination);
         expect(destination).toEqual(["banana", "cherry"]);
       });
     });
   });
 
-  context("non-empty source", () => {
+  describe("non-empty source", () => {
     fixture(() => ({ source: ["apple"], destination: [] }));
 
-    test("fills an empty destination", ({ source, destination }) => {
+    it("fills an empty destination", ({ source, destination }) => {
       moveInto(source, destination);
       expect(destination).toEqual(["apple"]);
     });
 
-    context("non-empty destination", () => {
+    describe("non-empty destination", () => {
       deriveFixture((parent) => ({ ...parent, destination: ["banana", "cherry"] }));
 
-      test("holds both", ({ source, destination }) => {
+      it("holds both", ({ source, destination }) => {
         moveInto(source, destination);
         expect(destination).toEqual(["banana", "cherry", "apple"]);
       });

@@ -1,13 +1,13 @@
-import { rootContext } from "minutest-jest";
+import { describe } from "minutest-jest";
 import { addUser } from "./orders";
 import { db } from "./support";
 
-rootContext("users", db, ({ test }) => {
-  test("start empty, whatever ran before", async (db) => {
+describe("users", db, ({ it }) => {
+  it("start empty, whatever ran before", async (db) => {
     expect((await db.query("SELECT * FROM users")).rows).toEqual([]);
   });
 
-  test("have distinct names", async (db) => {
+  it("have distinct names", async (db) => {
     await addUser(db, "ada", "member");
     await expect(addUser(db, "ada", "admin")).rejects.toThrow("duplicate key");
   });

@@ -1,4 +1,4 @@
-import { rootContext, type TestNode } from "minutest-jest";
+import { describe, type TestNode } from "minutest-jest";
 
 function repeat(times: number) {
   return <F>(node: TestNode<F>) =>
@@ -9,16 +9,16 @@ function skipOnTuesdays<F>(node: TestNode<F>): TestNode<F> {
   return new Date().getDay() === 2 ? { ...node, mode: "skip" } : node;
 }
 
-rootContext<string[]>("plain code", ({ context, fixture, transform, test }) => {
+describe<string[]>("plain code", ({ describe, fixture, it, transform }) => {
   fixture(() => []);
 
-  context("repeated", () => {
+  describe("repeated", () => {
     transform(repeat(3));
-    test("starts empty each time", (list) => expect(list.push("item")).toBe(1));
+    it("starts empty each time", (list) => expect(list.push("item")).toBe(1));
   });
 
-  context("not on Tuesdays", () => {
+  describe("not on Tuesdays", () => {
     transform(skipOnTuesdays);
-    test("runs on other days", (list) => expect(list).toEqual([]));
+    it("runs on other days", (list) => expect(list).toEqual([]));
   });
 });

@@ -1,6 +1,6 @@
-import { rootContext } from "minutest-jest";
+import { describe } from "minutest-jest";
 import { render } from "./render";
 
-rootContext("a renderer", ({ approve }) => {
+describe("a renderer", ({ approve }) => {
   approve("renders", "samples/*.txt", (_, { text }) => render(text), { extension: ".html" });
 });

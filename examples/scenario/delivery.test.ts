@@ -1,7 +1,7 @@
-import { rootContext } from "minutest-jest";
+import { describe } from "minutest-jest";
 import { Basket } from "./basket";
 
-rootContext("Delivery charges", ({ approveSpec, scenario }) => {
+describe("Delivery charges", ({ approveSpec, scenario }) => {
   approveSpec("delivery.md");
 
   scenario("An order of £50 is delivered free", (s) =>

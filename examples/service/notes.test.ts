@@ -1,10 +1,10 @@
-import { rootContext } from "minutest-jest";
+import { describe } from "minutest-jest";
 import { once } from "node:events";
 import type { AddressInfo } from "node:net";
 import initSqlJs from "sql.js";
 import { notesServer } from "./notes-server";
 
-rootContext<{ url: string }>("the notes service", ({ shared, fixture, around, test, theory }) => {
+describe<{ url: string }>("the notes service", ({ around, fixture, it, shared, theory }) => {
   const database = shared(async (t) => {
     const opened = t.use(new (await initSqlJs()).Database());
     return opened.run("CREATE TABLE notes (id INTEGER PRIMARY KEY, body TEXT)");
@@ -31,7 +31,7 @@ rootContext<{ url: string }>("the notes service", ({ shared, fixture, around, te
     },
   );
 
-  test("starts empty, whatever ran before", async ({ url }) => {
+  it("starts empty, whatever ran before", async ({ url }) => {
     expect(await (await fetch(url)).json()).toEqual([]);
   });
 });
