@@ -59,6 +59,7 @@ const NOT_END_TO_END = [
   "layers",
   "editors",
   "manual",
+  "doc-comments",
   "migrate/source",
   "migrate/effects",
   "migrate/types",

@@ -147,7 +147,7 @@ test("--verify compares the compiler's errors, also where Jest checks no types",
 test("--verify says so where types could not be checked", () => {
   const typed = SAFE.replace("list;", "list: number[];");
   const project = new Project(
-    { "tsconfig.json": TSCONFIG, "a.test.ts": typed, "broken.ts": "const = ;" },
+    { "tsconfig.json": { ...TSCONFIG, include: ["."] }, "a.test.ts": typed, "broken.ts": "const = ;" },
     { transform: { "\\.ts$": "@swc/jest" } },
   );
 

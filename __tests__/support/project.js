@@ -37,8 +37,8 @@ const TSCONFIG = {
   },
 };
 
-// The matrix brings a Node of its own, and Windows has no named pipes in its file system.
-let mayRunWarm = !process.env.MINUTEST_NODE && process.platform !== "win32";
+// Windows has no named pipes in its file system.
+let mayRunWarm = process.platform !== "win32";
 // These look at the whole process or end it, and jest-junit keeps the folder that it was loaded in.
 const NEEDS_NEW_PROCESS = /^--(detect|forceExit|bail)|jest-junit/;
 
@@ -125,7 +125,7 @@ class Project {
     const isWarm = this.#mayRunWarm && !env.NODE_OPTIONS && !args.some((arg) => NEEDS_NEW_PROCESS.test(arg));
 
     const { status, output } = isWarm
-      ? globalThis.runWarm(workspace, this.spawnOptions(env), flags)
+      ? globalThis.runWarm(node, workspace, this.spawnOptions(env), flags)
       : this.node([installed("jest", "bin", "jest.js"), ...flags], env);
     const report = JSON.parse(this.read("results.out") ?? '{"testResults":[]}');
     const tests = report.testResults.flatMap((file) => file.assertionResults);

@@ -10,14 +10,14 @@ class WarmJest {
   isReusable = true;
   #bytesRead = 0;
 
-  constructor(workspace, env) {
+  constructor(node, workspace, env) {
     const folder = fs.mkdtempSync(path.join(workspace, "warm-"));
     const [requests, replies] = ["requests", "replies"].map((name) => path.join(folder, name));
     execFileSync("mkfifo", [requests, replies]);
     this.outputFile = path.join(folder, "output");
     const output = fs.openSync(this.outputFile, "a");
     const args = [require.resolve("./warm-process"), path.join(workspace, "a.js"), folder];
-    this.process = spawn(process.execPath, args, { cwd: workspace, env, stdio: ["ignore", output, output] });
+    this.process = spawn(node, args, { cwd: workspace, env, stdio: ["ignore", output, output] });
     this.process.unref();
     fs.closeSync(output);
     this.replies = fs.openSync(replies, fs.constants.O_RDWR | fs.constants.O_NONBLOCK);
@@ -51,8 +51,8 @@ class WarmJest {
 let current;
 
 /** Runs Jest in this worker's warm process, which ends when the worker closes its pipe. */
-function runWarm(workspace, { cwd, env }, args) {
-  if (!current?.isReusable) current = new WarmJest(workspace, env);
+function runWarm(node, workspace, { cwd, env }, args) {
+  if (!current?.isReusable) current = new WarmJest(node, workspace, env);
   return current.run(cwd, env, args);
 }
 

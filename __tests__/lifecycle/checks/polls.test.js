@@ -190,3 +190,10 @@ test("fifty soft failures are shown, and the rest are counted", () => {
     "…and 10 more soft checks failed. Only the first 50 are shown.",
   );
 });
+
+test("a skip in a check ends the poll at its first try", () => {
+  const run = runFile(
+    inContext(`test("t", (_, t) => t.eventually(() => (log("tried"), t.skip()), { interval: 0 }));`),
+  );
+  expect([run.statuses, run.log]).toEqual([{ t: "pending" }, ["tried"]]);
+});

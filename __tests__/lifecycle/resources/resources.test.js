@@ -74,3 +74,19 @@ test("the callback of close is found in the function's syntax, not in its text",
   expectAllToPass(run, 1);
   expect(run.log).toEqual(["no callback(false)", "pattern", "private", "last"]);
 });
+
+test("t.use waits for a file on a slow disk for longer than for a stream that nobody reads", () => {
+  const run = runFile(`
+    const fs = require("fs");
+    const write = (...args) => setTimeout(fs.write, 700, ...args);
+    const slowly = { ...fs, writev: undefined, open: (...args) => setTimeout(fs.open, 500, ...args), write };
+    rootContext("c", ({ test }) => {
+      test("writes", (_, t) => {
+        const stream = t.use(fs.createWriteStream("out.txt", { fs: slowly }));
+        stream.write("one ");
+        stream.write("two");
+      });
+      test("was flushed", () => expect(fs.readFileSync("out.txt", "utf8")).toBe("one two"));
+    });`);
+  expectAllToPass(run, 2);
+});

@@ -1,7 +1,9 @@
 // Tries each feature once, as a user would. It runs in a copy of this folder that has the package installed.
 const assert = require("node:assert/strict");
 const { spawnSync } = require("node:child_process");
+const { once } = require("node:events");
 const fs = require("node:fs");
+const { connect } = require("node:net");
 const path = require("node:path");
 const { setTimeout: sleep } = require("node:timers/promises");
 
@@ -28,10 +30,8 @@ function run(status, ...args) {
 }
 
 async function isListening(url) {
-  const connection = require("node:net").connect(new URL(url).port, "127.0.0.1");
-  const isUp = await require("node:events")
-    .once(connection, "connect")
-    .then(Boolean, () => false);
+  const connection = connect(new URL(url).port, "127.0.0.1");
+  const isUp = await once(connection, "connect").then(Boolean, ({ code }) => code !== "ECONNREFUSED");
   connection.destroy();
   return isUp;
 }
