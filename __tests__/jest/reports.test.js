@@ -79,10 +79,9 @@ test("each implementation of a contract gets an example as it was written, also 
   expect(log).toEqual(["2", "2"]);
 });
 
-test("a body may return an object that has only some of a property's methods", () => {
+test("a body may return an object of the user's own class whose name ends in Property", () => {
   const { statuses } = runFile(`
-    rootContext("c", ({ test }) => {
-      for (const method of ["generate", "shrink", "run"]) test(method, () => ({ [method]() {} }));
-    });`);
-  expect(statuses).toEqual({ generate: "passed", shrink: "passed", run: "passed" });
+    class RentalProperty { shrink() {} }
+    rootContext("c", ({ test }) => test("t", () => new RentalProperty()));`);
+  expect(statuses).toEqual({ t: "passed" });
 });
