@@ -1,6 +1,7 @@
 const { spawn } = require("node:child_process");
 const { once } = require("node:events");
 const fs = require("node:fs");
+const { createRequire } = require("node:module");
 const { setTimeout: sleep } = require("node:timers/promises");
 const { commonJsPackage, esPackage } = require("../support/packages");
 const {
@@ -196,6 +197,10 @@ test.each([
 });
 
 test("a package's source map is read alike in each file, and tests get a source-map of their own", () => {
+  const sourceMap = ["source-map-support", "source-map"].reduce(
+    (from, name) => createRequire(from).resolve(name),
+    jestFile("jest-runner"),
+  );
   const mapTo = (source) => JSON.stringify({ version: 3, sources: [source], names: [], mappings: "AAIA" });
   const { log } = expectAsBefore({
     ...commonJsPackage("mapped", {
@@ -204,7 +209,7 @@ test("a package's source map is read alike in each file, and tests get a source-
     ...thrice(`test("t", () => {
       const name = require("path").basename(__filename) < "3" ? "first.ts" : "other.ts";
       require("fs").writeFileSync("node_modules/mapped/index.map", ${JSON.stringify(mapTo("NAME"))}.replace("NAME", name));
-      log(/\\w+\\.ts:\\d+/.exec(require("mapped").stack()) + " " + (require("source-map").SourceMapGenerator instanceof Function));
+      log(/\\w+\\.ts:\\d+/.exec(require("mapped").stack()) + " " + (require(${JSON.stringify(sourceMap)}).SourceMapGenerator instanceof Function));
     });`),
   });
   expect(log).toEqual(["first.ts:5 true", "first.ts:5 true", "other.ts:5 true"]);

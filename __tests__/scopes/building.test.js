@@ -36,15 +36,16 @@ test.each([
     3,
   ],
 ])("the worker and run scopes work %s", async (_, config, args, count) => {
-  // Jest gives a worker half a second to exit, which a busy machine can miss.
-  const patience = jestMajor === 30 && jestMinor >= 5 ? { workerGracefulExitTimeout: 10_000 } : {};
+  // Jest gives a worker half a second to exit, which a busy machine can miss. Only 30.5 can be told to wait.
+  const canWait = jestMajor === 30 && jestMinor >= 5;
+  const patience = canWait ? { workerGracefulExitTimeout: 10_000 } : {};
   const scoped = scopesProject({
     config: { ...config, ...patience },
     files: { "global.js": "module.exports = () => {};" },
   });
   const run = scoped.jest(args);
   expectAllToPass(run, count);
-  expect(run.output).not.toMatch(/open handle|failed to exit/);
+  expect(run.output).not.toMatch(canWait ? /open handle|failed to exit/ : /open handle/);
   await expectAllClosed(scoped);
 });
 

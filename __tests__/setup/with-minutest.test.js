@@ -1,4 +1,4 @@
-const { Project, TSCONFIG, expectAllToPass, installed } = require("../support/project");
+const { Project, TSCONFIG, expectAllToPass, installed, jestMajor } = require("../support/project");
 
 const FIXTURE_TEST = `
   const { rootContext } = require("minutest-jest");
@@ -74,27 +74,30 @@ describe("a preset is found and read as Jest does it", () => {
       "--config=own.config.js",
     ]);
 
-  test.each([
+  test.each(
     [
-      "by its absolute path",
-      `${WRAP}({ preset: require.resolve("./team.js") })`,
-      { "team.js": `module.exports = ${OWN};` },
-    ],
-    [
-      "when helpers in another folder make the config",
-      'require("./tools/base")',
-      {
-        "tools/base.js": 'module.exports = require("./make")({ preset: "./preset" });',
-        "tools/make.js": `module.exports = (config) => ${WRAP}(config);`,
-        "preset.js": `module.exports = ${OWN};`,
-      },
-    ],
-    [
-      "when it awaits",
-      `{ ...${WRAP}({ preset: "./preset" }) }`,
-      { "preset.mjs": `await null;\nconsole.error("{");\nexport default ${OWN};` },
-    ],
-  ])("%s, so that its runner stays", (_, config, files) => {
+      [
+        "by its absolute path",
+        `${WRAP}({ preset: require.resolve("./team.js") })`,
+        { "team.js": `module.exports = ${OWN};` },
+      ],
+      [
+        "when helpers in another folder make the config",
+        'require("./tools/base")',
+        {
+          "tools/base.js": 'module.exports = require("./make")({ preset: "./preset" });',
+          "tools/make.js": `module.exports = (config) => ${WRAP}(config);`,
+          "preset.js": `module.exports = ${OWN};`,
+        },
+      ],
+      [
+        "when it awaits",
+        `{ ...${WRAP}({ preset: "./preset" }) }`,
+        { "preset.mjs": `await null;\nconsole.error("{");\nexport default ${OWN};` },
+      ],
+      // Jest 29 itself loads neither a preset file by its absolute path, nor one that awaits.
+    ].filter(([name]) => jestMajor >= 30 || name.includes("helpers")),
+  )("%s, so that its runner stays", (_, config, files) => {
     const { stdout, output } = loaded({ "own.config.js": `module.exports = ${config};`, ...files });
     expect(JSON.parse(stdout).configs[0]).toMatchObject({
       runner: expect.stringMatching(/project-\w+.runner\.js$/),
