@@ -137,6 +137,7 @@ test.each([
   [{ test: "npm run jest", jest: "jest -c a.js" }, [["a.js"]]],
   [{ test: "npm run again", again: "npm test" }, []],
   [{ test: "npm run unit --workspaces", unit: "jest" }, []],
+  [{ test: "eslint --env jest . && npx --no jest -c a.js" }, [["a.js"]]],
   [{ test: "cd app && jest" }, []],
   [{ test: "echo 'jest -c a.js' ${" }, []],
 ])("the scripts %j call Jest with %j", (scripts, calls) => {

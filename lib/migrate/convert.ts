@@ -7,7 +7,7 @@ import { inlineNamedCallbacks } from "./rewrite/named-callbacks";
 import { writeFile } from "./rewrite/write-file";
 import { readSuite, type Suite, type Tree } from "./suite/suite";
 import { lineOf } from "./syntax/nodes";
-import { parseSource } from "./syntax/parse";
+import { isTypeScript, parseSource } from "./syntax/parse";
 
 /** A converted top-level describe. The root with no name has the id -1, and the others their position in the file. */
 export interface Root {
@@ -93,7 +93,8 @@ export function convert(
     const hasFileHook = suite.mentions.some(({ role, block }) => role === "beforeEach" && !block);
     if (direct.stayed.length === 0 || !hasFileHook) return direct;
     // A tree that is there already would find itself inside the new one.
-    for (const marksPlace of /["']minutest-jest["']/.test(source) ? [] : [true, false]) {
+    const canMove = !/["']minutest-jest["']/.test(source);
+    for (const marksPlace of !canMove ? [] : isTypeScript(fileName) ? [true, false] : [false]) {
       const moved = moveFileHooks(suite, source, fileName, marksPlace);
       const inItsDescribe = moved === undefined ? undefined : attemptWithNamedCallbacks(read(moved), moved);
       if (!inItsDescribe || notesIn(inItsDescribe) > 0) break;

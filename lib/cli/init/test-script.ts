@@ -79,8 +79,11 @@ function tokensOf(script: string, options: { escape?: string }): ReturnType<type
   }
 }
 
-function isJest(word: string): boolean {
-  return ["jest", "jest.js"].includes(word.split(/[/\\]/).at(-1) ?? "");
+function isJest(word: string, index: number, words: Words): boolean {
+  // As in `eslint --env jest`.
+  const isValueOfFlag =
+    word === "jest" && /^--\w/.test(words[index - 1] ?? "") && !["npx", ...MANAGERS].includes(words[0] ?? "");
+  return !isValueOfFlag && ["jest", "jest.js"].includes(word.split(/[/\\]/).at(-1) ?? "");
 }
 
 function scriptsCalledBy(words: Words, names: Words): [name: string, args: Words][] {

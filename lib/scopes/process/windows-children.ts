@@ -1,13 +1,16 @@
 import type { ChildProcess } from "node:child_process";
 import { subscribe } from "node:diagnostics_channel";
+import { onSpawn } from "../../host/internals/node-children";
 import { killTreeOnWindows } from "../../util/process-tree";
 
 /**
  * On Windows, Node ends its own children when it exits, but not theirs, such as a server that a shell has started.
  * Those can be found only while the child lives, so they are stopped when it is killed, or when this process exits.
+ * A child that was started `detached` is meant to outlive this process, as it does on other systems.
  */
 export function stopDescendantsWithChildren(): void {
   const running = new Set<ChildProcess>();
+  const detached = new WeakSet<ChildProcess>();
   const stop = (child: ChildProcess): boolean => {
     const { pid } = child;
     if (!running.delete(child) || pid === undefined) return false;
@@ -18,11 +21,12 @@ export function stopDescendantsWithChildren(): void {
     const child = (message as { process: ChildProcess }).process;
     const kill = child.kill.bind(child);
     running.add(child.once("exit", () => running.delete(child)));
+    onSpawn(child, (options) => options.detached && detached.add(child));
     child.kill = (signal): boolean => {
       if (signal === 0 || !stop(child)) return kill(signal);
       kill(signal);
       return Object.assign(child, { killed: true }).killed;
     };
   });
-  process.on("exit", () => running.forEach(stop));
+  process.on("exit", () => [...running].filter((child) => !detached.has(child)).forEach(stop));
 }

@@ -58,11 +58,13 @@ const CHECKS = {
     assert.doesNotMatch(output, /HELD BACK|minutest-jest warning/);
     assert.equal(read("samples/tea.note.approved.txt").trim(), "TEA");
   },
-  async "no server outlives the run"() {
+  async "no server outlives the run, unless it is detached"() {
     const urls = read("servers.log").trim().split("\n");
     const running = async () => (await Promise.all(urls.map(isListening))).filter(Boolean).length;
     for (let tries = 0; tries < 100 && (await running()) > 0; tries++) await sleep(200);
     assert.deepEqual([urls.length, await running()], [2, 0]);
+    await sleep(2000);
+    assert.ok(process.kill(Number(read("daemon.log"))));
   },
   "an approved file that differs fails"() {
     fs.writeFileSync(path.join(cwd, "samples/tea.note"), "jam\r\n");

@@ -1,7 +1,7 @@
 const { defineFixture } = require("minutest-jest");
 const { spawn } = require("node:child_process");
 const { once } = require("node:events");
-const { appendFileSync } = require("node:fs");
+const { appendFileSync, writeFileSync } = require("node:fs");
 
 async function startThroughShell() {
   const shell = spawn(`"${process.execPath}" server.js && echo`, { cwd: __dirname, shell: true });
@@ -10,11 +10,17 @@ async function startThroughShell() {
   return { shell, url };
 }
 
-// Neither server is stopped here: one is forgotten, and of the other only the shell is killed.
+// No server is stopped here. One is forgotten, of another only the shell is killed, and the third is meant to stay.
 const url = defineFixture(
   "url",
   async (t) => {
     const [forgotten, halfStopped] = [await startThroughShell(), await startThroughShell()];
+    const daemon = spawn(process.execPath, ["server.js"], {
+      cwd: __dirname,
+      detached: true,
+      stdio: "ignore",
+    });
+    writeFileSync(`${__dirname}/daemon.log`, String(daemon.pid));
     t.defer(() => halfStopped.shell.kill());
     t.defer(() => console.log("THE RUN FIXTURE HAS CLOSED"));
     return forgotten.url;
