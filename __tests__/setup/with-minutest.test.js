@@ -1,4 +1,4 @@
-const { Project, TSCONFIG, expectAllToPass, installed, jestMajor } = require("../support/project");
+const { Project, TSCONFIG, expectAllToPass, installed, jestMajor, jestMinor } = require("../support/project");
 
 const FIXTURE_TEST = `
   const { rootContext } = require("minutest-jest");
@@ -95,8 +95,8 @@ describe("a preset is found and read as Jest does it", () => {
         `{ ...${WRAP}({ preset: "./preset" }) }`,
         { "preset.mjs": `await null;\nconsole.error("{");\nexport default ${OWN};` },
       ],
-      // Jest 29 itself loads neither a preset file by its absolute path, nor one that awaits.
-    ].filter(([name]) => jestMajor >= 30 || name.includes("helpers")),
+      // Older Jests themselves load neither a preset file by its absolute path, nor one that awaits.
+    ].filter(([name]) => (jestMajor === 30 && jestMinor >= 4) || name.includes("helpers")),
   )("%s, so that its runner stays", (_, config, files) => {
     const { stdout, output } = loaded({ "own.config.js": `module.exports = ${config};`, ...files });
     expect(JSON.parse(stdout).configs[0]).toMatchObject({

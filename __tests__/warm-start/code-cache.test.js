@@ -72,7 +72,7 @@ test("a package's code is kept, inside the sandbox and outside, until it is edit
 test("a V8 that is set up otherwise, as another Node's is, has entries of its own", () => {
   const project = newProject();
   run(project);
-  expect(run(project, [], "--stack-size=900")).toMatchObject({ log: ["1,1,1"], hits: [] });
+  expect(run(project, [], "--stack-trace-limit=11")).toMatchObject({ log: ["1,1,1"], hits: [] });
   expect(run(project).hits).toEqual(ALL);
 });
 
