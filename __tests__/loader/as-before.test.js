@@ -1,7 +1,7 @@
 const { spawn } = require("node:child_process");
 const { once } = require("node:events");
 const fs = require("node:fs");
-const { createRequire } = require("node:module");
+
 const { setTimeout: sleep } = require("node:timers/promises");
 const { commonJsPackage, esPackage } = require("../support/packages");
 const {
@@ -197,10 +197,8 @@ test.each([
 });
 
 test("a package's source map is read alike in each file, and tests get a source-map of their own", () => {
-  const sourceMap = ["source-map-support", "source-map"].reduce(
-    (from, name) => createRequire(from).resolve(name),
-    jestFile("jest-runner"),
-  );
+  // pnpm would not let the project reach it by name.
+  const sourceMap = require.resolve("source-map");
   const mapTo = (source) => JSON.stringify({ version: 3, sources: [source], names: [], mappings: "AAIA" });
   const { log } = expectAsBefore({
     ...commonJsPackage("mapped", {
