@@ -47,6 +47,9 @@ export class OpenResources {
 
   /** After each test, so that nothing here keeps its fixtures alive. */
   release(): void {
+    // V8's quick collections do not free a WeakMap's values, so their stacks would keep the fixture until a full one.
+    for (const { resource, opened } of this.#opened.values())
+      if (isOver(opened.kind, resource)) this.#causes.delete(resource);
     this.#sweep();
     for (const { opened } of this.#opened.values()) {
       opened.stack.release();
