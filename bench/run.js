@@ -34,12 +34,10 @@ async function compare(workspace, row, pairs) {
   }
   const cell = (key, digits, unit, target) => {
     const ratio = median(results.map(([ours, peer]) => ours[key] / peer[key]));
-    const [ours, peer] = [0, 1].map((side) =>
-      median(results.map((result) => result[side][key])).toFixed(digits),
-    );
+    const peer = median(results.map(([, result]) => result[key])).toFixed(digits);
     const verdict =
       target === undefined ? "" : `; target ${target.toFixed(2)}${ratio > target ? ", MISSED" : ""}`;
-    return `**${ratio.toFixed(2)}** (${ours} / ${peer} ${unit}${verdict})`;
+    return `**${ratio.toFixed(2)}** (${peer} ${unit}${verdict})`;
   };
   return [row.work, row.peer, cell("seconds", 2, "s", row.time), cell("megabytes", 0, "MB", row.memory)];
 }
