@@ -42,7 +42,7 @@ export const members = (t: minutest.TestInfo, node: minutest.TestNode<number>) =
 type Argument<Fn extends (...args: never[]) => unknown, Index extends number> = NonNullable<
   Parameters<Fn>[Index]
 >;
-declare const builder: Builder<{ n: number }>;
+export declare const builder: Builder<{ n: number }>;
 declare const steps: Argument<Argument<typeof builder.scenario, 1>, 0>;
 declare const rules: Argument<Argument<typeof builder.stateful, 1>, 0>;
 declare const sample: Argument<Argument<typeof builder.approve, 2>, 1>;
