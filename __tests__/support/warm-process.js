@@ -51,7 +51,8 @@ function finishRun(cwd, earlierListeners) {
 function startRun() {
   const buffer = Buffer.alloc(2 ** 16);
   const length = readSync(requests, buffer);
-  if (length === 0) return process.exit();
+    // The worker has gone, and the workspace is being removed, so nothing may be saved in it.
+  if (length === 0) return process.removeAllListeners("exit").exit();
   const { cwd, env, args } = JSON.parse(buffer.toString("utf8", 0, length));
   for (const name of Object.keys(process.env)) delete process.env[name];
   Object.assign(process.env, env);
@@ -66,11 +67,15 @@ function startRun() {
 }
 
 process.setMaxListeners(0);
-process.on("exit", (code) => {
+// The reply follows every listener, so that the test goes on only when this process has written its last file.
+const { emit } = process;
+process.emit = function (event, ...args) {
+  const result = emit.call(this, event, ...args);
   try {
-    reply(process.exitCode ?? code, false);
+    if (event === "exit") reply(process.exitCode ?? args[0], false);
   } catch {
     // Nobody waits for a reply.
   }
-});
+  return result;
+};
 startRun();
