@@ -6,6 +6,8 @@ const fc = require("minutest-jest/fast-check");
 
 const { CacheFolder } = globalThis.requireBuilt("warm-start/cache-folder");
 
+const { Pack } = globalThis.requireBuilt("warm-start/pack");
+
 const name = fc.constantFrom("a", "b", "c");
 
 function newFolder(t) {
@@ -25,7 +27,10 @@ rootContext("a cache folder", newFolder, ({ stateful }) => {
       s
         .rule("write", { name, bytes: fc.uint8Array() }, ({ folder, model }, { name, bytes }, t) => {
           if (bytes.length === 0) t.label("empty");
-          folder.write(name, () => bytes);
+          folder.update(name, (old) => {
+            expect(old?.toJSON().data).toEqual(model.get(name));
+            return bytes;
+          });
           model.set(name, [...bytes]);
         })
         .rule("flip a bit", { name, at: fc.nat() }, ({ model, fileOf }, { name, at }) => {
@@ -47,5 +52,31 @@ rootContext("a cache folder", newFolder, ({ stateful }) => {
           for (const entry of "abc") expect(folder.read(entry)?.toJSON().data).toEqual(model.get(entry));
         }),
     { runs: 40, steps: 12, cover: ["empty"] },
+  );
+});
+
+rootContext("a pack", ({ property }) => {
+  const entry = fc.record({
+    module: fc.constantFrom("a.js", "é\n.js"),
+    sourceDigest: name,
+    code: fc.uint8Array(),
+  });
+  property(
+    "keeps the two texts of each module that were added last, through being written and read",
+    { entries: fc.array(entry) },
+    (_, { entries }) => {
+      const pack = entries.reduce((old, each) => {
+        old.add(each);
+        return new Pack(old.toBytes());
+      }, new Pack());
+      for (const { module, sourceDigest } of entries) {
+        const own = entries.filter((each) => each.module === module).toReversed();
+        const kept = [...new Set(own.map((each) => each.sourceDigest))].slice(0, 2);
+        const expected = kept.includes(sourceDigest)
+          ? [...own.find((each) => each.sourceDigest === sourceDigest).code]
+          : undefined;
+        expect(pack.find(module, sourceDigest)?.toJSON().data).toEqual(expected);
+      }
+    },
   );
 });

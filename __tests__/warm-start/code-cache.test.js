@@ -69,6 +69,18 @@ test("a package's code is kept, inside the sandbox and outside, until it is edit
   expect(run(project.write(packagesOf(1)))).toMatchObject({ log: ["1,1,1"], hits: ALL });
 });
 
+test("a package's modules share one file, which a later run adds to", () => {
+  const project = newProject(commonJsPackage("inner", { "index.js": PADDING, "later.js": PADDING }));
+  run(project.write({ "a.test.js": 'test("t", () => void require("inner"));' }));
+  const entries = entriesOf(project);
+  const packOf = () =>
+    entries.map((file) => fs.readFileSync(file, "latin1")).filter((text) => /later\.js/.test(text));
+  expect(packOf()).toEqual([]);
+  run(project.write({ "a.test.js": 'test("t", () => void require("inner/later"));' }));
+  expect(entriesOf(project)).toEqual(entries);
+  expect(packOf()).toEqual([expect.stringContaining("index.js")]);
+});
+
 test("a V8 that is set up otherwise, as another Node's is, has entries of its own", () => {
   const project = newProject();
   run(project);

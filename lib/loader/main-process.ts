@@ -17,13 +17,16 @@ export function prepareProjectsOf(runtime: string): void {
     return;
   }
   const ours = (runtimes[RUNTIMES] = new Set([runtime]));
+  const createHasteMap = runtimes.createHasteMap.bind(runtimes);
+  runtimes.createHasteMap = (config, ...rest): unknown => {
+    // Whether the run counts coverage is not known yet. The runner says so before anything is saved.
+    if (ours.has(config.runtime ?? "")) startMainProcess(codeCacheOf(config, {}));
+    return createHasteMap(config, ...rest);
+  };
   const create = runtimes.createResolver.bind(runtimes);
   runtimes.createResolver = (config, moduleMap): Resolver => {
     const resolver = create(config, moduleMap);
-    if (!ours.has(config.runtime ?? "") || !isKnownResolver(resolver)) return resolver;
-    extendResolver(resolver, config);
-    // Whether the run counts coverage is not known yet. The runner says so before anything is saved.
-    startMainProcess(codeCacheOf(config, {}));
+    if (ours.has(config.runtime ?? "") && isKnownResolver(resolver)) extendResolver(resolver, config);
     return resolver;
   };
 }

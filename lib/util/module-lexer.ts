@@ -4,7 +4,7 @@ import { unmocked } from "./unmocked";
 type Lexer = typeof EsModuleLexer;
 
 /** This only spares most files the lexer. */
-export const MAY_CALL_IMPORT: RegExp = /(?<![\w$.])import\s*[(/]/;
+export const MAY_CALL_IMPORT: RegExp = /import(?<![\w$.]import)\s*[(/]/;
 
 let lexer: Lexer | undefined;
 

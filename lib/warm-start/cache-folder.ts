@@ -4,7 +4,7 @@ import path from "node:path";
 import { writeAtomically } from "../util/write-atomically";
 
 // Taken now, since tests spy on the module.
-const { closeSync, fstatSync, openSync, readSync } = fs;
+const { closeSync, existsSync, fstatSync, openSync, readSync } = fs;
 const hashOf: typeof createHash = createHash;
 
 const SIZE_LIMIT: number = 256 * 2 ** 20;
@@ -23,7 +23,10 @@ export class CacheFolder {
   /** Undefined if the entry is missing or damaged. */
   read(name: string): Buffer | undefined {
     try {
-      const entry = readWhole(this.directory + path.sep + name);
+      const file = this.directory + path.sep + name;
+      // Asking first is much quicker than the error for a missing file.
+      if (!existsSync(file)) return undefined;
+      const entry = readWhole(file);
       const data = entry.subarray(CHECKSUM_LENGTH);
       return checksumOf(name, data).equals(entry.subarray(0, CHECKSUM_LENGTH)) ? data : undefined;
     } catch {
@@ -31,13 +34,14 @@ export class CacheFolder {
     }
   }
 
-  /** `make` is not called if the folder is full or cannot be written. */
-  write(name: string, make: () => Uint8Array): void {
+  /** `change` is given what `read` would give. It is not called if the folder is full or cannot be written. */
+  update(name: string, change: (old: Buffer | undefined) => Uint8Array): void {
     try {
       this.#room ??= this.#makeRoom();
       if (this.#room <= 0) return;
-      const data = make();
-      this.#room -= CHECKSUM_LENGTH + data.length;
+      const old = this.read(name);
+      const data = change(old);
+      this.#room -= data.length - (old?.length ?? -CHECKSUM_LENGTH);
       if (this.#room >= 0)
         writeAtomically(path.join(this.directory, name), Buffer.concat([checksumOf(name, data), data]));
     } catch {

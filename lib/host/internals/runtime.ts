@@ -21,6 +21,7 @@ export type RuntimeArguments = [
 /** The public face of jest-runtime. A class, so that it can be extended. */
 export declare class Runtime {
   constructor(...args: RuntimeArguments);
+  static createHasteMap(config: Config.ProjectConfig, ...rest: unknown[]): unknown;
   static createResolver(config: Config.ProjectConfig, moduleMap: unknown): Resolver;
   unstable_shouldLoadAsEsm(file: string): boolean;
   unstable_importModule(file: string): Promise<unknown>;
