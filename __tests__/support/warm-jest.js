@@ -28,10 +28,24 @@ class WarmJest {
     fs.writeSync(this.requests, JSON.stringify({ cwd, env, args }));
     const { status, isReusable } = this.#awaitReply();
     this.isReusable = isReusable;
-    if (!isReusable) [this.requests, this.replies].forEach((pipe) => fs.closeSync(pipe));
+    if (!isReusable) this.#awaitExit();
     const output = fs.readFileSync(this.outputFile).subarray(this.#bytesRead);
     this.#bytesRead += output.length;
     return { status, output: String(output) };
+  }
+
+  /** It saves its code cache after its last reply. Writing to a pipe fails once the reader has gone. */
+  #awaitExit() {
+    try {
+      for (;;) {
+        fs.writeSync(this.requests, " ");
+        Atomics.wait(PAUSE, 0, 0, 5);
+      }
+    } catch (error) {
+      if (error.code !== "EPIPE") throw error;
+    } finally {
+      [this.requests, this.replies].forEach((pipe) => fs.closeSync(pipe));
+    }
   }
 
   #awaitReply() {

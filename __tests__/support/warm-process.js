@@ -67,15 +67,11 @@ function startRun() {
 }
 
 process.setMaxListeners(0);
-// The reply follows every listener, so that the test goes on only when this process has written its last file.
-const { emit } = process;
-process.emit = function (event, ...args) {
-  const result = emit.call(this, event, ...args);
+process.on("exit", (code) => {
   try {
-    if (event === "exit") reply(process.exitCode ?? args[0], false);
+    reply(process.exitCode ?? code, false);
   } catch {
     // Nobody waits for a reply.
   }
-  return result;
-};
+});
 startRun();
