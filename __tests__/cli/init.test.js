@@ -12,9 +12,7 @@ function withoutConfig(project) {
   fs.rmSync(project.path("jest.config.json"));
   return project;
 }
-// The matrix may have installed the folder above with pnpm, which the advice would then name.
-const projectWith = (files, lockFile = "package-lock.json") =>
-  withoutConfig(new Project({ [lockFile]: "" })).write(files);
+const projectWith = (files) => withoutConfig(new Project({})).write(files);
 const init = (project, ...args) => project.node([CLI, "init", ...args]);
 
 const SETTINGS = [
@@ -146,14 +144,13 @@ test.each([
 });
 
 test("it sets up each config that the scripts lead to, and advises the project's own package manager", () => {
-  const project = projectWith(
-    {
-      "package.json": { scripts: { test: "pnpm unit && jest -c b.json", unit: "jest -c conf/a.json" } },
-      "conf/a.json": { rootDir: ".." },
-      "b.json": {},
-    },
-    "pnpm-lock.yaml",
-  );
+  const project = projectWith({
+    "package.json": { scripts: { test: "pnpm unit && jest -c b.json", unit: "jest -c conf/a.json" } },
+    "conf/a.json": { rootDir: ".." },
+    "b.json": {},
+    "pnpm-lock.yaml": "",
+  });
+  fs.rmSync(project.path("package-lock.json"));
   expect(init(project)).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/Now run your tests: pnpm test\n$/),
@@ -318,7 +315,7 @@ describe("TypeScript 7", () => {
 
   test("where it is missing, --typescript prints the command and changes nothing", () => {
     const project = isolatedProject(
-      { "package-lock.json": "" },
+      {},
       {},
       { "node_modules/jest": "jest", "node_modules/typescript": "typescript5" },
     );

@@ -1,3 +1,4 @@
+const fs = require("node:fs");
 const { inlineProject, runFile } = require("../support/project");
 
 test("a failure names what was done to a missing fixture, and which labels fall short", () => {
@@ -11,13 +12,16 @@ test("a failure names what was done to a missing fixture, and which labels fall 
 });
 
 test("only a test that passed on a retry is pointed to the flaky command", () => {
-  const { output } = runFile(`
+  const project = inlineProject(`
     rootContext("c", ({ test }) => {
       test("at once", () => {}, { retries: 1 });
       test("later", (_, t) => t.attempt === 2, { retries: 1 });
       test("never", () => false, { retries: 1 });
     });`);
-  expect(output.match(/"c [\w ]+" passed only/g)).toEqual(['"c later" passed only']);
+  fs.renameSync(project.path("package-lock.json"), project.path("yarn.lock"));
+  expect(project.jest().output.match(/"c [\w ]+" passed only.*/g)).toEqual([
+    '"c later" passed only at attempt 2. To learn why: yarn minutest-jest flaky a.test.js',
+  ]);
 });
 
 test("a refusal of approve names that verb, and a diff marks where it cuts a long line", () => {

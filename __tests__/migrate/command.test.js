@@ -8,6 +8,8 @@ const CLI = installed("minutest-jest", "dist", "migrate", "cli.js");
 const migrate = (project, ...args) => project.node([CLI, "migrate", ...args]);
 const suite = (body, setUp = "list = [];") =>
   `describe("d", () => {\n  let list;\n  beforeEach(() => {\n    ${setUp}\n  });\n  it("t", ${body});\n});\n`;
+// Plain CommonJS needs no Babel, which would take half of each run.
+const PLAIN = { transformIgnorePatterns: [".*"] };
 const SAFE = suite("() => expect(list).toEqual([])");
 
 test("it prints a diff of Jest's test files, writes only when told, and then has no more to do", () => {
@@ -94,7 +96,7 @@ test("--verify tries again with t.settle(), then restores only the describe at f
       };
       module.exports.stack = () => new Error().stack;`,
   };
-  const project = new Project(files, { maxWorkers: 1, transformIgnorePatterns: [".*"] });
+  const project = new Project(files, { ...PLAIN, maxWorkers: 1 });
   const { status, stdout } = migrate(project, "--write", "--verify");
   expect(project.read("b.test.js")).toContain("await testInfo.settle()");
   expect(stdout).toContain("b.test.js:6: added t.settle()");
@@ -161,7 +163,7 @@ test("--verify does not blame the conversion for a test that fails by chance, an
     require("fs").appendFileSync("runs", "x");
     expect([list, require("fs").readFileSync("runs", "utf8")]).not.toEqual([[], "xx"]);
   }`).replace('"d"', '"flaky"');
-  const project = new Project({ "a.test.js": SAFE + failsOnSecondRun }, { transformIgnorePatterns: [".*"] });
+  const project = new Project({ "a.test.js": SAFE + failsOnSecondRun }, PLAIN);
   const { stdout } = migrate(project, "--write", "--verify");
   expect(stdout).toContain(
     'a.test.js:8: left alone: restored, because the results of "flaky › t" differ between runs of the same code. To find out why: npx minutest-jest flaky a.test.js\n',
@@ -195,11 +197,14 @@ test("--verify copes with a config that prints, native ES modules and a child th
 });
 
 test("--verify on a folder leaves alone the files that Jest does not match", () => {
-  const project = new Project({
-    "src/a.test.js": SAFE,
-    "src/b.e2e.js": SAFE,
-    "src/template.js": "describe(",
-  });
+  const project = new Project(
+    {
+      "src/a.test.js": SAFE,
+      "src/b.e2e.js": SAFE,
+      "src/template.js": "describe(",
+    },
+    PLAIN,
+  );
   const { status, stdout } = migrate(project, "--write", "--verify", "src");
   expect(stdout).toMatch(
     /src.b.e2e.js: left alone: Jest does not match it[^]*1 converted, 1 left alone, 0 failed/,
@@ -259,7 +264,7 @@ test("the diff applies, and gives what --write gives", () => {
 
 test.each(["SIGINT", "SIGTERM"])("--verify restores the file on %s", async (signal) => {
   const source = suite("() => new Promise((resolve) => setTimeout(resolve, 500, list))");
-  const project = new Project({ "a.test.js": source });
+  const project = new Project({ "a.test.js": source }, PLAIN);
   const command = spawn(node, [CLI, "migrate", "--write", "--verify", "a.test.js"], project.spawnOptions());
   while (project.read("a.test.js") === source && command.exitCode === null) {
     await new Promise((resolve) => setTimeout(resolve, 10));
@@ -287,6 +292,11 @@ test("a bad file is named with the cause and left as it was, and the rest go on"
     expect(fs.readFileSync(project.path(name)).equals(Buffer.from(content))).toBe(true);
   }
   expect([status, stdout.split("\n").at(-2)]).toEqual([1, "1 converted, 0 left alone, 7 failed"]);
+});
+
+test("a file's name cannot steer the terminal", () => {
+  const { stdout } = migrate(new Project({}), "\x1b[2J\x9b2J.js");
+  expect(stdout).toContain("\\u001b[2J\uFFFD2J.js: failed");
 });
 
 test("the command line has help, and names its mistakes", () => {

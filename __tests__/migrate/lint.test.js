@@ -1,6 +1,7 @@
 const { Project, installed } = require("../support/project");
 
 const CLI = installed("minutest-jest", "dist", "migrate", "cli.js");
+const projectWith = (files) => new Project(files, { transformIgnorePatterns: [".*"] });
 const verify = (project) => project.node([CLI, "migrate", "--write", "--verify"]).stdout;
 const lint = (project) => project.node([installed("eslint", "bin", "eslint.js"), "a.test.js"]);
 const SOURCE = `var kept = 1;
@@ -31,7 +32,7 @@ test("it applies the fixes of the rules that newly complain, and the remedy that
     "no-redeclare": "error",
     "jest/no-identical-title": "off",
   };
-  const project = new Project({
+  const project = projectWith({
     "a.test.js": SOURCE,
     "eslint.config.js": configWith(rules),
     ".prettierignore": "*",
@@ -59,7 +60,7 @@ test("a fix that changes a result is undone, and the conversion stays", () => {
     }),
   }`;
   const config = configWith({ "own/wrong": "error" }, `own: { rules: { wrong: ${rule} } }`);
-  const project = new Project({ "a.test.js": SOURCE, "eslint.config.js": config });
+  const project = projectWith({ "a.test.js": SOURCE, "eslint.config.js": config });
   expect(verify(project)).toMatch(
     /fixes were undone[^]*own\/wrong: 1 error.*Mend by hand: No.[^]*1 converted/,
   );
@@ -77,7 +78,7 @@ test("a fix that would remove a comment is left out, and the other fixes are app
     }),
   }`;
   const rules = { "own/tidy": "error", "object-curly-spacing": ["error", "never"] };
-  const project = new Project({
+  const project = projectWith({
     "a.test.js": `${SOURCE}// Waiting for the new queue.\n`,
     "eslint.config.js": configWith(rules, `own: { rules: { tidy: ${rule} } }`),
     ".prettierignore": "*",
@@ -89,6 +90,6 @@ test("a fix that would remove a comment is left out, and the other fixes are app
 });
 
 test("an ESLint that cannot run is reported, and the tests still decide", () => {
-  const project = new Project({ "a.test.js": SOURCE, "eslint.config.js": 'require("absent");' });
+  const project = projectWith({ "a.test.js": SOURCE, "eslint.config.js": 'require("absent");' });
   expect(verify(project)).toMatch(/ESLint could not run.*absent[^]*1 converted, 0 left alone, 0 failed/);
 });

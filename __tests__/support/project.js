@@ -47,8 +47,13 @@ function useNewProcesses() {
   mayRunWarm = false;
 }
 
-// Optimising a database's WebAssembly takes longer than the tests that use it.
-const NODE_FLAGS = ["--liftoff-only"];
+// Optimising takes longer than these short runs gain by it, above all for a database's WebAssembly.
+const NODE_FLAGS = ["--liftoff-only", "--no-opt"];
+
+// Jest loads each transformer in each process, even if it ignores every file. These keys replace the preset's.
+const UNUSED_TRANSFORMS = Object.fromEntries(
+  ["^.+\\.[cm]?tsx?$", "\\.[jt]sx?$"].map((pattern) => [pattern, require.resolve("./unused-transformer")]),
+);
 
 // The projects load the same packages, so they share the code that V8 has compiled for those.
 const CODE_CACHE = ".cache/minutest-jest/code";
@@ -63,9 +68,11 @@ class Project {
       preset: "minutest-jest",
       cacheDirectory: path.join(this.dir, ".cache"),
       watchman: false,
+      ...(config.transformIgnorePatterns?.[0] === ".*" && { transform: UNUSED_TRANSFORMS }),
       ...config,
     };
-    this.write({ "package.json": {}, "jest.config.json": jest, ...files });
+    // Without a lock file, advice would name whatever installed the workspace.
+    this.write({ "package.json": {}, "package-lock.json": "", "jest.config.json": jest, ...files });
     fs.mkdirSync(SHARED_CODE_CACHE, { recursive: true });
     fs.mkdirSync(path.dirname(this.path(CODE_CACHE)), { recursive: true });
     if (!fs.existsSync(this.path(CODE_CACHE)))
@@ -131,6 +138,7 @@ class Project {
     const tests = report.testResults.flatMap((file) => file.assertionResults);
     const byTitle = (pick) => Object.fromEntries(tests.map((test) => [test.title, pick(test)]));
     return {
+      dir: this.dir,
       status,
       output,
       report,

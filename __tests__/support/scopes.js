@@ -3,7 +3,8 @@ const os = require("node:os");
 const path = require("node:path");
 const { HEADER, Project } = require("./project");
 
-const ON_WORKERS = ["--ci", "--maxWorkers=2", "--no-cache"];
+// Jest uses the workers only while it has no timings, so this suits a project's first run.
+const ON_WORKERS = ["--ci", "--maxWorkers=2"];
 
 /** A run fixture with a child process, and a worker fixture and a file fixture above it. */
 const support = ({ open = "", close = "" } = {}) => `${HEADER}

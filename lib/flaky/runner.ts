@@ -1,13 +1,12 @@
 import path from "node:path";
 import { useGlobalConfig, type Test } from "../host/internals/runner";
 import { ScopesRunner } from "../scopes/runner";
+import { STOP_SIGNALS } from "../util/process-tree";
 import { REQUEST, type Order, type Report, type Request, type TrialPlan } from "./protocol";
 import { SearchEnded } from "./search/diagnosis";
 import { FileSearch, type RunTrial } from "./search/file-search";
 import { declaredOrder, mistakeIn } from "./search/orders";
 import { jobFor, TrialProcess } from "./trial-process";
-
-const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
 const request: Request = JSON.parse(process.env[REQUEST] ?? "{}") as Request;
 delete process.env[REQUEST];
@@ -40,7 +39,7 @@ class FlakyRunner extends ScopesRunner {
       stop();
     };
     // They stay, so that a second signal does not cut the tear-down short.
-    if (!request.order) for (const signal of SIGNALS) process.on(signal, interrupt);
+    if (!request.order) for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
     process.on("exit", stop).on("disconnect", interrupt);
     try {
       await (request.order ? this.#runInOrder(tests, request.order, watcher, listen) : this.#search(tests));

@@ -10,6 +10,7 @@ import {
   waitAtBarrier,
 } from "../host/internals/reruns";
 import { retireErrors, type TestEntry } from "../host/internals/test-entry";
+import { commandLine } from "../util/package-manager";
 import { shellWord } from "../util/shell-word";
 import { unmocked } from "../util/unmocked";
 import type { FixtureTest } from "./fixture-test";
@@ -67,7 +68,9 @@ export class Retries {
   /** No warning, since retries were asked for, so `strict` does not fail on it. */
   #sayItWasRetried(entry: TestEntry): void {
     const { path: file, projectConfig, print } = this.services.file;
-    const command = `npx minutest-jest flaky ${shellWord(unmocked(() => path.relative(projectConfig.cwd, file)))}`;
+    const command = unmocked(
+      () => `${commandLine("flaky")} ${shellWord(path.relative(projectConfig.cwd, file))}`,
+    );
     print(
       `minutest-jest: ${JSON.stringify(fullNameOfEntry(entry))} passed only at attempt ${entry.invocations}. To learn why: ${command}\n`,
     );

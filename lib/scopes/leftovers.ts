@@ -1,18 +1,13 @@
 import { rmSync } from "node:fs";
 import path from "node:path";
 import { nextTimer, now } from "../lifecycle/steps/clock";
-import { signal } from "../util/process-tree";
+import { signalGroup } from "../util/process-tree";
 
 const MOST_MS_TO_STOP: number = 3000;
 
 /** A named pipe goes by itself. */
 export function removeSocket(socket: string): void {
   if (process.platform !== "win32") rmSync(path.dirname(socket), { recursive: true, force: true });
-}
-
-/** Returns whether anything was there. Windows has no process groups. */
-export function signalGroup(leader: number | undefined, name: NodeJS.Signals | 0): boolean {
-  return leader !== undefined && process.platform !== "win32" && signal(-leader, name);
 }
 
 /** Stops what a factory started and no tear-down stopped, by force if it must. */

@@ -1,5 +1,8 @@
 import { spawnSync } from "node:child_process";
 
+/** Ctrl-C, a request to end, and a closed terminal. */
+export const STOP_SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
+
 const QUIETLY = { windowsHide: true, timeout: 10_000 } as const;
 
 /** Windows has no process groups. This kills a running process, and all that descend from it. */
@@ -16,6 +19,11 @@ export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
   } catch {
     return false;
   }
+}
+
+/** As `signal`, for a process group. Windows has none. */
+export function signalGroup(leader: number | undefined, name: NodeJS.Signals | 0): boolean {
+  return leader !== undefined && process.platform !== "win32" && signal(-leader, name);
 }
 
 function listProcesses(): (readonly number[])[] {

@@ -4,11 +4,12 @@ import { statSync } from "node:fs";
 import { REQUEST, type Finding, type Report, type Request } from "../../flaky/protocol";
 import { JestProcess } from "../../migrate/command/jest-process";
 import { inheritedFlags } from "../../scopes/node-flags";
+import { STOP_SIGNALS } from "../../util/process-tree";
+import { showProgress } from "../../util/terminal";
 import { installedVersion } from "../init/project";
 import type { FlakyOptions } from "./options";
 import { asJson, asText } from "./report";
 
-const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 /** With a fixed seed, the same suite gets the same verdicts, and a printed command needs none. */
 const DEFAULT_SEED: number = 1;
 
@@ -40,7 +41,7 @@ export async function flaky(options: FlakyOptions): Promise<number> {
         `${progress.filesDone} of ${progress.files} files, ${progress.trials} trials, ${findings.length} found`,
       );
   });
-  for (const signal of SIGNALS) {
+  for (const signal of STOP_SIGNALS) {
     process.on(signal, () => {
       isInterrupted = true;
       jest.kill(signal);
@@ -86,10 +87,6 @@ function argumentsFor({
     ],
     `--reporters=${order ? "default" : require.resolve("../../flaky/silent-reporter")}`,
   ];
-}
-
-function showProgress(line: string): void {
-  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${line}`);
 }
 
 function fail(message: string): number {

@@ -1,7 +1,9 @@
 import path from "node:path";
 import type { Finding } from "../../flaky/protocol";
 import { isInModulePackage, readSource } from "../../migrate/command/source-file";
+import { commandLine } from "../../util/package-manager";
 import { shellWord } from "../../util/shell-word";
+import { displayName, printable } from "../../util/terminal";
 import type { FlakyOptions } from "./options";
 
 interface Totals {
@@ -12,20 +14,13 @@ interface Totals {
   readonly isDone: boolean;
 }
 
-const relative = (file: string): string => path.relative(".", file).replaceAll(path.sep, "/");
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
-// A title must not be able to move the cursor, or to pass for a line of the report.
-const oneLine = (text: string): string =>
-  text.replace(/\p{Cc}/gu, (control) =>
-    JSON.stringify(control)
-      .slice(1, -1)
-      .replace(/\p{Cc}/u, "\uFFFD"),
-  );
-const titleOf = (titles: readonly string[]): string => oneLine(titles.join(" › "));
+
+const titleOf = (titles: readonly string[]): string => printable(titles.join(" › "));
 
 export function asJson(findings: readonly Finding[]): string {
   const entries = findings.map((finding) => ({
-    file: relative(finding.file),
+    file: displayName(finding.file),
     test: finding.test.join(" "),
     verdict: finding.verdict,
     others: finding.others.map((titles) => titles.join(" ")),
@@ -38,7 +33,7 @@ export function asJson(findings: readonly Finding[]): string {
 
 export function asText(findings: readonly Finding[], options: FlakyOptions, totals: Totals): string {
   const lines = findings.flatMap((finding, index) => [
-    ...(finding.file === findings[index - 1]?.file ? [] : [oneLine(relative(finding.file))]),
+    ...(finding.file === findings[index - 1]?.file ? [] : [printable(displayName(finding.file))]),
     `  ✕ ${titleOf(finding.test)}`,
     ...[...explanationOf(finding, options), `see it: ${commandFor(finding, options)}`].map(
       (line) => `    ${line}`,
@@ -56,7 +51,7 @@ function explanationOf(finding: Finding, { repeat }: FlakyOptions): string[] {
   const { verdict, others, failed, of } = finding;
   const listed = (first: string, later: string, items: readonly string[]): string[] =>
     items.map((item, index) => `${index === 0 ? first : later}: ${item}`);
-  const changed = listed("which changed", "and changed", changesOf(finding).map(oneLine));
+  const changed = listed("which changed", "and changed", changesOf(finding).map(printable));
   const rate = `${failed} of ${counted(of, "run")}`;
   if (repeat) return [`failed ${rate} in the declared order`];
   switch (verdict) {
@@ -82,19 +77,27 @@ function commandFor({ file, order }: Finding, { config, seed }: FlakyOptions): s
     ...(config ? ["--config", shellWord(config)] : []),
     ...(seed === undefined ? [] : [`--seed=${seed}`]),
   ];
-  return ["npx minutest-jest flaky", shellWord(relative(file)), "--order", order.join(), ...flags].join(" ");
+  return [commandLine("flaky"), shellWord(displayName(file)), "--order", order.join(), ...flags].join(" ");
 }
 
 function changesOf({ file, changed }: Finding): string[] {
   const convertible = changed.some(({ variable }) => variable) ? convertibleIn(file) : [];
   return changed.map(({ text, variable }) =>
     variable && convertible.includes(variable)
-      ? `${text}. To make it a fixture: npx minutest-jest migrate ${shellWord(relative(file))}`
+      ? `${text}. To make it a fixture: ${commandLine("migrate")} ${shellWord(displayName(file))}`
       : text,
   );
 }
 
+const convertibleByFile: Map<string, readonly string[]> = new Map();
+
 function convertibleIn(file: string): readonly string[] {
+  const variables = convertibleByFile.get(file) ?? variablesConvertedIn(file);
+  convertibleByFile.set(file, variables);
+  return variables;
+}
+
+function variablesConvertedIn(file: string): readonly string[] {
   try {
     const { convert } = require("../../migrate/convert") as typeof import("../../migrate/convert");
     return convert(readSource(file), file, isInModulePackage(path.dirname(file))).variables;

@@ -3,11 +3,12 @@ import { JestProcess } from "../../migrate/command/jest-process";
 import { writeSource } from "../../migrate/command/source-file";
 import { unifiedDiff } from "../../migrate/command/unified-diff";
 import { SETTINGS, type JestConfig } from "../../setup/config/settings";
+import { packageManager } from "../../util/package-manager";
+import { STOP_SIGNALS } from "../../util/process-tree";
 import { shellWord } from "../../util/shell-word";
 import { addSettings } from "./json-config";
 import { hasOurSettings, isSetUp, loadProjects, notesOn, otherChanges, type Projects } from "./loaded-config";
 import { planNewConfig } from "./new-config";
-import { packageManager } from "./package-manager";
 import type { Edit, InitPlan } from "./plan";
 import { checkPackages, findConfig, read, readManifest, type Manifest } from "./project";
 import { wrapExport } from "./script-config";
@@ -28,7 +29,6 @@ interface Outcome {
 
 const OTHER_SCRIPT: string =
   "Your test script does not call Jest in this folder by its name, so it may read another config. If it does, run this again with --config and that file.";
-const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
 const say = (...lines: string[]): void => lines.forEach((line) => process.stdout.write(`${line}\n`));
 
@@ -147,7 +147,7 @@ async function applyIf<T>(edits: readonly Edit[], jest: JestProcess, check: () =
     jest.stop();
     process.kill(process.pid, signal);
   };
-  for (const signal of SIGNALS) process.once(signal, interrupt);
+  for (const signal of STOP_SIGNALS) process.once(signal, interrupt);
   try {
     for (const edit of edits) {
       if (edit.before === undefined) fs.writeFileSync(edit.file, edit.after, { flag: "wx" });
@@ -159,7 +159,7 @@ async function applyIf<T>(edits: readonly Edit[], jest: JestProcess, check: () =
     restore();
     throw error;
   } finally {
-    for (const signal of SIGNALS) process.off(signal, interrupt);
+    for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
   }
 }
 

@@ -2,7 +2,7 @@ import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { JestProcess } from "../../migrate/command/jest-process";
 import { costOf, isOurs, isTeamsOwn, SETTINGS, type JestConfig } from "../../setup/config/settings";
-import { packageManager } from "./package-manager";
+import { commandLine } from "../../util/package-manager";
 
 /** The config of each project, as the project's own Jest has loaded it. */
 export type Projects = readonly JestConfig[];
@@ -49,7 +49,7 @@ export function notesOn(projects: Projects): string[] {
       const value = project[setting.name];
       if (isTeamsOwn(setting, value)) return costOf(setting, path.relative(".", value as string));
       const folder = path.relative(".", project.rootDir as string) || ".";
-      return `The project in ${folder} has a config of its own. Run ${packageManager().exec} minutest-jest init there, or name that file with --config.`;
+      return `The project in ${folder} has a config of its own. Run ${commandLine("init")} there, or name that file with --config.`;
     }),
   );
   return [...new Set(notes)];

@@ -1,7 +1,7 @@
 import { parseTsconfig } from "get-tsconfig";
 import { existsSync } from "node:fs";
+import { packageManager } from "../../util/package-manager";
 import { JsonText } from "./json-text";
-import { packageManager } from "./package-manager";
 import type { Edit, InitPlan } from "./plan";
 import { installedVersion, read, type Manifest } from "./project";
 import { wrapExport } from "./script-config";

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import { requireIn, tryResolve } from "../../host/project-jest";
 import { readSource } from "../../migrate/command/source-file";
-import { packageManager } from "./package-manager";
+import { packageManager } from "../../util/package-manager";
 
 export interface Manifest {
   readonly type?: unknown;

@@ -10,11 +10,11 @@ import {
 } from "../../setup/config/send-typescript";
 import type { JestConfig } from "../../setup/config/settings";
 import { isCopyOf } from "../../util/own-files";
-import { packageManager } from "./package-manager";
+import { commandLine, packageManager } from "../../util/package-manager";
 import { installedVersion } from "./project";
 
 export function typeScript7Offer(): string {
-  return `ts-jest checks your types, which TypeScript 7 does several times faster. To switch the tests to it: ${packageManager().exec} minutest-jest init --typescript`;
+  return `ts-jest checks your types, which TypeScript 7 does several times faster. To switch the tests to it: ${commandLine("init")} --typescript`;
 }
 
 export const OUR_TRANSFORMER: string = require.resolve("../../typescript");

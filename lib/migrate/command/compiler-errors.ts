@@ -6,6 +6,7 @@ import { requireIn, tryResolve } from "../../host/project-jest";
 import { TYPESCRIPT_FILE } from "../../typescript/config/test-files";
 import { findTsconfig } from "../../typescript/config/tsconfigs";
 import type { JestProcess } from "./jest-process";
+import type { Report } from "./report";
 
 export interface CompilerError {
   readonly line: number;
@@ -30,13 +31,13 @@ const CANARYS_ERROR: string = "TS2345";
 export class Compiler {
   #drafts: readonly string[] = [];
 
-  constructor(private readonly jest: JestProcess) {}
+  constructor(
+    private readonly jest: JestProcess,
+    private readonly report: Report,
+  ) {}
 
-  /** `unchecked` is told of each file whose types could not be checked, and why. */
-  async errorsIn(
-    files: readonly string[],
-    unchecked: (file: string, cause: string) => void,
-  ): Promise<Map<string, CompilerError[]>> {
+  /** The report is told of each file whose types could not be checked, and why. */
+  async errorsIn(files: readonly string[]): Promise<Map<string, CompilerError[]>> {
     const errors = new Map(files.map((file): [string, CompilerError[]] => [file, []]));
     const tsconfigs = new Map(
       files
@@ -46,7 +47,7 @@ export class Compiler {
     for (const tsconfig of new Set(tsconfigs.values())) {
       const own = [...tsconfigs.keys()].filter((file) => tsconfigs.get(file) === tsconfig);
       const cause = tsconfig ? await this.#check(tsconfig, own, errors) : "it has no tsconfig.json";
-      if (cause) for (const file of own) unchecked(file, cause);
+      if (cause) for (const file of own) this.report.typesUnchecked(file, cause);
     }
     return errors;
   }

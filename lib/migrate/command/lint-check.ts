@@ -1,10 +1,11 @@
+import { displayName, showProgress } from "../../util/terminal";
 import { parseSource } from "../syntax/parse";
 import type { Change } from "./change";
 import type { JestProcess } from "./jest-process";
 import type { Complaint, Linted, LintRequest } from "./lint-process";
 import { Linter, newComplaints } from "./linter";
 import { formatterFor } from "./prettier";
-import { displayName, type Report } from "./report";
+import type { Report } from "./report";
 
 /** Compares what the project's ESLint says of a batch of files before and after. Without ESLint, it does nothing. */
 export class LintCheck {
@@ -76,7 +77,7 @@ export class LintCheck {
   }
 
   async #lint(files: LintRequest["files"]): Promise<Map<string, Linted>> {
-    if (this.#linter) this.report.progress(`Running ESLint: ${files.length} files`);
+    if (this.#linter) showProgress(`Running ESLint: ${files.length} files`);
     try {
       return (await this.#linter?.lint(files)) ?? new Map();
     } catch (error) {

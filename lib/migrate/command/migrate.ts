@@ -1,7 +1,8 @@
+import { displayName, showProgress } from "../../util/terminal";
 import { changeFor, type Change } from "./change";
 import { findFiles } from "./find-files";
 import { JestProcess } from "./jest-process";
-import { displayName, Report } from "./report";
+import { Report } from "./report";
 import { readSource, writeSource } from "./source-file";
 import { unifiedDiff } from "./unified-diff";
 import { Verifier } from "./verify";
@@ -20,7 +21,7 @@ export async function migrate({ paths, write, verify, config }: Request): Promis
   const { files, unmatched } = await findFiles(paths, jest, verify).finally(() => jest.stop());
   const toVerify: Change[] = [];
   for (const [index, file] of files.entries()) {
-    report.progress(`${index + 1} of ${files.length}: ${displayName(file)}`);
+    showProgress(`${index + 1} of ${files.length}: ${displayName(file)}`);
     try {
       const change = await changeFor(file, readSource(file));
       if (change.output === change.source) {

@@ -1,4 +1,4 @@
-import path from "node:path";
+import { displayName, printable, showProgress } from "../../util/terminal";
 import type { Change } from "./change";
 import { lintAdvice, UNCHECKED_ADVICE, type Finding } from "./lint-advice";
 import type { Linted } from "./lint-process";
@@ -11,10 +11,6 @@ export type Mode = "print" | "write" | "verify";
 const NOTHING_RUN: string =
   "Nothing was run, and a converted test can differ in ways that only a run shows. " +
   "Run your tests, or undo this and use --write --verify, which checks each file and mends what it can.";
-
-export function displayName(file: string): string {
-  return path.relative(process.cwd(), file).split(path.sep).join("/");
-}
 
 /** What the command tells the user. `git apply` and `patch` pass over the lines after the diff. */
 export class Report {
@@ -36,14 +32,8 @@ export class Report {
     return this.#counts.failed > 0;
   }
 
-  /** Replaces the last progress line, on a terminal only. */
-  progress(text: string): void {
-    const { stderr } = process;
-    if (stderr.isTTY) stderr.write(`\r\x1b[K${printable(text).slice(0, (stderr.columns || 80) - 1)}`);
-  }
-
   diff(patch: string): void {
-    this.progress("");
+    showProgress("");
     process.stdout.write(patch);
   }
 
@@ -110,7 +100,7 @@ export class Report {
       ...(converted > 0 ? [`Files converted whole: ${whole}. In part: ${inPart}.`] : []),
       `${converted} converted, ${leftAlone} left alone, ${failed} failed`,
     ];
-    this.progress("");
+    showProgress("");
     process.stdout.write(`${lines.join("\n")}\n`);
   }
 
@@ -122,9 +112,4 @@ export class Report {
       this.#notes.push(`${displayName(file)}:${line}: stays a let: ${reason}`);
     return leftAlone.length + stayed.length > 0;
   }
-}
-
-/** File names and titles are the user's text, and must not steer the terminal. */
-function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1));
 }

@@ -1,13 +1,16 @@
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { commandLine } from "../../util/package-manager";
+import { STOP_SIGNALS } from "../../util/process-tree";
 import { shellWord } from "../../util/shell-word";
+import { displayName, showProgress } from "../../util/terminal";
 import type { Advice, Root } from "../convert";
 import { changeFor, type Change } from "./change";
 import { Compiler, newErrors, type CompilerError } from "./compiler-errors";
 import type { JestProcess } from "./jest-process";
 import { LintCheck } from "./lint-check";
-import { displayName, type Report } from "./report";
+import type { Report } from "./report";
 import {
   differencesBetween,
   gist,
@@ -36,7 +39,6 @@ interface Trial {
 const FILES_IN_A_RUN: number = 100;
 const MOST_ROUNDS: number = 6;
 const RERUNS: number = 2;
-const SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
 
 /** Writes changes, and keeps only what compiles as well as before and gives the same results. */
 export class Verifier {
@@ -49,7 +51,7 @@ export class Verifier {
     private readonly jest: JestProcess,
     private readonly report: Report,
   ) {
-    this.#compiler = new Compiler(jest);
+    this.#compiler = new Compiler(jest, report);
     this.#lint = new LintCheck(jest, report);
   }
 
@@ -65,11 +67,11 @@ export class Verifier {
       this.report.finish();
       process.exit(128 + os.constants.signals[signal]);
     };
-    for (const signal of SIGNALS) process.on(signal, interrupt);
+    for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
     try {
       for (let done = 0; done < changes.length; done += FILES_IN_A_RUN) {
         const batch = changes.slice(done, done + FILES_IN_A_RUN);
-        this.report.progress(
+        showProgress(
           `Running the tests before the change: ${done + batch.length} of ${changes.length} files`,
         );
         await this.#lint.begin(batch.map(({ file }) => file));
@@ -80,16 +82,14 @@ export class Verifier {
       }
     } finally {
       cleanUp("the check could not finish");
-      for (const signal of SIGNALS) process.off(signal, interrupt);
+      for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
     }
   }
 
   async #begin(batch: readonly Change[]): Promise<void> {
     const files = batch.map(({ file }) => file);
     const allResults = await runOriginals(this.jest, files);
-    const allErrors = await this.#compiler.errorsIn(files, (file, cause) =>
-      this.report.typesUnchecked(file, cause),
-    );
+    const allErrors = await this.#compiler.errorsIn(files);
     for (const change of batch) {
       const results = allResults.get(change.file) ?? [];
       try {
@@ -114,11 +114,9 @@ export class Verifier {
   async #check(isLastRound: boolean): Promise<void> {
     const trials = [...this.#unverified];
     const files = trials.map(({ change }) => change.file);
-    this.report.progress(`Running the tests after the change: ${files.length} files`);
+    showProgress(`Running the tests after the change: ${files.length} files`);
     const results = await runTests(this.jest, files);
-    const errors = await this.#compiler.errorsIn(files, (file, cause) =>
-      this.report.typesUnchecked(file, cause),
-    );
+    const errors = await this.#compiler.errorsIn(files);
     for (const trial of trials) {
       const { change } = trial;
       const compileFaults = newErrors(trial.errors, errors.get(change.file) ?? []).map((error) =>
@@ -152,7 +150,7 @@ export class Verifier {
     if (unknown.length > 0) await this.#rerun(trial, results, unknown);
     const isConverted = ({ title }: Difference): boolean =>
       change.roots.some((root) => root.title === undefined || root.title === title);
-    const command = `npx minutest-jest flaky ${shellWord(displayName(change.file))}`;
+    const command = `${commandLine("flaky")} ${shellWord(displayName(change.file))}`;
     return differences.flatMap((difference) => {
       if (!isFlaky.get(difference.key)) return [difference];
       const text = `the results of ${difference.subject} differ between runs of the same code. To find out why: ${command}`;
@@ -169,7 +167,7 @@ export class Verifier {
     const { file, source, output } = change;
     for (const { key } of differences) isFlaky.set(key, false);
     for (let run = 0; run < RERUNS && differences.some(({ key }) => !isFlaky.get(key)); run++) {
-      this.report.progress(`Running ${displayName(file)} again, as its results differed`);
+      showProgress(`Running ${displayName(file)} again, as its results differed`);
       for (const [text, first] of [
         [source, before],
         [output, after],

@@ -43,15 +43,9 @@ export function writeFile(
   const blocks = trees.flatMap((tree) => tree.blocks);
   if (types.isTypeScript) types.write(blocks);
   removeDeclarations(editor, plan);
+  const hooksPlace = findHooksPlace(suite, source);
   for (const [step, factory] of written.flatMap(({ lifted }) => [...lifted]))
-    writeLift(
-      editor,
-      step,
-      factory,
-      lifts.get(step.block) as Lift,
-      types.aliasOf(step.block),
-      findHooksPlace(suite, source),
-    );
+    writeLift(editor, step, factory, lifts.get(step.block) as Lift, types.aliasOf(step.block), hooksPlace);
   editor.closeGaps();
   for (const block of blocks.toReversed()) if (lifts.get(block)?.needsBraces) writeBraces(editor, block);
   const imports = new Set(written.flatMap((each) => [...each.imports]).sort());

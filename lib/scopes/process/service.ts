@@ -11,7 +11,7 @@ import { nextTurnOfLoop, now } from "../../lifecycle/steps/clock";
 import { SkipSignal } from "../../lifecycle/steps/skip";
 import { StepExecution } from "../../lifecycle/steps/step-execution";
 import type { Step } from "../../model/context";
-import { signalGroup } from "../leftovers";
+import { signalGroup } from "../../util/process-tree";
 import {
   failedWith,
   HEARTBEAT_MS,

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
-import { foldersFrom } from "../../util/folders";
+import { foldersFrom } from "./folders";
 
 /** The commands to advise. Another manager's may fail, as `npx` does under Yarn's Plug'n'Play. */
 export interface PackageManager {
@@ -29,4 +29,9 @@ export function packageManager(): PackageManager {
     if (found) return found;
   }
   return NPM;
+}
+
+/** How to run one of this package's commands in the project. */
+export function commandLine(command: "init" | "migrate" | "flaky"): string {
+  return `${packageManager().exec} minutest-jest ${command}`;
 }

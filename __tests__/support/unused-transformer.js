@@ -1,0 +1,3 @@
+exports.process = (_, file) => {
+  throw new Error(`${file} was to be ignored.`);
+};
