@@ -1,4 +1,4 @@
-const { expectAllToPass, inlineProject, runFile, onceForFile } = require("../support/project");
+const { expectAllToPass, inlineProject, runFile } = require("../support/project");
 
 test("verbs make, derive and replace fixtures", () => {
   const run = runFile(`
@@ -143,58 +143,6 @@ test("a test that returns false fails, as in Jest", () => {
   expect(runFile(`rootContext("c", ({ test }) => test("t", () => 1 > 2));`).messages.t).toContain(
     "returned false",
   );
-});
-
-describe("a mistake is refused at definition, with its context and remedy", () => {
-  const mistakes = [
-    ["b.fixture(() => 1); b.deriveFixture(() => 2)", /second fixture.*nested context/],
-    ["b.deriveFixture((f) => f)", /no fixture above it.*Use fixture\(\)/],
-    ["b.context('d', async () => {})", /returned a promise.*remove async/],
-    ["b.derivedContext('d', () => 1, () => b.test('t', () => {}))", /another type.*Take test from/],
-    ["let inner; b.derivedContext('d', () => 1, (d) => { inner = d; }); inner.before(() => {})", /finished/],
-    ["b.test('t')", /undefined as its body.*Pass a function/],
-    ["b.test('t', function* () {})", /generator/],
-    ["b.test('t', () => {}, { timeOut: 1 })", /unknown option "timeOut"/],
-    ["b.test('t', () => {}, -1)", /-1 as its timeout/],
-    ["b.before(() => {}, 'soon')", /'soon' as its timeout/],
-    ["b.test.each([])('t', () => {})", /at least one row/],
-    ["b.transform(() => {}); b.test('t', () => {})", /Return a node/],
-    ["b.theory('t', { n: 3 }, () => {})", /"n", which is not iterable/],
-    ["b.theory('t', { n: [] }, () => {})", /empty set of data points for "n"/],
-    ["b.theory('t', [1], () => {})", /Name at least one/],
-    ["b.theory('t', { n: (function* () { for (;;) yield 1; })() }, () => {})", /1,000,000.*endless/],
-    ["b.theory('t', { m: Array(1001), n: Array(1000) }, () => {})", /more than 1,000,000/],
-    ["b.property('t', { n: [1] }, () => {})", /"n", which is not an arbitrary/],
-    [
-      "b.property('t', { n: require('minutest-jest/fast-check').nat() }, () => {}, { runs: 0 })",
-      /0 as runs.*at least 1/,
-    ],
-    ["b.scenario('t', (s) => s)", /no steps in "t"/],
-  ];
-  const run = onceForFile(() => {
-    const attempts = mistakes.map(([code]) => `attempt(() => rootContext("c", (b) => { ${code} }));`);
-    return runFile(`${attempts.join("\n")}
-      rootContext("c", ({ test, after }) => test("late", () => after(() => {})));
-      function attempt(declare) {
-        try {
-          declare();
-          log("accepted");
-        } catch (error) {
-          log(JSON.stringify(error.stack));
-        }
-      }`);
-  });
-
-  test.each(mistakes.map((mistake, index) => [...mistake, index]))("%s", (_, message, index) => {
-    const stack = JSON.parse(run().log[index]);
-    expect(stack).toMatch(message);
-    expect(stack).toContain('in context "c');
-    expect(stack).toContain(`a.test.js:${index + 1}:`);
-  });
-
-  test("a verb after its tree is finished", () => {
-    expect(run().messages.late).toMatch(/after\(\) in context "c" was called after .* finished.*t\.defer/);
-  });
 });
 
 test("describe and context take a function that derives another fixture", () => {

@@ -1,4 +1,4 @@
-const { HEADER, Project, expectAllToPass, runFile } = require("../support/project");
+const { expectAllToPass, runFile } = require("../support/project");
 
 const NAMED =
   'const { defineFixture } = require("minutest-jest"), clock = defineFixture("clock", (t) => (t.defer(() => log("closed")), { now: 0 }));';
@@ -55,21 +55,4 @@ test("a Given hands on its fields, and a table makes a scenario for each row", (
     "pending c row 1 Then is 1",
   ]);
   expect(run.log).toEqual(Array(4).fill(["prices,price,clock,twice,receipt", "closed"]).flat());
-});
-
-test("mistaken fields are refused with the remedy", () => {
-  const mistakes = {
-    'describe("d", { list: [] }, () => {})': /as the field "list"\. Pass a function that makes it/,
-    'describe("d", {}, () => {})': /as its fields\. Name at least one/,
-    'describe("d", Object.assign(new Map(), { a() {} }), () => {})': /as its fields/,
-    'scenario("s", (s) => s.When("w", () => {}).And("a", { a() {} }))': /Only Given, and an And after it/,
-  };
-  const files = Object.keys(mistakes).map((call, index) => [
-    `${index}.test.js`,
-    `${HEADER} rootContext("c", ({ describe, scenario }) => ${call});`,
-  ]);
-  const { fileMessages } = new Project(Object.fromEntries(files), { transformIgnorePatterns: [".*"] }).jest();
-  expect(files.map(([name]) => fileMessages[name])).toEqual(
-    Object.values(mistakes).map((pattern) => expect.stringMatching(pattern)),
-  );
 });

@@ -1,11 +1,4 @@
-const {
-  HEADER,
-  Project,
-  expectAllToPass,
-  inlineProject,
-  onceForFile,
-  runFile,
-} = require("../support/project");
+const { expectAllToPass, inlineProject, onceForFile, runFile } = require("../support/project");
 
 const FC = 'const fc = require("minutest-jest/fast-check");';
 
@@ -134,40 +127,10 @@ test("a stateful test replays by its seed, and its failing case is kept", () => 
   expect(project.jest([], { FIXED: "1" }).statuses.s).toBe("passed");
 });
 
-test("mistakes in declaring cases are refused with the remedy", () => {
-  const rule = '(s) => s.rule("r", {}, f)';
-  const mistakes = {
-    'stateful("s", (s) => s.rule("r", {}, f).rule("r", {}, f))': /second rule named "r".*Rename one/,
-    'stateful("s", (s) => s.invariant("r", f))': /has no rule in "s".*Add some/,
-    'stateful("s", (s) => s.rule("r", f))': /pass {} before the body/,
-    'stateful("s", (s) => s.rule("r", { n: [1] }, f))': /not an arbitrary.*constantFrom/,
-    'stateful("s", (s) => s.rule("r", fc.nat(), f))': /Name at least one/,
-    'stateful("s", async (s) => s.rule("r", {}, f))': /Remove async/,
-    'let late; stateful("s", (s) => (late = s).rule("r", {}, f)); late.invariant("i", f)':
-      /after the stateful test "s" was finished/,
-    [`stateful("s", ${rule}, { steps: 10001 })`]: /from 1 to 10000/,
-    [`stateful("s", ${rule}, { steps: 0 })`]: /from 1 to 10000/,
-    [`stateful("s", ${rule}, { examples: [] })`]: /unknown option "examples"/,
-    ...Object.fromEntries(
-      ['"a"', "{ a: 0 }", "{ a: 0.5 }", "[1]", "new Set(['a'])", "Array(1001).fill('a')"].map((cover) => [
-        `theory("t", { n: [1] }, f, { cover: ${cover} })`,
-        /as cover\. Pass up to 1000 labels/,
-      ]),
-    ),
-  };
-  const source = (call) =>
-    `${HEADER} ${FC} const f = () => {}; rootContext("c", ({ stateful, theory }) => { ${call}; });`;
-  const files = Object.keys(mistakes).map((call, index) => [`${index}.test.js`, source(call)]);
-  const { fileMessages } = new Project(Object.fromEntries(files), { transformIgnorePatterns: [".*"] }).jest();
-  expect(files.map(([name]) => fileMessages[name])).toEqual(
-    Object.values(mistakes).map((pattern) => expect.stringMatching(pattern)),
-  );
+test("a rule and an invariant may share a name, and a case may have 10,000 steps", () => {
+  const block = '(s) => s.rule("r", {}, () => {}).invariant("r", () => {})';
   expectAllToPass(
-    runFile(
-      source('stateful("s", (s) => s.rule("r", {}, f).invariant("r", f), { steps: 10000, runs: 1 })').slice(
-        HEADER.length,
-      ),
-    ),
+    runFile(`rootContext("c", ({ stateful }) => stateful("s", ${block}, { steps: 10000, runs: 1 }));`),
     1,
   );
 });

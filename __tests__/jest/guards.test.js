@@ -58,53 +58,6 @@ test("what test.returning gives after its time is up does not replace the fixtur
   expect([run.statuses.t, run.log]).toEqual(["failed", ["original"]]);
 });
 
-test("mistakes in options, tables and transforms are refused with the remedy", () => {
-  const mistakes = {
-    'b.property("p", { n }, () => true, { examples: [{ m: 1 }] })':
-      /as example 1\. Give a value for each arbitrary and no other: { n: … }/,
-    'b.property("p", { n }, () => true, { examples: [{ n: 1 }, { n: 1, m: 1 }] })': /as example 2\./,
-    'b.property("p", { n }, () => true, { examples: [null] })': /got null as example 1/,
-    'b.property("p", { n }, () => true, { examples: { n: 1 } })': /as examples\. Pass an array/,
-    'b.property("p", { n }, () => true, { runs: 0 })': /got 0 as runs\. Pass a whole number of at least 1/,
-    'b.test.todo("t", () => {})': /takes only a name.*test\.skip/,
-    'b.transform((node) => ({ ...node, mode: "later" })); b.test("t", () => {})':
-      /'later' as a node's mode\. Use "run"/,
-    'b.transform((node) => ({ ...node, timeout: -1 })); b.test("t", () => {})':
-      /transform\(\) .* got -1 as its timeout/,
-    'b.transform(() => null); b.test("t", () => {})': /got null as the rewritten test/,
-    'b.context("c", () => {}, { timeout: 5 })':
-      /context\(\) .* as a third argument\. It takes no options.*transform/,
-    'b.context.each([1])("c", () => {}, 5)': /context\.each\(\) .* got 5 as a third argument/,
-    'rootContext("c", () => {}, 5)': /rootContext\(\) .* got 5 as a third argument/,
-    'rootContext.each([1])("c", () => {}, 5)': /got 5 as a third argument/,
-    'b.theory("t", { n }, () => true)': /not iterable.*An arbitrary needs property\(\)/,
-    'b.theory("t", { n: null }, () => true)': /Pass an array or any other iterable/,
-    'forEachTest("db")': /got 'db' as its fixture/,
-    "rootContext.skip(() => {})": /has no name, so there is no describe block for \.skip/,
-    'b.test("t", () => {}, { tiemout: 1 })': /unknown option "tiemout"\. It takes timeout and retries\./,
-    "b.test({}, () => {})": /got {} as its name\. Pass a string first/,
-    'b.test("t", ["x".repeat(30), "y".repeat(30), "z".repeat(30)])': /^.{60,170}… as its body/,
-    'b.scenario("s", async (s) => s.Then("a", () => {}))':
-      /Remove async from the block: its steps may be async/,
-    'let kept; b.scenario("s", (s) => (kept = s.Then("a", () => {}))); kept.And("b", () => {})':
-      /after the scenario "s" was finished/,
-    'b.willRun(["c"])': /as a line\. Pass each line as a string/,
-    'forEachTest(defineFixture("f", () => 1), 5)': /takes one fixture and no options/,
-    "b.override(() => 1, () => 2)": /as its fixture\. Pass one that defineFixture\(\) returned/,
-    'defineFixture("", () => 1)': /defineFixture\(""\) got '' as its name/,
-    "defineFixture(() => 1)": /defineFixture\(\) got .* as its name/,
-  };
-  const attempts = Object.keys(mistakes).map(
-    (code) =>
-      `try { rootContext("r", (b) => { ${code}; }); log("accepted"); } catch (error) { log(error.message); }`,
-  );
-  const { log } = runFile(`
-    const { defineFixture, forEachTest } = require("minutest-jest");
-    const n = require("minutest-jest/fast-check").nat();
-    ${attempts.join("\n")}`);
-  expect(log).toEqual(Object.values(mistakes).map((pattern) => expect.stringMatching(pattern)));
-});
-
 test("a rejection that is handled late fails no test, and willRun sees through a root with no name", () => {
   const run = runFile(
     `

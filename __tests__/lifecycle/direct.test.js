@@ -143,3 +143,41 @@ describe("over random trees with random faults", () => {
     await fc.assert(check, { seed: 20, numRuns: 500 });
   });
 });
+
+test.each([
+  ..."cb fn done next onClose onClosed onDone onComplete callback closeCallback finalCb __cb cb__ cb12"
+    .split(" ")
+    .map((name) => [name, true]),
+  ..."code force Cb cbor isDone donex".split(" ").map((name) => [name, false]),
+])("whether t.use gives close(%s) a callback is %s", async (name, isCallback) => {
+  const given = [];
+  const close = new Function("given", `return (${name}) => { given.push(typeof ${name}); ${name}?.(); }`)(
+    given,
+  );
+  await runDirectly([{}], (_, t) => void t.use({ close }));
+  expect(given).toEqual([isCallback ? "function" : "undefined"]);
+});
+
+test.each([
+  ["a text", { close: (done) => done("full") }, ["full"]],
+  ["an exit code", { close: (done) => done(1) }, []],
+  ["an event", { close: (done) => done({ type: "close" }) }, []],
+  ["nothing, as it is closed already", { closed: true, close: (done) => done?.("not to be asked") }, []],
+])("a close that calls back with %s", async (_, resource, errors) => {
+  const { failures } = await runDirectly([{}], (_, t) => void t.use(resource));
+  expect(failures.map(({ error }) => error)).toEqual(errors);
+});
+
+const then = (resolve) => resolve(1);
+test.each([
+  ["a promise", Promise.resolve(1), false],
+  ["another library's promise", { then, constructor: { resolve() {}, all() {} } }, false],
+  ["a query builder", { then, constructor: { resolve() {} } }, true],
+  ["a model", { then, constructor: { all() {} } }, true],
+  ["a function", Object.assign(() => {}, { then }), true],
+  ["an object of no class", Object.assign(Object.create(null), { then }), true],
+  ["a mock that has every method", new Proxy({ then, constructor: Promise }, {}), true],
+])("a failure notes a fixture that was awaited only if it is no promise: %s", async (_, value, isNoted) => {
+  const { failures } = await runDirectly([{ fixture: () => value }], () => JSON.parse(""));
+  expect(failures.map(({ note }) => /was awaited like a promise/.test(note))).toEqual([isNoted]);
+});

@@ -44,6 +44,8 @@ function* runForeignHook(attempt: TestAttempt, hook: Step): Coroutine<boolean> {
 function* runLevels(attempt: TestAttempt, t: Info): Coroutine<void> {
   if (!attempt.plan.autoFixtures || (yield* setUpAutoFixtures(attempt, t))) yield* runLevel(attempt, t, 0);
   yield* closeNamed(attempt, t);
+  // A hook of Jest's that follows the case must not be handed a fixture that is closed.
+  attempt.autoValues = undefined;
 }
 
 /** Asks for what `forEachTest` has named. Returns whether the test can go on. */

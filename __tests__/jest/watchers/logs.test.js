@@ -108,11 +108,12 @@ test("each test's name stands over its logs, and nothing that explains a failure
 
 test("what is held is shown when a test calls process.exit", () => {
   const project = inlineProject(
-    `${SAY} say("loading"); it("passes", () => say("passes")); it("exits", () => (say("why"), process.exit(3)));`,
+    `${SAY} say("loading"); it("passes", () => say("passes")); it("fails", () => { say("earlier"); throw 1; });
+    rootContext("c", ({ theory }) => theory("exits", { n: [1] }, () => (say("why"), process.exit(3))));`,
     CONFIG,
   );
   const run = project.inNewProcess().jest();
-  expect([run.status, said(run)]).toEqual([3, ["loading", "why"]]);
+  expect([run.status, said(run)]).toEqual([3, ["loading", "earlier", "why"]]);
 });
 
 test("a test whose code throws later has its logs shown, unless a hundred have passed since", () => {
@@ -131,4 +132,35 @@ test("a test whose code throws later has its logs shown, unless a hundred have p
   );
   expect(said(run)).toEqual(["remembered", "short"]);
   expect(run.output).toContain("1 earlier message was dropped");
+});
+
+test("each message is shown once, in order, and only with the failure that it belongs to", () => {
+  const run = runFile(
+    `${SAY}
+    say("loading");
+    let wake;
+    it("passes, and speaks later", () => void new Promise((resolve) => (wake = resolve)).then(() => say("of a pass")));
+    it("is silent", () => { throw 1; });
+    it("passes", () => (wake(), sleep(1)));
+    for (const n of [1, 2]) it.concurrent("twin", async () => { say("twin " + n); throw 1; });
+    rootContext("c", ({ test, theory }) => {
+      beforeEach(() => say("hook"));
+      theory("passes", { n: [1] }, () => say("passing case"));
+      test("fails after it", () => false);
+      theory("fails twice", { n: [1, 2, 3] }, (_, { n }) => (say("case " + n), n === 2));
+      theory("fails the file", { n: [1, 2] }, (_, { n }, t) => (say("late " + n), void (n === 1 && setTimeout(() => t.soft(() => false)))));
+      test("tidies late", (_, t) => (say("tidy"), void setTimeout(() => t.defer(() => {}))));
+      test("waits", () => sleep(20));
+      afterAll(() => ["one", "two"].forEach(say));
+    });
+    describe("many", () => { for (let n = 0; n < 101; n++) it("passes", () => say("passing")); });`,
+    { testEnvironmentOptions: { minutest: { logs: "failed", jestHooksPerCase: false } } },
+  );
+  const shown = [...run.output.matchAll(/^\s+(?:say |From )(.*)$/gm)].map(([, text]) => text).join(", ");
+  // Jest's versions start concurrent tests at different times.
+  expect([shown.match(/twin \d/g), shown.replace(/(the test "twin":|twin \d), /g, "")]).toEqual([
+    ["twin 1", "twin 2"],
+    'loading, the test "c fails after it":, hook, the test "c fails twice":, hook, case 1, case 3, ' +
+      'the test "c fails the file":, hook, late 1, outside any test:, one, two',
+  ]);
 });

@@ -69,15 +69,18 @@ export class StepExecution implements Asker {
     const [wait] = this.waits ?? [];
     const remedy = wait
       ? `, while it waited for ${subjectOf(wait.build.step)}.\nGive that value a limit of its own, as in shared(build, 60_000).`
-      : `.\nCheck that each promise it waits for settles, or raise ${ownerOfLimit(this.step)} timeout.`;
+      : `.\nCheck that each promise it waits for settles, or raise ${this.#ownerOfLimit()} timeout.`;
     const message = `Exceeded timeout of ${this.clock.limit} ms in ${subjectOf(this.step)}${remedy}`;
     const error = (this.expiry = errorAt(this.step.site, message, this.attempt.dependencies.realm.Error));
     for (const each of this.waits ?? []) each.cancel(error);
     this.attempt.timedOut = true;
     return error;
   }
-}
 
-function ownerOfLimit({ kind, timeout }: Step): string {
-  return timeout || kind === "named" || kind === "override" ? "its" : "the test's";
+  #ownerOfLimit(): string {
+    const { kind, timeout } = this.step;
+    // A scenario's step or a rule has set the clock to its own limit.
+    if (this.clock.limit !== (timeout || this.attempt.plan.timeout)) return "the failed step's own";
+    return timeout || kind === "named" || kind === "override" ? "its" : "the test's";
+  }
 }
