@@ -135,3 +135,41 @@ rootContext(({ test }) =>
     t.approve("approved/escaped.txt", specOf({ name: "c", mode: "run", children }, String));
   }),
 );
+
+test.each([
+  [{}, { timeout: undefined, scope: undefined }],
+  [
+    { scope: "test", timeout: 5 },
+    { timeout: 5, scope: undefined },
+  ],
+  [{ scope: "file" }, { timeout: 60_000, scope: "file" }],
+])("a fixture defined with %j has its own limit only if it asks for one or is wide", (options, step) => {
+  const { definitionOf } = globalThis.requireBuilt("builder/definitions");
+  expect(definitionOf({ args: ["a", () => {}, options] }).step).toMatchObject(step);
+});
+
+testTranscript(
+  "each kind of warning is printed once, and willRun sees Jest's own blocks and modes",
+  "warnings",
+  `
+  const fc = require("minutest-jest/fast-check");
+  describe.skip("open before the first use", () => {
+    rootContext(({ test, willRun }) => { test("t", () => {}); willRun("t"); });
+  });
+  rootContext("c", () => 1, ({ before, property, test, theory, willRun }) => {
+    before(() => {});
+    beforeEach(() => {});
+    for (const n of [1, 2]) {
+      test("resolves to false", async () => false);
+      test("polls for nothing", (_, t) => t.eventually(() => 0));
+      theory("gives null", { n: [1, 2] }, () => null);
+    }
+  });
+  rootContext("plain", ({ before, willRun }) => {
+    before(() => {});
+    it.todo("to do");
+    describe.skip("skipped", () => {});
+    describe("kept", () => {});
+    willRun("plain", "  to do (todo)", "  skipped (skipped)", "  kept");
+  });`,
+);

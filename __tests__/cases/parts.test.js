@@ -1,3 +1,4 @@
+const { execFileSync } = require("node:child_process");
 const fs = require("node:fs");
 const os = require("node:os");
 const path = require("node:path");
@@ -116,6 +117,22 @@ describe("fast-check's global hooks", () => {
   });
 });
 
+test("fast-check is imported to find its hooks only under Node's flag, and if the cache does not list it", () => {
+  const script = `
+    const { globalHooksOf } = require(${JSON.stringify(require.resolve("../../dist/cases/global-hooks"))});
+    const { drive } = require(${JSON.stringify(require.resolve("../../dist/lifecycle/steps/coroutine"))});
+    const copyWith = (name) => ({ Arbitrary: Object, readConfigureGlobal: () => ({ [name]() {} }) });
+    const importFastCheck = async () => copyWith("asyncBeforeEach");
+    const caches = [{}, { "/fast-check/lib/fast-check.js": { exports: copyWith("beforeEach") } }];
+    Promise.all(caches.map((cache) => drive(globalHooksOf({}, { cache, importFastCheck })({}))))
+      .then((wrappers) => console.log(wrappers.map((wrapper) => wrapper?.befores[0].name).join()));`;
+  const outputWith = (...flags) => String(execFileSync(process.execPath, [...flags, "-e", script])).trim();
+  expect([outputWith(), outputWith("--experimental-vm-modules")]).toEqual([
+    ",beforeEach",
+    "asyncBeforeEach,beforeEach",
+  ]);
+});
+
 // A kept case is an address in these, so a change here would replay another case than the one that failed.
 rootContext("in every release, the same seed gives", ({ test }) => {
   test("the same numbers", (_, t) => {
@@ -170,5 +187,30 @@ rootContext("in every release, the same seed gives", ({ test }) => {
     const triesFor = (length) =>
       smaller({ context: { drafts: Array(length).fill({ rule: 3, values: [] }) } }).length;
     expect([16, 17].map(triesFor)).toEqual([4 + 30 + 120, 5 + 1 + 3 + 5 + 8 + 17]);
+  });
+});
+
+describe("shrinking from 9, where each try takes 2.5 s", () => {
+  // Inside the sandbox, it reads the clock that this file can set.
+  const { Shrinker } = require("../../dist/cases/shrink");
+  const step = { kind: "test" };
+  const caseOf = (n) => ({ value_: [n] });
+  const generator = { shrinksOf: ({ value_: [n] }) => (n > 0 ? [caseOf(n - 1)] : []).values() };
+  afterEach(() => jest.restoreAllMocks());
+
+  test.each([
+    ["goes on to the end if none hangs", false, 0, undefined],
+    ["gives up once tries have hung for 10 s", true, 5, "until smaller cases had hung for 10 s"],
+  ])("%s", (_, timedOut, smallest, cutShort) => {
+    let seconds = 0;
+    jest.spyOn(process, "uptime").mockImplementation(() => seconds);
+    const failures = [{ error: "no", step }];
+    const tryCase = function* () {
+      yield () => (seconds += 2.5);
+      return { failures, timedOut };
+    };
+    const first = { address: { shrinks: [] }, generated: caseOf(9), failures };
+    const found = drive(new Shrinker(generator, tryCase, () => () => ({})).shrink(first));
+    expect(found.map((each) => [each.generated, each.cutShort])).toEqual([[caseOf(smallest), cutShort]]);
   });
 });

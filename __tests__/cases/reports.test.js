@@ -1,3 +1,4 @@
+const { runFile } = require("../support/project");
 const { testTranscript } = require("../support/transcript");
 
 // `counting` gives 1, 2, 3 and so on, and shrinks to one less, so that each report can be worked out by hand.
@@ -106,3 +107,27 @@ testTranscript(
   });`,
   { showFixture: false },
 );
+
+test("a theory shows twenty failing cases, and counts the rest", () => {
+  const { messages } = runFile(`
+    rootContext("c", ({ theory }) => [20, 21].forEach((size) => theory(String(size), { n: Array(size).keys() }, () => false)));`);
+  expect([20, 21].map((size) => messages[size].match(/Failed for n = (19|20)|…and.*/g))).toEqual([
+    ["Failed for n = 19"],
+    ["Failed for n = 19", "…and 1 more: 21 of 21 cases failed."],
+  ]);
+});
+
+test("a failing case that keeps a record is put back as it was before each try, and no table is printed for a failure", () => {
+  const run = runFile(
+    `${PRELUDE}
+    rootContext("c", ({ property, theory }) => {
+      property("p", { f: fc.func(fc.constant(0)), ...counting((n) => [n]) }, (_, { n }) => (log(n.join()), n.push("changed"), n[0] < 2));
+      theory("t", { n: [1] }, (_, __, t) => t.label("a"), { cover: ["b"] });
+    });`,
+    {},
+    ["--ci", "--verbose", "--seed=1"],
+  );
+  expect([run.log.filter((line) => line.includes("changed")), run.log.length > 3]).toEqual([[], true]);
+  expect(run.messages.p).toContain("n = [2]");
+  expect(run.output).not.toContain("c › t\nLabels");
+});

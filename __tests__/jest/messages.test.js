@@ -160,3 +160,44 @@ rootContext("approved files", ({ test }) => {
     );
   });
 });
+
+test("an environment's own handler sets a test's limit before ours reads it, and hears of each retry", () => {
+  const project = inlineProject('rootContext("c", ({ test }) => test("t", never, { retries: 1 }));', {
+    testEnvironment: "./environment.js",
+  });
+  const run = project
+    .write({
+      "environment.js": `module.exports = class extends require("jest-environment-node").TestEnvironment {
+      handleTestEvent({ name, test }) {
+        if (name === "test_fn_start") test.timeout = 15;
+        if (/test_(retry|done)/.test(name)) require("fs").appendFileSync("events.log", name + " " + test.timeout + "\\n");
+      }
+    };`,
+    })
+    .jest();
+  expect([run.messages.t, run.log]).toEqual([
+    expect.stringContaining("timeout of 15 ms"),
+    ["test_done 15", "test_retry 15", "test_done 15"],
+  ]);
+});
+
+test("a tear-down may require, however its test or block ends", () => {
+  const run = runFile(`${PRELUDE}
+    const loading = (t) => t.defer(() => log(t.name + " " + typeof require("./package.json")));
+    describe("old", () => { forEachTest(defineFixture("f", loading)); it("passes", () => {}); it("fails", no); });
+    rootContext("shares", ({ shared, test }) => { const value = shared(loading); test("t", () => value()); });`);
+  expect([run.log, run.statuses]).toEqual([
+    ["passes object", "fails object", "shares object"],
+    { passes: "passed", fails: "failed", t: "passed" },
+  ]);
+});
+
+test("an obsolete approved file that cannot be removed fails the file", () => {
+  const project = inlineProject(`
+    const fs = require("fs");
+    rootContext("c", (b) => b.approve("a", "*.md", () => (fs.rmSync("b.md.approved.txt"), fs.mkdirSync("b.md.approved.txt"), "")));`);
+  const { fileMessages } = project.write({ "a.md": "", "b.md.approved.txt": "" }).jest(["-u"]);
+  expect(fileMessages["a.test.js"]).toMatch(
+    /An obsolete approved file cannot be removed: .*\. Make its folder writable\./,
+  );
+});

@@ -181,3 +181,70 @@ test.each([
   const { failures } = await runDirectly([{ fixture: () => value }], () => JSON.parse(""));
   expect(failures.map(({ note }) => /was awaited like a promise/.test(note))).toEqual([isNoted]);
 });
+
+test("a try of a poll is undone last in, first out, with the tries that it has kept", async () => {
+  const { PollTry } = globalThis.requireBuilt("lifecycle/checks/poll-try");
+  const undone = [];
+  const outer = new PollTry();
+  let inner, later;
+  await outer.run(async () => {
+    outer.onDiscard(() => undone.push("first"));
+    inner = new PollTry();
+    await inner.run(() => void (later = sleep(1).then(() => PollTry.current)));
+    inner.onDiscard(() => undone.push("inner"));
+    inner.keep();
+    later = [await later, sleep(1).then(() => PollTry.current)];
+  });
+  outer.discard();
+  expect([undone, inner.isDiscarded, later[0] === outer, await later[1]]).toEqual([
+    ["inner", "first"],
+    true,
+    true,
+    undefined,
+  ]);
+});
+
+test("a lasting scope aborts only what is still being built, and refuses to build once it is closing", async () => {
+  const { LastingScope } = globalThis.requireBuilt("lifecycle/lasting-scope");
+  const { drive } = globalThis.requireBuilt("lifecycle/steps/coroutine");
+  const scope = new LastingScope("run", { realm: globalThis }, () => 5000);
+  const ask = (name, callback) =>
+    scope.ask({ kind: "named", name, callback, site: new Error() }, undefined, globalThis);
+  const done = await ask("done", (t) => t.signal);
+  const building = ask(
+    "building",
+    (t) => new Promise((resolve) => (t.signal.onabort = () => resolve(t.signal.reason))),
+  );
+  await sleep(1);
+  const closing = drive(scope.close());
+  await expect(ask("late", () => {})).rejects.toThrow('"late" was asked for after its run had ended');
+  scope.abort("nobody waits");
+  expect([done.aborted, await building, await closing]).toEqual([false, "nobody waits", []]);
+});
+
+test("a failure in another process keeps its stack, and the line of each fixture on the way to it", async () => {
+  const { remoteStep } = globalThis.requireBuilt("lifecycle/remote-step");
+  const failure = { message: "no", stack: "its stack", chain: [{ name: "inner", stack: "its line" }] };
+  const { callback, scope } = remoteStep({ step: { kind: "named" } }, async () => ({ failure }));
+  const [{ error, chain }] = (await runDirectly([{}], (_, t) => callback(t))).failures;
+  expect([scope, error.stack, chain[0].name, chain[0].site.stack]).toEqual([
+    "elsewhere",
+    "its stack",
+    "inner",
+    "its line",
+  ]);
+});
+
+test("an attempt that has ended keeps neither its fixture nor labels, and one that throws a hostile object still fails", async () => {
+  const hostile = new Proxy({}, { get: (_, key) => (key === "footprint" ? JSON.parse("") : undefined) });
+  const run = await runDirectly([{ fixture: () => "fixture" }], (_, t) => {
+    t.label("a");
+    throw hostile;
+  });
+  expect([run.slot, run.labels, run.failures.length, run.isGenerated]).toEqual([
+    { made: false },
+    undefined,
+    1,
+    false,
+  ]);
+});

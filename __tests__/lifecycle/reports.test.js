@@ -67,12 +67,14 @@ testTranscript(
     test("in a poll that nobody awaits", (_, t) => void t.until(() => sleep(1).then(() => fc.pre(false))));
     test("in a poll, which stops at once", (_, t) => t.until(() => (log("tried"), fc.pre(false))));
     test("by fast-check", () => fc.pre(false));
+    theory("in a named fixture drops one case", { n: [1, 2] }, (_, { n }, t) => defineFixture("odd", () => assume(n === 1))(t));
     test("not by a null", () => { throw null; });
     const caught = defineFixture("caught", () => quietly(() => assume(false)));
     test("caught in a fixture of the test's own", (_, t) => caught(t).then(() => log("got its value")));
     theory("by fast-check drops one case", { n: [1, 2] }, (_, { n }) => fc.pre(n === 2));
     context("after a time-out", () => {
       after(() => sleep(60), 5000);
+      test.failing("approves too late", (_, t) => sleep(30).then(() => t.approve("a.txt", "a")), 10);
       test.failing("comes too late", () => sleep(30).then(() => quietly(() => assume(false))), 10);
     });
   });`,
@@ -108,6 +110,8 @@ testTranscript(
     test("defers in a tear-down", (_, t) => nested(t));
     test("asks for it", (_, t) => void (value = t));
     test("defers too late", () => value.defer(no));
+    test("hangs", never, 20);
+    context("a field", { slow: () => ({ then() {} }) }, ({ test }) => test("that is a thenable", () => {}), 20);
     context("a hook", () => { before(never, 10); test("with a limit of its own", () => {}); });
     context("t.errors", ({ after }) => { after((_, t) => log(t.errors.map(({ message }) => message))); test("has what was thrown", no); });
     test("asks for one with checks under way", (_, t) => checked(t));

@@ -59,8 +59,33 @@ describe("a step's time limit of 1000 ms", () => {
     ["starts afresh after next()", () => sleep(750), around(875), passedAt(2375)],
     ["still holds after next()", () => sleep(750), around(1125), timedOutAt(2500)],
     ["stands still while fixtures are built", asking(625), { named }, passedAt(1750)],
+    [
+      "stands still for one fixture too",
+      async (_, t) => (await sleep(250), await ask(t, 0), never()),
+      { named },
+      timedOutAt(1500),
+    ],
+    [
+      "stands still while that one waits for another",
+      async (_, t) => (await ask(t, 0), never()),
+      { named: [async (t) => (await sleep(750), ask(t, 1)), named[1]] },
+      timedOutAt(2625),
+    ],
     ["goes on from there afterwards", asking(875), { named }, timedOutAt(1875)],
   ])("%s", async (_, body, options, outcome) => expect(await run(body, options)).toMatchObject(outcome));
+
+  test("once passed, gives its step no fixture", async () => {
+    const heard = [];
+
+    const body = async (_, t) => {
+      await sleep(1125);
+      ask(t, 0);
+      await ask(t, 0).catch(({ message }) => heard.push(message.slice(0, 16)));
+    };
+    const level = { afters: [() => sleep(250)] };
+    expect(await run(body, { level, named: [() => heard.push("built")] })).toMatchObject(timedOutAt(1250));
+    expect(heard).toEqual(["Exceeded timeout"]);
+  });
 
   test("that is longer than a timer can be is cut to that", async () => {
     expect((await run(never, { timeout: 2 ** 40 })).at).toBe(2 ** 31 - 1);
@@ -180,6 +205,15 @@ describe("a check that nobody awaits is finished", () => {
       "closed",
       "of the fixture's tear-down",
     ]);
+  });
+
+  test("or reported, though it fails while another is waited for", async () => {
+    const body = (_, t) => void [t.soft(() => sleep(500)), t.eventually(() => false, { timeout: 0 })];
+    expect(await run(body)).toEqual({
+      at: 500,
+      failures: [expect.stringContaining("gave false")],
+      timers: 0,
+    });
   });
 
   test("or given up at the time limit, with the others", async () => {

@@ -169,6 +169,9 @@ describe("variables that a build leaves changed", () => {
     expect(run.log.sort()).toEqual(["run secret--", "worker own1--", "worker own2--"]);
     expect(run.output).toMatch(/warning.*env\.URL \(by the fixture "database"\).*Return the value/);
     expect(run.output).toContain('process.env.GONE (by the fixture "server")');
+    expect(run.output).toMatch(
+      /"\), process.env.* Tests and the modules .* do not see that.* before the factory returns/,
+    );
     expect(run.output).not.toMatch(/secret|own\d/);
   });
 

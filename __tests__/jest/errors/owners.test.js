@@ -254,3 +254,39 @@ test("zone.js is used only where it has patched Jest's globals", () => {
   ].map((global) => proxyZoneOf({ environment: { global }, globals: { beforeAll: own } }));
   expect(zones).toEqual(Array(4).fill(undefined));
 });
+
+test("our handler is added to an environment once", () => {
+  const { attach } = globalThis.requireBuilt("jest/events/attach");
+
+  const environment = {};
+  const describeFile = jest.fn(() => ({ options: {}, globalConfig: {} }));
+  attach(environment, describeFile);
+  attach(environment, describeFile);
+  expect(describeFile).toHaveBeenCalledTimes(1);
+});
+
+test("a warning names the nearest line of the project's, or else the file", () => {
+  const { Warnings } = globalThis.requireBuilt("jest/errors/warnings");
+  const printed = [];
+  const warnings = new Warnings({ path: "/p/a.test.js", options: {}, print: (text) => printed.push(text) });
+  const stacks = [
+    "Error\n    at f (/p/node_modules/x/a.js:1:1)\n    at Object.helper (/p/b.js:2:3)",
+    undefined,
+  ];
+  stacks.forEach((stack, kind) => warnings.warn({ kind, site: { stack }, text: "Look." }));
+  expect(printed).toEqual([
+    "minutest-jest warning: Look.\n    at /p/b.js:2:3\n",
+    "minutest-jest warning: Look.\n    in /p/a.test.js\n",
+  ]);
+});
+
+test("an error that comes after its file has ended is printed", async () => {
+  const { FileErrors } = globalThis.requireBuilt("jest/errors/file-errors");
+  const printed = [];
+  const state = { unhandledErrors: [] };
+  const errors = new FileErrors(state, { describe: String }, (text) => printed.push(text.trim()));
+  errors.add("early");
+  await errors.finish();
+  errors.add("late");
+  expect([state.unhandledErrors, printed]).toEqual([["early"], ["minutest-jest: late"]]);
+});

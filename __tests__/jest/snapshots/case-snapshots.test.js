@@ -89,3 +89,34 @@ test("a property whose snapshot differs says why, and is neither shrunk nor kept
   expect(messages.p).toMatch(/\(found on run \d\)[^]*neither shrunk nor kept/);
   expectAllToPass(project.jest(["--ci=false", "--seed=1"]), 1);
 });
+
+test("a case's key names each of its values, and only a theory that failed keeps keys that it did not use", () => {
+  const source = (body) => `${HEADER} rootContext("c", ({ test, theory }) => {
+    theory("t", { m: [1], n: [1] }, (_, __, t) => { ${body} });
+    test("t2", () => expect(2).toMatchSnapshot());
+  });`;
+  const project = inlineProject("");
+  const keysAfter = (body) => (
+    project.write({ "a.test.js": source(body) }).jest(["-u"]),
+    Object.keys(entriesOf(project)).sort()
+  );
+  const both = ["c t2 1", "c t: m #1, n #1 1"];
+  expect(["expect(1).toMatchSnapshot();", "t.skip();", THROWS, ""].map(keysAfter)).toEqual([
+    both,
+    both,
+    both,
+    ["c t2 1"],
+  ]);
+});
+
+test("a property is still shrunk if its snapshot differed only in a try of a poll that was followed by another", () => {
+  const project = projectWith({ "c p 1": "2" }).write({
+    "a.test.js": `${HEADER} rootContext("c", ({ property }) =>
+      property("p", { n: require("minutest-jest/fast-check").integer({ min: 5 }) }, async (_, __, t) => {
+        let tries = 0;
+        await t.eventually(() => expect(++tries).toMatchSnapshot(), { interval: 1 });
+        return false;
+      }));`,
+  });
+  expect(project.jest().messages.p).toMatch(/^Error: Failed for n = 5\n[^]*returned false/);
+});

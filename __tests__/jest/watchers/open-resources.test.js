@@ -1,5 +1,5 @@
 const { esPackage } = require("../../support/packages");
-const { HEADER, Project, expectAllToPass, runFile } = require("../../support/project");
+const { HEADER, Project, expectAllToPass, inlineProject, runFile } = require("../../support/project");
 const { transformWith } = require("../../support/typescript");
 
 const CONFIG = { testEnvironmentOptions: { minutest: { detectOpenResources: true } } };
@@ -176,4 +176,21 @@ test("leaks from one line are counted together, and ten lines are shown", () => 
     message.match(/is still open/g).length,
     message.includes("…and 2 more lines left something open."),
   ]).toEqual([10, true]);
+});
+
+test("what closes within a moment is no leak, and a leak is found among many that closed, also inside a library", () => {
+  const project = inlineProject(
+    `
+    it("closes many", async () => { for (let n = 0; n < 300; n++) await new Promise(setImmediate); });
+    it("leaks", () => void require("pool").open());
+    it("closes more", () => Promise.all(Array.from({ length: 300 }, () => sleep(1))));
+    afterAll(() => void setTimeout(() => {}, 50));`,
+    CONFIG,
+  );
+  const open = `exports.open = () => ${"[0].map(() => ".repeat(30)}setTimeout(() => {}, 9000)${")".repeat(30)};`;
+  const { fileMessages } = project.write({ "node_modules/pool/index.js": open }).jest(FLAGS);
+  expect(fileMessages["a.test.js"].match(/opened .* is still open|> +\d+ \|/g)).toEqual([
+    'opened by the test "leaks" is still open',
+    "> 3 |",
+  ]);
 });
