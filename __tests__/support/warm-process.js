@@ -51,7 +51,7 @@ function finishRun(cwd, earlierListeners) {
 function startRun() {
   const buffer = Buffer.alloc(2 ** 16);
   const length = readSync(requests, buffer);
-    // The worker has gone, and the workspace is being removed, so nothing may be saved in it.
+  // The worker has gone, and the workspace is being removed, so nothing may be saved in it.
   if (length === 0) return process.removeAllListeners("exit").exit();
   const { cwd, env, args } = JSON.parse(buffer.toString("utf8", 0, length));
   for (const name of Object.keys(process.env)) delete process.env[name];

@@ -15,7 +15,8 @@ const { nativeProject, transformWith } = require("../support/typescript");
 useNewProcesses();
 
 const FILES = {
-  "tsconfig.json": { compilerOptions: { strict: false } },
+  "tsconfig.json": { compilerOptions: { strict: false, types: ["*"], typeRoots: ["node_modules/@types"] } },
+  "node_modules/@types/old/index.d.ts": "declare const test: any, expect: any;",
   "far.ts": "export type Id = number;\nexport const enum Level { High = 1 }",
   "near.ts": 'export * from "./far";',
   "ambient.d.ts": "interface Settings { port: number }",
@@ -64,9 +65,23 @@ const CHANGES = [
   ["a const enum", { "far.ts": FILES["far.ts"].replace("1", "2") }, /Received: 2/],
   ["an ambient declaration", { "ambient.d.ts": "interface Settings { port: string }" }, /TS2322/],
   ["a new ambient file", { "new.d.ts": "interface Settings { host: string }" }, /TS2741/],
-  ["the tsconfig", { "tsconfig.json": { compilerOptions: { strict: true } } }, /TS2322/],
+  [
+    "the tsconfig",
+    { "tsconfig.json": { compilerOptions: { ...FILES["tsconfig.json"].compilerOptions, strict: true } } },
+    /TS2322/,
+  ],
   ["a package's types", { "node_modules/dep/one.d.ts": "export type Count = string;" }, /TS2322/],
   ["a package's manifest", { "node_modules/dep/package.json": { types: "two.d.ts" } }, /TS2322/],
+  [
+    "the file that an import finds first",
+    { "node_modules/dep.d.ts": "export type Count = string;" },
+    /TS2322/,
+  ],
+  [
+    "the list of packages of types",
+    { "node_modules/@types/new/index.d.ts": "interface Settings { host: string }" },
+    /TS2741/,
+  ],
 ];
 
 describe("edits", () => {
@@ -75,7 +90,11 @@ describe("edits", () => {
       (project) => project.write(FILES),
       (project, [, change]) => project.write(change),
       () => {},
-      (project) => project.write({ ...FILES, "new.d.ts": "" }),
+      (project, [, change]) => {
+        for (const name of Object.keys(change)) fs.rmSync(project.path(name));
+        fs.rmSync(project.path("node_modules/@types/new"), { recursive: true, force: true });
+        project.write(FILES);
+      },
     ]),
   );
 
@@ -144,6 +163,27 @@ describe("redirections", () => {
       expect(messages()[name]).toEqual(["", expect.stringContaining("TS1360")]);
     },
   );
+});
+
+test("a run with nothing changed has the compiler make no program", () => {
+  const project = nativeProject({
+    ...FILES,
+    "spy.js": `
+      const { API } = require("module").createRequire(require.resolve("typescript7/package.json"))("typescript/sync");
+      const own = Object.getOwnPropertyDescriptor(API.prototype, "createSnapshot");
+      Object.defineProperty(API.prototype, "createSnapshot", {
+        get() {
+          require("fs").appendFileSync("events.log", "program\\n");
+          return own.get?.call(this) ?? own.value;
+        },
+      });`,
+  });
+  const programsAfter = (change) => {
+    const run = project.write(change).jest(["--ci"], { NODE_OPTIONS: "--require=./spy.js" });
+    expectAllToPass(run, 1);
+    return run.log.length;
+  };
+  expect([{}, {}, { "near.ts": `${FILES["near.ts"]}\n` }].map(programsAfter)).toEqual([1, 0, 1]);
 });
 
 test("a thread's compiler is not left defunct", () => {

@@ -49,8 +49,8 @@ export class Sequences extends fc.Arbitrary<RuleCall[]> {
     return valueOf({ drafts });
   }
 
-  canShrinkWithoutContext(_: unknown): _ is RuleCall[] {
-    return false;
+  canShrinkWithoutContext(value: unknown): value is RuleCall[] {
+    return Array.isArray(value) && value.length === 0;
   }
 
   shrink(_: RuleCall[], context: unknown): fc.Stream<fc.Value<RuleCall[]>> {

@@ -12,9 +12,10 @@ import { KeyStore } from "./key-store";
 import type { SourceImport } from "./output/kept-imports";
 import type { ModuleRules } from "./output/module-forms";
 import { CompilerProcess } from "./programs/compiler-process";
-import { digestOf } from "./programs/fingerprint";
+import { digestOf } from "./programs/digests";
 import type { Emitted, Program } from "./programs/program";
-import { Programs } from "./programs/programs";
+import { ProgramRecords } from "./programs/program-records";
+import { Programs, type Purpose } from "./programs/programs";
 
 export interface Compiled extends Emitted, ModuleRules {
   readonly keptImports: readonly SourceImport[];
@@ -37,6 +38,7 @@ export class Compilation {
   readonly #compiler: NativeCompiler;
   readonly #process: CompilerProcess;
   readonly #keys: KeyStore | undefined;
+  readonly #records: ProgramRecords | undefined;
   #programs: Programs | undefined;
   /** Jest asks for a key, and then perhaps for the code. */
   #latest: { source: Source; compiled: Compiled } | undefined;
@@ -47,15 +49,25 @@ export class Compilation {
   ) {
     this.#compiler = loadCompiler(options.compiler, config.rootDir);
     this.#process = new CompilerProcess(this.#compiler, config.cwd);
-    this.#keys = config.cache
-      ? new KeyStore(path.join(config.cacheDirectory, "minutest-jest", `typescript-${config.id}`))
-      : undefined;
+    const folderFor = (name: string): string =>
+      path.join(config.cacheDirectory, "minutest-jest", `${name}-${config.id}`);
+    this.#keys = config.cache ? new KeyStore(folderFor("typescript")) : undefined;
+    this.#records = config.cache ? new ProgramRecords(folderFor("programs")) : undefined;
   }
 
   /** A digest of the output. Throws if the file has errors, so that no cache can hide them. */
   digest(source: Source): string {
-    const fingerprint = this.#keys && this.#fingerprintFor(source);
-    const id = JSON.stringify([source.file, source.format, this.options]);
+    const { file, text, format } = source;
+    const id = JSON.stringify([file, format, this.options]);
+    const programs = this.#opened();
+    const recalled =
+      this.#keys &&
+      this.#fingerprintFor(source, (purpose) => programs.recallFingerprint(file, text, purpose));
+    const unchanged = recalled && this.#keys?.recall(id, recalled);
+    if (unchanged) return unchanged;
+    const fingerprint =
+      this.#keys &&
+      this.#fingerprintFor(source, (purpose) => programs.programFor(file, text, purpose).fingerprint.whole);
     const known = fingerprint && this.#keys?.recall(id, fingerprint);
     if (known) return known;
     const { code, map, ...rules } = this.compile(source);
@@ -86,6 +98,7 @@ export class Compilation {
       this.#process,
       this.config,
       this.options.tsconfig,
+      this.#records,
     ));
   }
 
@@ -113,24 +126,20 @@ export class Compilation {
     return TYPESCRIPT_FILE.test(file) || this.#opened().configFor(file).options.checkJs === true;
   }
 
-  #fingerprintFor(source: Source): string | undefined {
+  #fingerprintFor(source: Source, ofProgram: (purpose: Purpose) => string | undefined): string | undefined {
     const { file, text, format } = source;
     const programs = this.#opened();
     const { lacksInterop, suppressedCodes } = programs.configFor(file);
     const parts = this.#needsProgram(source)
-      ? [
-          this.#checker(source).fingerprint,
-          programs.programFor(file, text, this.#outputOf(source)).fingerprint,
-        ]
+      ? [this.#checkedAs(source), this.#outputOf(source)].map(ofProgram)
       : [this.#compiler.version, JSON.stringify(programs.optionsFor(file, format))];
     return parts.includes(undefined)
       ? undefined
       : digestOf(JSON.stringify([parts, lacksInterop, suppressedCodes]), text);
   }
 
-  #checker(source: Source): Program {
-    const purpose = this.options.typeCheck ? "check" : this.#outputOf(source);
-    return this.#opened().programFor(source.file, source.text, purpose);
+  #checkedAs(source: Source): Purpose {
+    return this.options.typeCheck ? "check" : this.#outputOf(source);
   }
 
   #outputOf({ file, text, format }: Source): Output {
@@ -165,7 +174,7 @@ export class Compilation {
       program
         .errorsIn(file, typeCheck)
         .filter(({ code }) => !ignoreCodes.includes(code) && !suppressedCodes.includes(code));
-    const checker = this.#checker(source);
+    const checker = this.#opened().programFor(file, text, this.#checkedAs(source));
     if (checker === emitter) return errorsOf(checker);
     // An `import =` that is not in the file itself is one of our overlays.
     const isOfOverlay = ({ code, pos }: Native.Diagnostic): boolean =>

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { digestOf } from "./programs/fingerprint";
+import { digestOf } from "./programs/digests";
 
 /**
  * For each file that compiled without errors, its program's fingerprint and the digest of its output.

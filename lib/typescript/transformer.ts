@@ -6,7 +6,7 @@ import type { Compilation, Source } from "./compilation";
 import { forgetFiles, withCompilation } from "./compilations";
 import { readTransformerOptions } from "./config/options";
 import { DECLARATION_FILE, slashed, testMatcher } from "./config/test-files";
-import { digestOf } from "./programs/fingerprint";
+import { digestOf } from "./programs/digests";
 
 type Transformer = Required<
   Pick<SyncTransformer, "getCacheKey" | "getCacheKeyAsync" | "process" | "processAsync">

@@ -1,37 +1,32 @@
 import type { ChildProcess } from "node:child_process";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import type { Native, NativeCompiler } from "../config/installed";
-
-/** What the compiler looked at to resolve a program's imports. */
-export interface Lookups {
-  readonly manifests: Set<string>;
-  /** The paths whose links it followed. */
-  readonly followed: Set<string>;
-}
+import { observe, type Observation, type Question } from "./observations";
 
 /** The native compiler's process. */
 export class CompilerProcess {
   readonly api: Native.API;
   #child: ChildProcess | undefined;
-  #lookups: Lookups | undefined;
+  #lookups: Map<string, Observation> | undefined;
 
   constructor({ ts, files }: NativeCompiler, cwd: string) {
     const useOS: typeof files.serverFS.useOS = files.serverFS.useOS;
+    const noting =
+      (question: Question) =>
+      (file: string): typeof useOS => {
+        const key = `${question} ${file}`;
+        if (this.#lookups && !this.#lookups.has(key)) this.#lookups.set(key, observe(question, file));
+        return useOS;
+      };
     const fs: NonNullable<Native.APIOptions["fs"]> = {
-      directoryExists: useOS,
-      fileExists: useOS,
-      getAccessibleEntries: useOS,
-      stat: useOS,
+      directoryExists: noting("kind"),
+      fileExists: noting("kind"),
+      stat: noting("kind"),
+      readFile: (file) => noting(file.endsWith("/package.json") ? "text" : "kind")(file),
+      getAccessibleEntries: noting("entries"),
+      realpath: noting("target"),
       writeFile: useOS,
       removeFile: useOS,
-      readFile: (file) => {
-        if (file.endsWith("/package.json")) this.#lookups?.manifests.add(file);
-        return useOS;
-      },
-      realpath: (file) => {
-        this.#lookups?.followed.add(file);
-        return useOS;
-      },
     };
     const noteChild = (message: unknown): void => {
       this.#child = (message as { process: ChildProcess }).process;
@@ -44,10 +39,11 @@ export class CompilerProcess {
     }
   }
 
-  watchLookups<T>(work: () => T): [T, Lookups] {
-    const lookups = (this.#lookups = { manifests: new Set<string>(), followed: new Set<string>() });
+  /** Also returns what the compiler looked at meanwhile, as it was just before. */
+  watchLookups<T>(work: () => T): [T, Observation[]] {
+    const lookups = (this.#lookups = new Map<string, Observation>());
     try {
-      return [work(), lookups];
+      return [work(), [...lookups.values()]];
     } finally {
       this.#lookups = undefined;
     }

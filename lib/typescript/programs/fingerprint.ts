@@ -1,15 +1,6 @@
-import { createHash } from "node:crypto";
-import { closeSync, existsSync, fstatSync, openSync, readFileSync, realpathSync } from "node:fs";
-import type { Lookups } from "./compiler-process";
-
-export function digestOf(...parts: readonly (string | Uint8Array)[]): string {
-  return parts.reduce((hash, part) => hash.update(part).update("\0"), createHash("sha1")).digest("hex");
-}
-
-/** A file's text as Jest hands it over, which is without a `#!` line. The compiler's has no byte-order mark. */
-export function textDigestOf(text: string): string {
-  return digestOf(text.replace(/^\uFEFF?(#!.*)?/, ""));
-}
+import { closeSync, fstatSync, openSync, readFileSync } from "node:fs";
+import { digestOf, textDigestOf } from "./digests";
+import { stillHold, type Observation } from "./observations";
 
 export interface Fingerprint {
   /** Changes with anything that the compiler read. Undefined if a file was being changed at that very time. */
@@ -20,13 +11,13 @@ export interface Fingerprint {
 /** `readSince` is when the compiler began to read `files`. */
 export function fingerprintOf(
   files: readonly string[],
-  lookups: Lookups,
+  lookups: readonly Observation[],
   settings: string,
   readSince: number,
 ): Fingerprint {
   const byFile = new Map<string, string>();
-  let isSettled = true;
-  for (const file of [...files, ...[...lookups.manifests].sort()]) {
+  let isSettled = stillHold(lookups);
+  for (const file of files) {
     try {
       const descriptor = openSync(file, "r");
       try {
@@ -38,12 +29,18 @@ export function fingerprintOf(
         closeSync(descriptor);
       }
     } catch {
-      // The compiler may try to read a manifest that is not there.
-      isSettled &&= lookups.manifests.has(file);
+      isSettled = false;
     }
   }
-  const links = [...lookups.followed]
-    .sort()
-    .map((file) => [file, existsSync(file) && realpathSync.native(file)]);
-  return { whole: isSettled ? digestOf(settings, JSON.stringify([[...byFile], links])) : undefined, byFile };
+  // Where the compiler only asked whether a file exists, the answer shows in `files`.
+  const seen = lookups
+    .filter(([question]) => question === "text" || question === "target")
+    .map(String)
+    .sort();
+  return { whole: isSettled ? digestOf(settings, JSON.stringify([[...byFile], seen])) : undefined, byFile };
+}
+
+/** Whether the program has `file`, and that has on disk the text that Jest has. */
+export function holds({ byFile }: Fingerprint, file: string, text: string): boolean {
+  return byFile.get(file) === textDigestOf(text);
 }

@@ -1,7 +1,8 @@
 import type { Native, NativeCompiler } from "../config/installed";
 import type { Tsconfig } from "../config/tsconfigs";
 import type { CompilerProcess } from "./compiler-process";
-import { fingerprintOf, textDigestOf, type Fingerprint } from "./fingerprint";
+import { fingerprintOf, type Fingerprint } from "./fingerprint";
+import type { Observation } from "./observations";
 import type { Overlay } from "./overlays";
 
 export interface Emitted {
@@ -23,8 +24,9 @@ export class Program {
   readonly native: Native.Program;
   /** All but the compiler's own libraries, which change only with its version. */
   readonly files: readonly string[];
+  readonly fingerprint: Fingerprint;
+  readonly lookups: readonly Observation[];
   readonly #snapshot: Native.Snapshot;
-  readonly #fingerprint: Fingerprint;
 
   readonly #kinds: NativeCompiler["ts"]["ModuleKind"];
 
@@ -46,16 +48,8 @@ export class Program {
     this.files = this.native
       .getSourceFileNames()
       .filter((file) => !/^bundled:|\/@typescript\/[^/]+\/lib\/lib\./.test(file));
-    this.#fingerprint = fingerprintOf(this.files, lookups, JSON.stringify([version, inputs]), readSince);
-  }
-
-  get fingerprint(): string | undefined {
-    return this.#fingerprint.whole;
-  }
-
-  /** Whether it has `file`, and that has on disk the text that Jest has. */
-  holds(file: string, text: string): boolean {
-    return this.#fingerprint.byFile.get(file) === textDigestOf(text);
+    this.lookups = lookups;
+    this.fingerprint = fingerprintOf(this.files, lookups, JSON.stringify([version, inputs]), readSince);
   }
 
   errorsIn(file: string, typeCheck: boolean): readonly Native.Diagnostic[] {

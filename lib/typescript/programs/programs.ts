@@ -12,19 +12,24 @@ import {
 } from "../config/test-files";
 import { readTsconfigs, referencedBy, tsconfigOf, type Tsconfig } from "../config/tsconfigs";
 import type { CompilerProcess } from "./compiler-process";
+import { holds, type Fingerprint } from "./fingerprint";
 import { isScript, mayDeclareGlobals, MODULE_MARK, withCallableImports, type Overlay } from "./overlays";
-import { Program } from "./program";
+import { Program, type ProgramInputs } from "./program";
+import type { ProgramRecords } from "./program-records";
 
 /** What a program is for: finding errors, or making code. */
 export type Purpose = "check" | Output;
 
 /** The programs of one tsconfig and one set of options. */
 interface Family {
+  readonly id: string;
   readonly config: Tsconfig;
   readonly options: Native.CompilerOptions;
   /** Whether namespace imports are made callable. */
   readonly rewritesImports: boolean;
   whole?: Program;
+  /** What an earlier run found for `whole`, if it still holds. */
+  recalled?: { readonly fingerprint: Fingerprint | undefined };
   globals?: readonly string[];
   single?: { readonly file: string; readonly text: string; readonly program: Program };
 }
@@ -42,6 +47,7 @@ export class Programs {
     private readonly process: CompilerProcess,
     jestConfig: Config.ProjectConfig,
     tsconfig: TransformerOptions["tsconfig"],
+    private readonly records: ProgramRecords | undefined,
   ) {
     const { rootDir, setupFiles, setupFilesAfterEnv } = jestConfig;
     const found = typeScriptFilesOf(jestConfig);
@@ -63,7 +69,18 @@ export class Programs {
 
   programFor(file: string, text: string, purpose: Purpose): Program {
     const whole = this.#wholeOf(this.#familyFor(file, purpose));
-    return whole.holds(file, text) ? whole : this.singleFor(file, text, purpose);
+    return holds(whole.fingerprint, file, text) ? whole : this.singleFor(file, text, purpose);
+  }
+
+  /** The fingerprint that `programFor` would give, if that is known and would take making the whole program. */
+  recallFingerprint(file: string, text: string, purpose: Purpose): string | undefined {
+    const family = this.#familyFor(file, purpose);
+    if (family.whole) return undefined;
+    family.recalled ??= {
+      fingerprint: this.records?.recall(family.id, this.#settingsOf(family, this.#startOf(family))),
+    };
+    const { fingerprint } = family.recalled;
+    return fingerprint && holds(fingerprint, file, text) ? fingerprint.whole : undefined;
   }
 
   /** A program of `file`, its imports and whatever the project declares globally. */
@@ -102,14 +119,15 @@ export class Programs {
   #familyFor(file: string, purpose: Purpose): Family {
     const config = this.configFor(file);
     const id = `${purpose} ${config.file}`;
-    const family = this.#families.get(id) ?? this.#newFamily(file, config, purpose);
+    const family = this.#families.get(id) ?? this.#newFamily(id, file, config, purpose);
     this.#families.set(id, family);
     return family;
   }
 
-  #newFamily(file: string, config: Tsconfig, purpose: Purpose): Family {
+  #newFamily(id: string, file: string, config: Tsconfig, purpose: Purpose): Family {
     if (purpose === "check")
       return {
+        id,
         config,
         options: optionsForChecking(this.compiler, config),
         rewritesImports: config.lacksInterop,
@@ -117,48 +135,85 @@ export class Programs {
     const checking = this.#familyFor(file, "check");
     const options = optionsForEmitting(this.compiler, config, purpose);
     const isSame = !checking.rewritesImports && JSON.stringify(options) === JSON.stringify(checking.options);
-    return isSame ? checking : { config, options, rewritesImports: false };
+    return isSame ? checking : { id, config, options, rewritesImports: false };
   }
 
   #wholeOf(family: Family): Program {
     if (family.whole) return family.whole;
+    const start = this.#startOf(family);
+    const first = (family.whole = new Program(this.compiler, this.process, start));
+    // Only the program can tell which other sources its roots import.
+    const known = new Set(start.roots);
+    const isImported = (file: string): boolean => !known.has(file) && !DECLARATION_FILE.test(file);
+    const more = family.rewritesImports ? this.#overlaysFor(family, first.files.filter(isImported)) : [];
+    if (more.length > 0) {
+      family.whole = new Program(this.compiler, this.process, {
+        ...start,
+        overlays: [...start.overlays, ...more],
+      });
+      first.dispose();
+    }
+    this.records?.keep(
+      family.id,
+      this.#settingsOf(family, start),
+      family.whole.fingerprint,
+      family.whole.lookups,
+    );
+    return family.whole;
+  }
+
+  /** The whole program's inputs, as far as they are known without it. */
+  #startOf(family: Family): ProgramInputs {
     const { config, rewritesImports } = family;
     const outsiders = new Set(
       this.#tests.filter((test) => !config.included.has(test) && this.configFor(test) === config),
     );
     const roots = [...new Set([...config.included, ...this.#setUpFiles, ...outsiders])];
-    const overlaysFor = (files: readonly string[]): Overlay[] =>
-      files.flatMap((file): Overlay[] => {
-        const text = readFileSync(file, "utf8");
-        // Jest runs each test by itself, so one with no imports must not share its top-level names with the next.
-        const mark = outsiders.has(file) && isScript(text) ? MODULE_MARK : "";
-        const overlay = (rewritesImports ? withCallableImports(text) : text) + mark;
-        return overlay === text ? [] : [[file, overlay]];
-      });
-    const overlays = overlaysFor(rewritesImports ? roots : [...outsiders]);
-    family.whole = this.#create(family, roots, overlays);
-    // Only the program can tell which other sources its roots import.
-    const known = new Set(roots);
-    const isImported = (file: string): boolean => !known.has(file) && !DECLARATION_FILE.test(file);
-    const more = rewritesImports ? overlaysFor(family.whole.files.filter(isImported)) : [];
-    if (more.length === 0) return family.whole;
-    const first = family.whole;
-    family.whole = this.#create(family, roots, [...overlays, ...more]);
-    first.dispose();
-    return family.whole;
+    return this.#inputsFor(
+      family,
+      roots,
+      this.#overlaysFor(family, rewritesImports ? roots : [...outsiders], outsiders),
+    );
   }
 
-  #create({ config, options }: Family, roots: readonly string[], overlays: readonly Overlay[]): Program {
+  #settingsOf({ rewritesImports }: Family, start: ProgramInputs): string {
+    return JSON.stringify([this.compiler.version, rewritesImports, start]);
+  }
+
+  /** `outsiders` are the tests that the tsconfig leaves out. */
+  #overlaysFor(
+    { rewritesImports }: Family,
+    files: readonly string[],
+    outsiders?: ReadonlySet<string>,
+  ): Overlay[] {
+    return files.flatMap((file): Overlay[] => {
+      const text = readFileSync(file, "utf8");
+      // Jest runs each test by itself, so one with no imports must not share its top-level names with the next.
+      const mark = outsiders?.has(file) && isScript(text) ? MODULE_MARK : "";
+      const overlay = (rewritesImports ? withCallableImports(text) : text) + mark;
+      return overlay === text ? [] : [[file, overlay]];
+    });
+  }
+
+  #create(family: Family, roots: readonly string[], overlays: readonly Overlay[]): Program {
+    return new Program(this.compiler, this.process, this.#inputsFor(family, roots, overlays));
+  }
+
+  #inputsFor(
+    { config, options }: Family,
+    roots: readonly string[],
+    overlays: readonly Overlay[],
+  ): ProgramInputs {
     const referenced = referencedBy(this.#configs, config);
     const standIns = referenced.flatMap(({ file, textFor7 }): Overlay[] =>
       file && textFor7 ? [[slashed(file), textFor7]] : [],
     );
-    return new Program(this.compiler, this.process, {
+    return {
       roots,
       options,
       references: config.references,
       referenced: referenced.map((each) => [each.options, each.references, [...each.included]]),
       overlays: [...overlays, ...standIns],
-    });
+    };
   }
 }
