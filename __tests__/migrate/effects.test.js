@@ -7,8 +7,8 @@ const seeds = (count) =>
 const SELF_CHECK = /would (not parse|no longer be declared|never be read)/;
 
 /** Converts each file, none of which the check of the output may have to refuse. */
-function convertAll(files) {
-  const conversions = Object.entries(files).map(([name, source]) => [name, convert(source, name)]);
+function convertAll(files, convertOne = convert) {
+  const conversions = Object.entries(files).map(([name, source]) => [name, convertOne(source, name)]);
   const refused = conversions.flatMap(([name, { leftAlone }]) =>
     leftAlone.filter(({ reason }) => SELF_CHECK.test(reason)).map(({ reason }) => `${name}: ${reason}`),
   );
@@ -38,10 +38,14 @@ test("generated suites have the same effects, titles and results after conversio
         .map((seed) => hookSuite(seed))
         .join("\n\n"),
   };
-  const { leftAlone, stayed, roots } = convert(files["a.test.js"], "a.test.js");
+  const conversion = convert(files["a.test.js"], "a.test.js");
+  const { leftAlone, stayed, roots } = conversion;
   // Each outcome must be common, or the comparison would show little.
   expect([leftAlone.length > 20, stayed.length > 250, roots.length > 500]).toEqual([true, true, true]);
-  expectSameEffects(files, convertAll(files));
+  expectSameEffects(
+    files,
+    convertAll(files, () => conversion),
+  );
 });
 
 test("so do generated suites in TypeScript, whose factories leave their blocks", () => {

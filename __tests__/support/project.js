@@ -172,6 +172,7 @@ function expectAllToPass(run, count) {
 
 module.exports = {
   HEADER,
+  NODE_FLAGS,
   Project,
   TSCONFIG,
   expectAllToPass,

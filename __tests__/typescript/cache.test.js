@@ -15,7 +15,9 @@ const { nativeProject, transformWith } = require("../support/typescript");
 useNewProcesses();
 
 const FILES = {
-  "tsconfig.json": { compilerOptions: { strict: false, types: ["*"], typeRoots: ["node_modules/@types"] } },
+  "tsconfig.json": {
+    compilerOptions: { strict: false, lib: ["es5"], types: ["*"], typeRoots: ["node_modules/@types"] },
+  },
   "node_modules/@types/old/index.d.ts": "declare const test: any, expect: any;",
   "far.ts": "export type Id = number;\nexport const enum Level { High = 1 }",
   "near.ts": 'export * from "./far";',
@@ -144,7 +146,7 @@ const REDIRECTIONS = [
 
 describe("redirections", () => {
   const files = {
-    "tsconfig.json": { compilerOptions: { strict: true } },
+    "tsconfig.json": { compilerOptions: { strict: true, lib: ["es5"] } },
     "v1/index.ts": "export type T = number;",
     "v2/index.ts": "export type T = string;",
     "node_modules/.keep": "",

@@ -3,7 +3,15 @@ const { once } = require("node:events");
 const fs = require("node:fs");
 const path = require("node:path");
 const { commonJsPackage, esPackage } = require("../support/packages");
-const { HEADER, Project, expectAllToPass, installed, node, useNewProcesses } = require("../support/project");
+const {
+  HEADER,
+  NODE_FLAGS,
+  Project,
+  expectAllToPass,
+  installed,
+  node,
+  useNewProcesses,
+} = require("../support/project");
 
 useNewProcesses();
 
@@ -137,7 +145,7 @@ test("two runs at once fill one cache, and their workers use it with no trace in
   const source = `${TEST} test("u", () => expect(JSON.stringify([process.execArgv, process.env])).not.toMatch(/preload|MINUTEST_CODE/));`;
   const project = newProject({ "a.test.js": source, "b.test.js": source }, { workerIdleMemoryLimit: "4GB" });
   const start = () =>
-    spawn(node, ["--liftoff-only", installed("jest", "bin", "jest.js"), "--ci", "--maxWorkers=2"], {
+    spawn(node, [...NODE_FLAGS, installed("jest", "bin", "jest.js"), "--ci", "--maxWorkers=2"], {
       ...project.spawnOptions(),
       stdio: "ignore",
     });
