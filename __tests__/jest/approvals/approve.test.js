@@ -288,6 +288,21 @@ describe("approve", () => {
     expect(fs.readdirSync(project.path("samples")).sort()).toEqual(kept.toSorted());
   });
 
+  test("a file that another test file approves is not obsolete, for as long as that test file exists", () => {
+    const owned = "samples/extra.md.approved.html";
+    const project = projectWith(SHOUTS, {
+      "samples/a.md": "",
+      "b.test.js": `${HEADER} rootContext("b", ({ test }) => { test("t", (_, t) => t.approve("${owned}", "mine")); });`,
+    });
+    expectAllToPass(project.jest(WRITE), 2);
+    expect(totalsOf(project.jest(["--ci", "a.test"]))).toEqual({ matched: 1 });
+    expectAllToPass(project.jest(["-u", "a.test"]), 1);
+    expect(project.read(owned)).toBe("mine");
+    fs.rmSync(project.path("b.test.js"));
+    expectAllToPass(project.jest(["-u"]), 1);
+    expect(project.read(owned)).toBeUndefined();
+  });
+
   test.each([
     ['approve("a", "none/*.md", f)', /found no input for "none\/\*\.md" in .*none, so/],
     ['approve("a", "!*.md", f)', /as its glob/],

@@ -12,6 +12,7 @@ import { errorAt } from "../../model/site";
 import { unmocked } from "../../util/unmocked";
 import type { TestFile } from "../test-file";
 import { readApproved, writeApproved } from "./approved-file";
+import { Claims } from "./claims";
 import { bytesToWrite, contentOf, isSame, type Content } from "./content";
 import { differenceOf } from "./difference";
 
@@ -40,6 +41,7 @@ export class Approvals {
   /** By the file. All of one file's have the same content, but for those that failed on that account. */
   readonly #approvals: Map<string, Approval[]> = new Map();
   readonly #orphans: Set<string> = new Set();
+  readonly #claims: Claims;
   readonly #summary: SnapshotSummary;
   readonly #directory: string;
 
@@ -47,6 +49,7 @@ export class Approvals {
     private readonly testFile: TestFile,
     snapshotState: unknown,
   ) {
+    this.#claims = new Claims(testFile.projectConfig.cacheDirectory, testFile.path);
     this.#summary = new SnapshotSummary(snapshotState, testFile.projectConfig);
     this.#directory = path.dirname(testFile.path);
   }
@@ -56,6 +59,7 @@ export class Approvals {
     const content = contentOf(value, (each) => this.#summary.serialize(each));
     return unmocked(() => {
       const file = path.resolve(this.#directory, given);
+      this.#claims.add(file);
       const { mistake, ...outcome } = this.#compare(file, content, entry);
       const approval = { file, content, site, entry, ...outcome };
       this.#approvals.set(file, [...(this.#approvals.get(file) ?? []), approval]);
@@ -87,7 +91,9 @@ export class Approvals {
   finish(state: Circus.State): Error[] {
     return unmocked(() => {
       const errors = [...this.#approvals.values()].flatMap((approvals) => this.#settle(approvals));
-      const orphans = [...this.#orphans].filter((file) => !this.#approvals.has(file)).sort();
+      const orphans = [...this.#orphans]
+        .filter((file) => !this.#approvals.has(file) && !this.#claims.isOwnedElsewhere(file))
+        .sort();
       return [...errors, ...this.#reportOrphans(orphans, state, errors.length > 0)];
     });
   }

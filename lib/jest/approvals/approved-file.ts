@@ -2,6 +2,9 @@ import fs from "node:fs";
 import path from "node:path";
 import { replaceFile, writeAtomically } from "../../util/write-atomically";
 
+/** What `approve` adds to the name of a sample. */
+export const APPROVED_ENDING: RegExp = /\.approved(\.[^/\\]*)?$/;
+
 /** Undefined if there is no such file. */
 export function readApproved(file: string): Buffer | undefined {
   try {

@@ -6,10 +6,10 @@ import type { Samples } from "../../builder/emitter";
 import type { Realm } from "../../lifecycle/steps/plan";
 import type { Sample } from "../../types/approvals";
 import { unmocked } from "../../util/unmocked";
+import { APPROVED_ENDING } from "./approved-file";
 import { plainText, whyNotText } from "./content";
 
 const MARK: string = ".approved";
-const APPROVED: RegExp = /\.approved(\.[^/]*)?$/;
 
 /** The inputs that a glob matches from `directory`, and the approved files whose inputs have gone. */
 export function findSamples(
@@ -33,7 +33,7 @@ export function findSamples(
     );
   });
   const inputs = names
-    .filter((name) => !APPROVED.test(name) && isInput(name))
+    .filter((name) => !APPROVED_ENDING.test(name) && isInput(name))
     .map((name) => {
       const file = path.join(cwd, name);
       // Some systems store an accent apart from its letter, and a title must be the same on all.
