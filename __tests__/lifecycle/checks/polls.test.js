@@ -97,6 +97,18 @@ test("it tries once more at its deadline, and says when fake timers are on", () 
   expect([run.statuses.real, run.output.includes("MaxListeners")]).toEqual(["failed", false]);
 });
 
+test("a poll fails if its only finished try wrote a snapshot, which the next try took back", () => {
+  const project = inlineProject(
+    inContext(`test("t", (f, t) =>
+      t.eventually(() => (f.n++ === 0 ? expect("first").toMatchSnapshot() : new Promise(() => {})), { timeout: 300, interval: 0 }));`),
+  );
+  const run = project.jest(["--ci=false"]);
+  expect([run.messages.t, project.read("__snapshots__/a.test.js.snap")]).toEqual([
+    expect.stringContaining("The check of t.eventually() did not finish."),
+    undefined,
+  ]);
+});
+
 test("a snapshot is polled for, and written only from the last try", () => {
   const source = (last) =>
     inContext(`
