@@ -73,7 +73,7 @@ testTranscript(
   });
   describe("concurrent", () => {
     const value = forEachTest(defineFixture("f", (t) => ({ name: t.name, users: 0 })));
-    for (const n of [1, 2]) it.concurrent("twin", async () => { await sleep(5); log("users " + ++value().users); });
+    for (const n of [1, 2]) it.concurrent("twin", async () => { await sleep(5); expect(++value().users).toBe(1); });
   });
   rootContext("below a fixture", () => 1, () => { it("takes nothing", no); it("takes done", (done) => done()); });`,
 );
