@@ -1,6 +1,7 @@
 const { spawn } = require("node:child_process");
 const { once } = require("node:events");
 const fs = require("node:fs");
+const path = require("node:path");
 const {
   Project,
   onceForFile,
@@ -18,7 +19,11 @@ const FILES = {
   "tsconfig.json": {
     compilerOptions: { strict: false, lib: ["es5"], types: ["*"], typeRoots: ["node_modules/@types"] },
   },
-  "node_modules/@types/old/index.d.ts": "declare const test: any, expect: any;",
+  // Reading the real ones would take most of each run.
+  "node_modules/@types/jest/package.json": {},
+  "node_modules/@types/jest/index.d.ts": "declare const test: any, expect: any, jest: any;",
+  "node_modules/@types/node/package.json": {},
+  "node_modules/@types/node/index.d.ts": "declare const require: any;",
   "far.ts": "export type Id = number;\nexport const enum Level { High = 1 }",
   "near.ts": 'export * from "./far";',
   "ambient.d.ts": "interface Settings { port: number }",
@@ -57,10 +62,26 @@ function messagesOfRows(rows, stages) {
   return Object.fromEntries(
     rows.map(([name], index) => [
       name,
-      runs.map((files) => messageOf(files.find((file) => file.name.startsWith(parts[index].dir)))),
+      runs.map((files) => messageOf(files.find((file) => file.name.startsWith(parts[index].dir + path.sep)))),
     ]),
   );
 }
+
+// The tsconfig leaves out a manual mock and no file imports it, so it has a program of its own.
+const WITH_MOCK = {
+  ...FILES,
+  "tsconfig.json": { ...FILES["tsconfig.json"], include: ["*.ts"] },
+  "mocked.ts": "export {};",
+  "__mocks__/mocked.ts": `
+    import type { Size } from "sizes";
+    import type { Name } from "../types/name";
+    export const values: [Size, Name, Settings] = [1, "a", { port: 1 }];`,
+  "types/name.ts": "export type Name = string;",
+  "node_modules/sizes/index.d.ts": "export type Size = number;",
+  "a.test.ts": `
+    jest.mock("./mocked");
+    test("t", () => expect(require("./mocked").values).toHaveLength(3));`,
+};
 
 const CHANGES = [
   ["a type", { "far.ts": FILES["far.ts"].replace("number", "string") }, /TS2322/],
@@ -84,18 +105,32 @@ const CHANGES = [
     { "node_modules/@types/new/index.d.ts": "interface Settings { host: string }" },
     /TS2741/,
   ],
-];
+  ["a mock", { "__mocks__/mocked.ts": "export const values: string = 1;" }, /TS2322/, WITH_MOCK],
+  ["what only a mock imports", { "types/name.ts": "export type Name = 1;" }, /TS2322/, WITH_MOCK],
+  [
+    "the file that a mock's import finds first",
+    { "node_modules/sizes.d.ts": "export type Size = string;" },
+    /TS2322/,
+    WITH_MOCK,
+  ],
+  [
+    "the globals that a mock sees",
+    { "new.d.ts": "interface Settings { host: string }" },
+    /TS2741/,
+    WITH_MOCK,
+  ],
+].map(([name, change, message, files = FILES]) => [name, change, message, files]);
 
 describe("edits", () => {
   const messages = onceForFile(() =>
     messagesOfRows(CHANGES, [
-      (project) => project.write(FILES),
+      (project, [, , , files]) => project.write(files),
       (project, [, change]) => project.write(change),
       () => {},
-      (project, [, change]) => {
+      (project, [, change, , files]) => {
         for (const name of Object.keys(change)) fs.rmSync(project.path(name));
         fs.rmSync(project.path("node_modules/@types/new"), { recursive: true, force: true });
-        project.write(FILES);
+        project.write(files);
       },
     ]),
   );
@@ -167,9 +202,9 @@ describe("redirections", () => {
   );
 });
 
-test("a run with nothing changed has the compiler make no program", () => {
+test("a run with nothing changed has the compiler make no program, not even a mock's", () => {
   const project = nativeProject({
-    ...FILES,
+    ...WITH_MOCK,
     "spy.js": `
       const { API } = require("module").createRequire(require.resolve("typescript7/package.json"))("typescript/sync");
       const own = Object.getOwnPropertyDescriptor(API.prototype, "createSnapshot");

@@ -3,12 +3,13 @@ import { CacheFolder } from "../../warm-start/cache-folder";
 import { digestOf } from "./digests";
 import type { Fingerprint } from "./fingerprint";
 import { stillHold, type Observation } from "./observations";
+import type { Program } from "./program";
 
 /** `settings` is a digest of all that the compiler was told. */
 type ProgramRecord = [settings: string, fingerprint: string, observations: readonly Observation[]];
 
 /**
- * For each whole program, all that the compiler saw of the file system while it made it. Where the same settings would
+ * For each program, all that the compiler saw of the file system while it made it. Where the same settings would
  * meet the same files, it would make the same program, so a run with nothing changed need not wait for it.
  */
 export class ProgramRecords {
@@ -22,16 +23,17 @@ export class ProgramRecords {
     const stored = this.#folder.read(digestOf(id));
     if (!stored) return undefined;
     const [storedSettings, whole, observations] = JSON.parse(String(stored)) as ProgramRecord;
-    if (storedSettings !== digestOf(settings) || !stillHold(observations)) return undefined;
+    if (storedSettings !== digestOf(settings)) return undefined;
+    // The project's own files come first, as an edit is soonest found there.
+    const own = observations.filter(([question, file]) => question === "text" && !isInstalled(file));
+    if (!stillHold(new Set([...own, ...observations]))) return undefined;
     const texts = observations.filter(([question]) => question === "text");
     return { whole, byFile: new Map(texts.map(([, file, digest]) => [file, digest])) };
   }
 
-  keep(id: string, settings: string, { whole, byFile }: Fingerprint, lookups: readonly Observation[]): void {
+  keep(id: string, settings: string, { fingerprint: { whole, byFile }, lookups }: Program): void {
     if (whole === undefined) return;
     const texts = [...byFile].map(([file, digest]): Observation => ["text", file, digest]);
-    // The project's own files come first, as an edit is soonest found there.
-    texts.sort(([, a], [, b]) => Number(isInstalled(a)) - Number(isInstalled(b)));
     const record: ProgramRecord = [digestOf(settings), whole, [...texts, ...lookups]];
     this.#folder.update(digestOf(id), () => Buffer.from(JSON.stringify(record)));
   }

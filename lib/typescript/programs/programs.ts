@@ -29,10 +29,12 @@ interface Family {
   readonly rewritesImports: boolean;
   whole?: Program;
   /** What an earlier run found for `whole`, if it still holds. */
-  recalled?: { readonly fingerprint: Fingerprint | undefined };
+  recalled?: { readonly fingerprint: Fingerprint | undefined; globals?: readonly string[] };
   globals?: readonly string[];
   single?: { readonly file: string; readonly text: string; readonly program: Program };
 }
+
+const singleIdOf = ({ id }: Family, file: string): string => JSON.stringify([id, file]);
 
 /** One Jest project's programs: for each tsconfig, one or two whole ones, and a small one for a file outside those. */
 export class Programs {
@@ -76,11 +78,14 @@ export class Programs {
   recallFingerprint(file: string, text: string, purpose: Purpose): string | undefined {
     const family = this.#familyFor(file, purpose);
     if (family.whole) return undefined;
-    family.recalled ??= {
+    const recalled = (family.recalled ??= {
       fingerprint: this.records?.recall(family.id, this.#settingsOf(family, this.#startOf(family))),
-    };
-    const { fingerprint } = family.recalled;
-    return fingerprint && holds(fingerprint, file, text) ? fingerprint.whole : undefined;
+    });
+    const { fingerprint } = recalled;
+    if (!fingerprint || holds(fingerprint, file, text)) return fingerprint?.whole;
+    recalled.globals ??= this.#globalsAmong([...fingerprint.byFile.keys()]);
+    const inputs = this.#singleInputsFor(family, recalled.globals, file, text);
+    return this.records?.recall(singleIdOf(family, file), this.#settingsOf(family, inputs))?.whole;
   }
 
   /** A program of `file`, its imports and whatever the project declares globally. */
@@ -88,15 +93,10 @@ export class Programs {
     const family = this.#familyFor(file, purpose);
     const { single } = family;
     if (single?.file === file && single.text === text) return single.program;
-    family.globals ??= this.#wholeOf(family).files.filter(
-      (each) => TYPESCRIPT_FILE.test(each) && !this.#tests.includes(each) && mayDeclareGlobals(each),
-    );
-    const overlay: Overlay = [file, family.rewritesImports ? withCallableImports(text) : text];
-    const program = this.#create(
-      family,
-      [...new Set([...family.globals, ...this.#setUpFiles, file])],
-      [overlay],
-    );
+    family.globals ??= this.#globalsAmong(this.#wholeOf(family).files);
+    const inputs = this.#singleInputsFor(family, family.globals, file, text);
+    const program = new Program(this.compiler, this.process, inputs);
+    this.records?.keep(singleIdOf(family, file), this.#settingsOf(family, inputs), program);
     // Only now, so that the new one shares the files that the old one has parsed.
     single?.program.dispose();
     family.single = { file, text, program };
@@ -109,7 +109,11 @@ export class Programs {
     const { config } = family;
     if (config.included.has(file)) return true;
     if (!this.#ownFiles.has(config)) {
-      const program = this.#create(family, [...config.included], []);
+      const program = new Program(
+        this.compiler,
+        this.process,
+        this.#inputsFor(family, [...config.included], []),
+      );
       this.#ownFiles.set(config, new Set(program.files));
       program.dispose();
     }
@@ -153,12 +157,7 @@ export class Programs {
       });
       first.dispose();
     }
-    this.records?.keep(
-      family.id,
-      this.#settingsOf(family, start),
-      family.whole.fingerprint,
-      family.whole.lookups,
-    );
+    this.records?.keep(family.id, this.#settingsOf(family, start), family.whole);
     return family.whole;
   }
 
@@ -174,6 +173,17 @@ export class Programs {
       roots,
       this.#overlaysFor(family, rewritesImports ? roots : [...outsiders], outsiders),
     );
+  }
+
+  #globalsAmong(files: readonly string[]): string[] {
+    return files.filter(
+      (file) => TYPESCRIPT_FILE.test(file) && !this.#tests.includes(file) && mayDeclareGlobals(file),
+    );
+  }
+
+  #singleInputsFor(family: Family, globals: readonly string[], file: string, text: string): ProgramInputs {
+    const overlay: Overlay = [file, family.rewritesImports ? withCallableImports(text) : text];
+    return this.#inputsFor(family, [...new Set([...globals, ...this.#setUpFiles, file])], [overlay]);
   }
 
   #settingsOf({ rewritesImports }: Family, start: ProgramInputs): string {
@@ -193,10 +203,6 @@ export class Programs {
       const overlay = (rewritesImports ? withCallableImports(text) : text) + mark;
       return overlay === text ? [] : [[file, overlay]];
     });
-  }
-
-  #create(family: Family, roots: readonly string[], overlays: readonly Overlay[]): Program {
-    return new Program(this.compiler, this.process, this.#inputsFor(family, roots, overlays));
   }
 
   #inputsFor(
