@@ -3,6 +3,11 @@ const { expectAllToPass } = require("../support/project");
 const { nativeProject } = require("../support/typescript");
 
 const ON_5 = { "node_modules/typescript/package.json": { version: "5.9.0" } };
+const CALLABLE = {
+  "each.js": "module.exports = (callback) => callback(2);",
+  "each.d.ts":
+    "declare function each(f: (n: number) => number): number;\ndeclare namespace each {}\nexport = each;",
+};
 const tsconfig = (compilerOptions, rest) => ({ "tsconfig.json": { compilerOptions, ...rest } });
 const testing = (head, check) => ({ "a.test.ts": `${head}\ntest("t", () => ${check});` });
 
@@ -23,9 +28,7 @@ test.each([
     {
       ...ON_5,
       ...tsconfig({ module: "commonjs", target: "es2020", strict: true }),
-      "each.js": "module.exports = (callback) => callback(2);",
-      "each.d.ts":
-        "declare function each(f: (n: number) => number): number;\ndeclare namespace each {}\nexport = each;",
+      ...CALLABLE,
       "named.ts": 'export default "real";',
       ...testing(
         `import * as each from "./each";
@@ -98,6 +101,38 @@ jest.spyOn(os, "hostname").mockReturnValue("spy");`,
       "src/n.ts": "export const n = 1;",
       "src/__mocks__/n.ts": 'import type { N } from "../../lib/dist/index";\nexport const n: N = 2;',
       ...testing('import { n } from "./src/n";\njest.mock("./src/n");', "expect(n).toBe(2)"),
+    },
+  ],
+  [
+    "a file outside the program that uses a global namespace with exports",
+    {
+      ...tsconfig({ strict: true }, { include: ["src"] }),
+      "src/app.d.ts": "declare namespace App {\n  export type Name = string;\n}",
+      "outside.ts": 'export const name: App.Name = "a";',
+      ...testing("", 'expect(require("./outside").name).toBe("a")'),
+    },
+  ],
+  [
+    "a test outside the tsconfig that has an import only in a string, and a name that is also a global",
+    {
+      ...tsconfig({ strict: true }, { include: ["src"] }),
+      "src/app.d.ts": "declare const code: number;",
+      ...testing('const code = `\nimport a from "a"`;', 'expect(code).toContain("import")'),
+    },
+  ],
+  [
+    "a callable namespace in the middle of a line, another in a string and a decorator after export",
+    {
+      ...ON_5,
+      ...tsconfig({ module: "commonjs", target: "es2020", strict: true }),
+      ...CALLABLE,
+      ...testing(
+        `const code = \`
+import * as each from "./each"\`;
+const same: '\\nimport * as each from "./each"' = code; import * as each from "./each";
+export @((..._: unknown[]) => {}) class Decorated {}`,
+        "expect([each((n) => n * 2), same]).toEqual([4, code])",
+      ),
     },
   ],
 ])("it runs a project with %s", (_, files) => expectAllToPass(nativeProject(files).jest(), 1));

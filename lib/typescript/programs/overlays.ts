@@ -1,4 +1,7 @@
 import { readFileSync } from "node:fs";
+import { lex } from "../../util/module-lexer";
+
+type Parser = typeof import("../../util/typescript-statements");
 
 /** Text that the compiler reads in place of a file's. */
 export type Overlay = readonly [file: string, text: string];
@@ -6,32 +9,53 @@ export type Overlay = readonly [file: string, text: string];
 /** Appended to a script, it makes its top-level names its own. */
 export const MODULE_MARK: string = "\nexport {};";
 
-const NAMESPACE_IMPORT: RegExp = /^import \* as ([\w$]+) from (["'][^"'\n]+["'])/gm;
+// These only spare most files some work. A match in a string or a comment changes no result.
+const MAY_BE_MODULE: RegExp = /^\s*(import|export)\b(?!\s*[(.])/m;
+const MAY_ADD_GLOBALS: RegExp =
+  /\bdeclare\s+(global|module)\b|^\/\/\/\s*<reference|\bexport\s+as\s+namespace\b/m;
+const MAY_BE_NAMESPACE: RegExp = /\*\s*as\s+([\w$]+)/g;
 
-export function isScript(text: string): boolean {
-  return !/^\s*(import|export)\b/m.test(text);
+const hasModuleSyntax = (code: string): boolean => lex(code)?.[3] === true;
+
+/** Whether a file may have no import or export of its own. Those inside a `namespace` do not count. */
+export function mayBeScript(text: string): boolean {
+  const first = text.search(MAY_BE_MODULE);
+  if (first < 0) return true;
+  // The lexer cannot read JSX or `export =`, so it is first asked only whether that place is at the top level.
+  return !hasModuleSyntax(text.slice(0, first) + MODULE_MARK) && !hasModuleSyntax(text);
 }
 
 /** Whether a file may declare something that others use without importing it. */
 export function mayDeclareGlobals(file: string): boolean {
   const text = readFileSync(file, "utf8");
-  return (
-    isScript(text) ||
-    /\bdeclare\s+(global|module)\b|^\/\/\/\s*<reference|\bexport\s+as\s+namespace\b/m.test(text)
-  );
+  return MAY_ADD_GLOBALS.test(text) || mayBeScript(text);
+}
+
+/** Whether `name` stands without a dot after it anywhere but in its import. */
+function mayBeUsedWhole(name: string, text: string): boolean {
+  const bare = new RegExp(`(?<![\\w$.'"/@-])${name.replaceAll("$", "\\$")}(?![\\w$'"/-]|\\s*\\.)`, "g");
+  return (text.match(bare)?.length ?? 0) > 1;
 }
 
 /**
  * Without `esModuleInterop`, `import * as x` has the type of the module itself, which may be a function or a class.
  * TypeScript 7 gives that only to `import x = require()`. Every position stays as it was.
  */
-export function withCallableImports(text: string): string {
-  return text.replace(NAMESPACE_IMPORT, (whole, name: string, specifier: string) => {
-    const wholeUses = text.match(
-      new RegExp(`(?<![\\w$.'"/@-])${name.replaceAll("$", "\\$")}(?![\\w$'"/-]|\\s*\\.)`, "g"),
-    );
-    return (wholeUses?.length ?? 0) > 1
-      ? `import ${name}= require(${specifier})`.padEnd(whole.length)
-      : whole;
-  });
+export function withCallableImports(text: string, file: string): string {
+  const names = Array.from(text.matchAll(MAY_BE_NAMESPACE), ([, name = ""]) => name).filter((name) =>
+    mayBeUsedWhole(name, text),
+  );
+  if (names.length === 0) return text;
+  // Few files need the parser.
+  const { statementsOf } = require("../../util/typescript-statements") as Parser;
+  return statementsOf(text, file).reduce((overlay, node) => {
+    if (node.type !== "ImportDeclaration" || node.importKind === "type") return overlay;
+    const [first] = node.specifiers;
+    if (first?.type !== "ImportNamespaceSpecifier" || !names.includes(first.local.name)) return overlay;
+    const start = node.start ?? 0;
+    const end = node.source.end ?? 0;
+    const callable = `import ${first.local.name}=require(${text.slice(node.source.start ?? 0, end)})`;
+    const fits = callable.length <= end - start && node.loc?.start.line === node.source.loc?.end.line;
+    return fits ? overlay.slice(0, start) + callable.padEnd(end - start) + overlay.slice(end) : overlay;
+  }, text);
 }

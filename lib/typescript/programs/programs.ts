@@ -13,7 +13,7 @@ import {
 import { readTsconfigs, referencedBy, tsconfigOf, type Tsconfig } from "../config/tsconfigs";
 import type { CompilerProcess } from "./compiler-process";
 import { holds, type Fingerprint } from "./fingerprint";
-import { isScript, mayDeclareGlobals, MODULE_MARK, withCallableImports, type Overlay } from "./overlays";
+import { mayBeScript, mayDeclareGlobals, MODULE_MARK, withCallableImports, type Overlay } from "./overlays";
 import { Program, type ProgramInputs } from "./program";
 import type { ProgramRecords } from "./program-records";
 
@@ -182,7 +182,7 @@ export class Programs {
   }
 
   #singleInputsFor(family: Family, globals: readonly string[], file: string, text: string): ProgramInputs {
-    const overlay: Overlay = [file, family.rewritesImports ? withCallableImports(text) : text];
+    const overlay: Overlay = [file, family.rewritesImports ? withCallableImports(text, file) : text];
     return this.#inputsFor(family, [...new Set([...globals, ...this.#setUpFiles, file])], [overlay]);
   }
 
@@ -199,8 +199,8 @@ export class Programs {
     return files.flatMap((file): Overlay[] => {
       const text = readFileSync(file, "utf8");
       // Jest runs each test by itself, so one with no imports must not share its top-level names with the next.
-      const mark = outsiders?.has(file) && isScript(text) ? MODULE_MARK : "";
-      const overlay = (rewritesImports ? withCallableImports(text) : text) + mark;
+      const mark = outsiders?.has(file) && mayBeScript(text) ? MODULE_MARK : "";
+      const overlay = (rewritesImports ? withCallableImports(text, file) : text) + mark;
       return overlay === text ? [] : [[file, overlay]];
     });
   }
