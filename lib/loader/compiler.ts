@@ -3,7 +3,7 @@ import type { Script } from "node:vm";
 import { HAS_VM_MODULES, type ImportCallback } from "../host/internals/runtime";
 import { applyEdits } from "../util/edits";
 import { isInstalled } from "../util/folders";
-import { MAY_CALL_IMPORT } from "../util/module-lexer";
+import { hasModuleSyntax, MAY_CALL_IMPORT } from "../util/module-lexer";
 import { OWN_FOLDER, removeOwnFrames } from "../util/own-frames";
 import { unmocked } from "../util/unmocked";
 import { EditedModules, type Edited } from "./edited-modules";
@@ -234,7 +234,7 @@ export class ModuleCompiler {
 
   #startedLinker(): Linker {
     if (this.#linker) return this.#linker;
-    const { defineImportFunction, EsModule, hasModuleSyntax, converted, Linker } = esModules();
+    const { defineImportFunction, EsModule, converted, Linker } = esModules();
     this.#linker = new Linker(this.host, {
       // What the lexer cannot read, such as JSX, is taken for an ES module.
       wasCompiled: (file): boolean =>

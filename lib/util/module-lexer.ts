@@ -19,3 +19,8 @@ export function lex(code: string): ReturnType<Lexer["parse"]> | undefined {
     return undefined;
   }
 }
+
+/** Undefined if the code cannot be read, as JSX cannot. */
+export function hasModuleSyntax(code: string): boolean | undefined {
+  return lex(code)?.[3];
+}

@@ -9,11 +9,6 @@ import { parse } from "./parse";
 const MAY_IMPORT_FROM_TEXT: RegExp = /\b(Function|eval)\)?\s*\(\s*["'`][^]{0,1000}?\bimport\s*\(/;
 const TYPES_IN_COMMENTS: RegExp = /^[ \t]*(\* |\/\*\*|\/\/)(?!.*\*\/.*\S).*$|\/\*\* @.*?\*\//gm;
 
-/** Undefined if the code cannot be read, as JSX cannot. */
-export function hasModuleSyntax(code: string): boolean | undefined {
-  return lex(code)?.[3];
-}
-
 /** Without Node's flag, V8 lets no one answer an `import()`. So each becomes a call of the linker's. */
 export function importEdits(code: string, file: string): Edit[] {
   if (!code.includes("import") || !MAY_CALL_IMPORT.test(code.replace(TYPES_IN_COMMENTS, ""))) return [];

@@ -2,10 +2,10 @@ import type { Config } from "@jest/types";
 import type { Script } from "node:vm";
 import type { ImportCallback } from "../../host/internals/runtime";
 import { setUpError } from "../../host/set-up-error";
+import { hasModuleSyntax } from "../../util/module-lexer";
 import type { Edited } from "../edited-modules";
 import { sharedScript } from "../shared-script";
 import { conversionOf, converted } from "./conversion-cache";
-import { hasModuleSyntax } from "./dynamic-import";
 import type { Conversion } from "./module-shape";
 import { AWAITS_AT_TOP } from "./names";
 

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { lex } from "../../util/module-lexer";
+import { hasModuleSyntax } from "../../util/module-lexer";
 
 type Parser = typeof import("../../util/typescript-statements");
 
@@ -14,8 +14,6 @@ const MAY_BE_MODULE: RegExp = /^\s*(import|export)\b(?!\s*[(.])/m;
 const MAY_ADD_GLOBALS: RegExp =
   /\bdeclare\s+(global|module)\b|^\/\/\/\s*<reference|\bexport\s+as\s+namespace\b/m;
 const MAY_BE_NAMESPACE: RegExp = /\*\s*as\s+([\w$]+)/g;
-
-const hasModuleSyntax = (code: string): boolean => lex(code)?.[3] === true;
 
 /** Whether a file may have no import or export of its own. Those inside a `namespace` do not count. */
 export function mayBeScript(text: string): boolean {

@@ -33,6 +33,7 @@ export class ProgramRecords {
 
   keep(id: string, settings: string, { fingerprint: { whole, byFile }, lookups }: Program): void {
     if (whole === undefined) return;
+    // They stay in the program's order, since a single program's roots are picked from them and compared.
     const texts = [...byFile].map(([file, digest]): Observation => ["text", file, digest]);
     const record: ProgramRecord = [digestOf(settings), whole, [...texts, ...lookups]];
     this.#folder.update(digestOf(id), () => Buffer.from(JSON.stringify(record)));
