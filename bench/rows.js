@@ -54,7 +54,6 @@ const MEGABYTE = { first: "new Array(131072).fill(1.5)" };
 const ASYNC = { async: "async" };
 const LOOPED = { looped: true };
 const withOptions = (minutest) => ({ preset: "minutest-jest", testEnvironmentOptions: { minutest } });
-const PER_CASE = withOptions({ jestHooksPerCase: true });
 
 /** Twenty files that share a slow set-up, and one test that does not need it. */
 function slowSetUp(side, pattern) {
@@ -393,10 +392,10 @@ module.exports = [
     sides: () => [nested(10_000, LOOPED), vitest(10_000, LOOPED, "--reporter=dot")],
   },
   {
-    work: "a theory of 20,000 cases, with jestHooksPerCase",
+    work: "a theory of 20,000 cases, with a hook of Jest's",
     peer: "test.each with the same hook",
     time: 0.6,
-    sides: () => [jest(PER_CASE, suites.hookedTheory, 1), plain(suites.testEach, 20_000)],
+    sides: () => [ours(suites.hookedTheory, 1), plain(suites.testEach, 20_000)],
   },
   {
     work: "10,000 tests with three chained named fixtures",

@@ -1,4 +1,5 @@
-// Usage: npm run bench -- [--pairs 5] [a pattern for "<work> against <peer>"…]
+// Usage: npm run bench -- [--pairs 5] [--against <commit>] [a pattern for "<work> against <peer>"…]
+const { execSync } = require("node:child_process");
 const fs = require("node:fs");
 const os = require("node:os");
 const path = require("node:path");
@@ -21,9 +22,24 @@ function writeProject(workspace, { files }) {
   return directory;
 }
 
-async function compare(workspace, row, pairs) {
+/** Builds this package as it was at an earlier commit, and returns its folder. */
+function buildCommit(commit) {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), "minutest-commit-"));
+  const archive = execSync(`git archive ${commit}`, { cwd: path.join(__dirname, ".."), maxBuffer: 2 ** 28 });
+  execSync("tar -x && npm ci --silent", { cwd: folder, input: archive });
+  return folder;
+}
+
+/** The row with its own work on both sides, for comparing two builds of this package. */
+const againstItself = (row, commit) => ({
+  work: row.work,
+  peer: commit,
+  sides: () => [row.sides()[0], row.sides()[0]],
+});
+
+async function compare(workspaces, row, pairs) {
   const sides = row.sides();
-  const directories = sides.map((side) => writeProject(workspace, side));
+  const directories = sides.map((side, index) => writeProject(workspaces[index], side));
   const results = [];
   // The first pair only warms the caches. The side that goes first alternates.
   for (let pair = 0; pair <= pairs; pair++) {
@@ -45,7 +61,7 @@ async function compare(workspace, row, pairs) {
 async function main() {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { pairs: { type: "string", default: "5" } },
+    options: { pairs: { type: "string", default: "5" }, against: { type: "string" } },
   });
   const versions = ["jest", "vitest"]
     .map((name) => `${name} ${require(`${name}/package.json`).version}`)
@@ -54,15 +70,20 @@ async function main() {
     `${os.cpus().length} × ${os.cpus()[0].model}, Node ${process.version}, ${versions}, ${values.pairs} pairs\n`,
   );
   console.log("| Work | Against | Time | Peak memory |\n| - | - | - | - |");
-  const workspace = createWorkspace(__dirname);
+  const extraPackages = [__dirname];
+  const workspace = createWorkspace({ extraPackages });
+  const built = values.against && buildCommit(values.against);
+  const workspaces = [workspace, built ? createWorkspace({ extraPackages, built }) : workspace];
   try {
     for (const row of rows) {
       const name = `${row.work} against ${row.peer}`;
       if (positionals.length > 0 && !positionals.some((part) => new RegExp(part).test(name))) continue;
-      console.log(`| ${(await compare(workspace, row, Number(values.pairs))).join(" | ")} |`);
+      const compared = built ? againstItself(row, values.against) : row;
+      console.log(`| ${(await compare(workspaces, compared, Number(values.pairs))).join(" | ")} |`);
     }
   } finally {
-    fs.rmSync(workspace, { recursive: true, force: true });
+    for (const folder of [...workspaces, built].filter(Boolean))
+      fs.rmSync(folder, { recursive: true, force: true });
   }
 }
 

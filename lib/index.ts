@@ -2,7 +2,7 @@
 // and beyond the reach of automock, resetModules and fake timers.
 import type { Mode } from "./model/test-node";
 import type { RootContext } from "./types/builders";
-import type { Declaration, Frame, Host, SandboxModules } from "./types/host";
+import type { Declaration, Frame, Host, RootCall, SandboxModules } from "./types/host";
 import type { Combine, DefineFixture, ForAllTests, ForEachTest } from "./types/named";
 
 export type { TestInfo } from "./model/test-info";
@@ -12,6 +12,7 @@ export type { LastingFixture, NamedFixture } from "./types/named";
 
 // Few people write these. Under `declaration: true`, the compiler has to name them for a value that a project exports.
 export type { PollOptions, Resource } from "./model/test-info";
+export type { NeverUndefined } from "./model/checked-result";
 export type { Mode } from "./model/test-node";
 export type { Approve, ApproveOptions, Sample } from "./types/approvals";
 export type {
@@ -92,14 +93,14 @@ function host(caller: (...args: never[]) => unknown, hint: string = ""): Host {
   );
 }
 
-function rootVerb(mode: Mode, table?: readonly unknown[]): Verb {
-  return function verb(...args: unknown[]): void {
-    host(verb).rootContext({ verb, mode, args, table, modules });
-  };
-}
-
-function withEach(mode: Mode): object {
-  return Object.assign(rootVerb(mode), { each: (...table: unknown[]): Verb => rootVerb(mode, table) });
+function rootNamed(name: RootCall["name"]): RootContext {
+  const rootVerb = (mode: Mode, table?: readonly unknown[]): Verb =>
+    function verb(...args: unknown[]): void {
+      host(verb).rootContext({ name, verb, mode, args, table, modules });
+    };
+  const withEach = (mode: Mode): object =>
+    Object.assign(rootVerb(mode), { each: (...table: unknown[]): Verb => rootVerb(mode, table) });
+  return Object.assign(withEach("run"), { skip: withEach("skip"), only: withEach("only") }) as RootContext;
 }
 
 /**
@@ -109,10 +110,7 @@ function withEach(mode: Mode): object {
  *   it("pops its item", (stack) => expect(stack.pop()).toBe("apple"));
  * });
  */
-export const rootContext = Object.assign(withEach("run"), {
-  skip: withEach("skip"),
-  only: withEach("only"),
-}) as RootContext;
+export const rootContext: RootContext = rootNamed("rootContext");
 
 /**
  * Declares a context: a group of tests that each get a fresh fixture, which is the value that they work on.
@@ -123,7 +121,7 @@ export const rootContext = Object.assign(withEach("run"), {
  *   it("is new for each test", (stack) => expect(stack).toEqual(["apple"]));
  * });
  */
-export const describe: RootContext = rootContext;
+export const describe: RootContext = rootNamed("describe");
 
 /**
  * Unless `condition` holds, skips the test, or drops the running case of a theory or property. It narrows types as an assertion does.

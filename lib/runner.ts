@@ -5,7 +5,7 @@ import { releaseAsyncContext } from "./host/internals/async-context";
 import { projectJest, type ProjectJest } from "./host/project-jest";
 import { attach } from "./jest/events/attach";
 import { FileContext } from "./jest/file-context";
-import { describeFile } from "./setup/describe-file";
+import { describeFile, withConfiguredOptions } from "./setup/describe-file";
 import { unmocked } from "./util/unmocked";
 
 /** The project's own jest-circus, with our event handler attached to whichever environment is in use. */
@@ -18,8 +18,10 @@ async function runner(
   ...rest: unknown[]
 ): Promise<unknown> {
   const jest = projectJest(projectConfig.rootDir);
+  let withOptions = withConfiguredOptions(globalConfig, projectConfig, false);
+  if (withOptions instanceof Promise) withOptions = await withOptions;
   attach(environment, () =>
-    describeFile(path, globalConfig, projectConfig, docblockOptions(jest, path).minutest),
+    describeFile(path, withOptions, projectConfig, docblockOptions(jest, path).minutest),
   );
   const circus = unmocked(
     () => jest.fromConfig("jest-circus/runner") as typeof runner | { default: typeof runner },

@@ -11,11 +11,12 @@ function packagesIn(modules) {
 }
 
 /** Makes a temporary folder whose node_modules holds the built package as installed, beside our own dependencies. */
-function createWorkspace(...extraPackages) {
+function createWorkspace({ extraPackages = [], built = root } = {}) {
   const workspace = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-")));
   const modules = path.join(workspace, "node_modules");
-  for (const name of ["package.json", ...require("../package.json").files]) {
-    fs.cpSync(path.join(root, name), path.join(modules, "minutest-jest", name), { recursive: true });
+  const manifest = require(path.join(built, "package.json"));
+  for (const name of ["package.json", ...manifest.files]) {
+    fs.cpSync(path.join(built, name), path.join(modules, "minutest-jest", name), { recursive: true });
   }
   const link = (folder, names) => {
     for (const name of names.filter((each) => !fs.existsSync(path.join(modules, each)))) {
@@ -24,7 +25,7 @@ function createWorkspace(...extraPackages) {
     }
   };
   // A peer may bring another version of one of ours.
-  link(root, Object.keys(require("../package.json").dependencies));
+  link(built, Object.keys(manifest.dependencies));
   for (const folder of [...extraPackages, root]) link(folder, packagesIn(path.join(folder, "node_modules")));
   return workspace;
 }

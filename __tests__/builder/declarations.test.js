@@ -149,8 +149,8 @@ test.each([
 });
 
 testTranscript(
-  "each kind of warning is printed once, and willRun sees Jest's own blocks and modes",
-  "warnings",
+  "a result that checks nothing fails, and willRun sees Jest's own blocks and modes",
+  "empty-results",
   `
   const fc = require("minutest-jest/fast-check");
   describe.skip("open before the first use", () => {
@@ -159,11 +159,9 @@ testTranscript(
   rootContext("c", () => 1, ({ before, property, test, theory, willRun }) => {
     before(() => {});
     beforeEach(() => {});
-    for (const n of [1, 2]) {
-      test("resolves to false", async () => false);
-      test("polls for nothing", (_, t) => t.eventually(() => 0));
-      theory("gives null", { n: [1, 2] }, () => null);
-    }
+    test("resolves to false", async () => false);
+    test("polls for nothing", (_, t) => t.eventually(() => 0, { timeout: 0 }));
+    theory("gives null", { n: [1, 2] }, () => null);
   });
   rootContext("plain", ({ before, willRun }) => {
     before(() => {});

@@ -6,9 +6,9 @@ const { rootContext } = require("minutest-jest");
 
 const fc = globalThis.requireOutside("fast-check");
 const { asCode } = globalThis.requireBuilt("cases/as-code");
-const { FailureMemory } = globalThis.requireBuilt("cases/failure-memory");
+const { KeptCase } = globalThis.requireBuilt("cases/kept-case");
 const { faultOf } = globalThis.requireBuilt("cases/faults");
-const { globalHooksOf } = globalThis.requireBuilt("cases/global-hooks");
+const { globalSettingsReader } = globalThis.requireBuilt("jest/libraries/fast-check");
 const { Sequences } = globalThis.requireBuilt("cases/sequences");
 const { SeededRandom, seedFor } = globalThis.requireBuilt("lifecycle/random");
 const { drive } = globalThis.requireBuilt("lifecycle/steps/coroutine");
@@ -52,7 +52,7 @@ rootContext(
   (t) => {
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), "minutest-"));
     t.defer(() => fs.rmSync(folder, { recursive: true }));
-    return { folder, memory: new FailureMemory(folder, "/a.test.js") };
+    return { folder, memory: new KeptCase(folder, "/a.test.js", "c p", 1, 1) };
   },
   ({ test }) => {
     const address = { seed: -1, run: 0, shrinks: [0, 1_000_000] };
@@ -61,9 +61,12 @@ rootContext(
       folder,
       memory,
     }) => {
-      memory.keep("c p", address);
-      const others = [memory.recall("c q"), new FailureMemory(folder, "/b.test.js").recall("c p")];
-      expect([memory.recall("c p"), ...others]).toEqual([address, undefined, undefined]);
+      memory.keep(address);
+      const others = [
+        ["/a.test.js", "c q"],
+        ["/b.test.js", "c p"],
+      ].map((key) => new KeptCase(folder, ...key, 1, 1).recall());
+      expect([memory.recall(), ...others]).toEqual([address, undefined, undefined]);
       expect(fs.readdirSync(folder)).toEqual(["a915ceff5d47824eb897921bb91fcb90.json"]);
     });
 
@@ -76,16 +79,14 @@ rootContext(
       { shrinks: [0, -1] },
       { shrinks: [1_000_001] },
     ])("ignores an entry with %j", ({ memory }, damage) => {
-      memory.keep("c p", { ...address, ...damage });
-      expect(memory.recall("c p")).toBeUndefined();
+      memory.keep({ ...address, ...damage });
+      expect(memory.recall()).toBeUndefined();
     });
   },
 );
 
 describe("fast-check's global hooks", () => {
   const copyWith = (settings) => ({ Arbitrary: class {}, readConfigureGlobal: () => settings });
-  const namesOf = (wrapper) =>
-    wrapper && [...wrapper.befores, ...wrapper.afters].map(({ kind, name }) => `${kind} ${name}`);
   const hook = () => {};
 
   test.each([
@@ -93,39 +94,36 @@ describe("fast-check's global hooks", () => {
     ["C:\\node_modules\\fast-check\\lib\\cjs\\fast-check.js", true],
     ["/node_modules/fast-check/lib/fast-check.json", false],
     ["/node_modules/fast-check/lib/not-fast-check.js", false],
-  ])("in %s, whether they are those of the copy that made the arbitrary is %s", async (file, isFound) => {
-    const own = copyWith({ beforeEach: hook, asyncBeforeEach: hook, afterEach: hook, asyncAfterEach: hook });
-    const others = [
-      undefined,
-      {},
-      { exports: { Arbitrary: own.Arbitrary } },
-      { exports: { readConfigureGlobal: hook } },
-      { exports: copyWith({ afterEach: hook }) },
-    ];
-    const cache = {
-      ...Object.fromEntries(others.map((each, at) => [`/${at}/fast-check/lib/fast-check.js`, each])),
-      [file]: { exports: own },
-    };
-    const wrapper = await drive(globalHooksOf(new own.Arbitrary(), { cache })({}));
-    const all = [
-      "fastCheckBefore beforeEach",
-      "fastCheckBefore asyncBeforeEach",
-      "fastCheckAfter asyncAfterEach",
-      "fastCheckAfter afterEach",
-    ];
-    expect(namesOf(wrapper)).toEqual(isFound ? all : undefined);
-  });
+  ])(
+    "in %s, whether the copy that made the arbitrary is found, and comes first, is %s",
+    async (file, isFound) => {
+      const own = copyWith({ numRuns: 2 });
+      const others = [
+        undefined,
+        {},
+        { exports: { Arbitrary: own.Arbitrary } },
+        { exports: { readConfigureGlobal: hook } },
+        { exports: copyWith({ numRuns: 1, afterEach: hook }) },
+      ];
+      const cache = {
+        ...Object.fromEntries(others.map((each, at) => [`/${at}/fast-check/lib/fast-check.js`, each])),
+        [file]: { exports: own },
+      };
+      const { parameters } = await drive(globalSettingsReader(new own.Arbitrary(), { cache }, globalThis)());
+      expect(parameters).toEqual({ numRuns: isFound ? 2 : 1, afterEach: hook });
+    },
+  );
 });
 
 test("fast-check is imported to find its hooks only under Node's flag, and if the cache does not list it", () => {
   const script = `
-    const { globalHooksOf } = require(${JSON.stringify(require.resolve("../../dist/cases/global-hooks"))});
+    const { globalSettingsReader } = require(${JSON.stringify(require.resolve("../../dist/jest/libraries/fast-check"))});
     const { drive } = require(${JSON.stringify(require.resolve("../../dist/lifecycle/steps/coroutine"))});
     const copyWith = (name) => ({ Arbitrary: Object, readConfigureGlobal: () => ({ [name]() {} }) });
     const importFastCheck = async () => copyWith("asyncBeforeEach");
     const caches = [{}, { "/fast-check/lib/fast-check.js": { exports: copyWith("beforeEach") } }];
-    Promise.all(caches.map((cache) => drive(globalHooksOf({}, { cache, importFastCheck })({}))))
-      .then((wrappers) => console.log(wrappers.map((wrapper) => wrapper?.befores[0].name).join()));`;
+    Promise.all(caches.map((cache) => drive(globalSettingsReader({}, { cache, importFastCheck }, globalThis)())))
+      .then((all) => console.log(all.map(({ parameters }) => Object.keys(parameters)).join()));`;
   const outputWith = (...flags) => String(execFileSync(process.execPath, [...flags, "-e", script])).trim();
   expect([outputWith(), outputWith("--experimental-vm-modules")]).toEqual([
     ",beforeEach",
@@ -207,7 +205,7 @@ describe("shrinking from 9, where each try takes 2.5 s", () => {
     const failures = [{ error: "no", step }];
     const tryCase = function* () {
       yield () => (seconds += 2.5);
-      return { failures, timedOut };
+      return { attempt: { failures, timedOut }, hasChanged: false };
     };
     const first = { address: { shrinks: [] }, generated: caseOf(9), failures };
     const found = drive(new Shrinker(generator, tryCase, () => () => ({})).shrink(first));

@@ -36,7 +36,7 @@ testTranscript(
     property("skips", counting(), (_, { n }, t) => { count(t); if (n === 2) t.skip(); });
     property("all dropped", counting(), (_, __, t) => (count(t), assume(false)), { runs: 1 });
     property("all dropped, of many", counting(), (_, __, t) => (count(t), assume(false, "why")), { runs: 101 });
-    property("all but enough dropped", counting(), (_, { n }, t) => (count(t), assume(n > 999)), { runs: 1 });
+    property("all but enough dropped", counting(), (_, { n }, t) => (count(t), assume(n > 99)), { runs: 1 });
     property("dropped after many have passed", counting(), (_, { n }, t) => (count(t), assume(n <= 102)), { runs: 50, cover: ["a"] });
     property("too few, and not covered", counting(), (_, { n }) => assume(n === 1), { runs: 2, cover: ["a", "b"] });
     property("too few", counting(), (_, { n }) => assume(n === 1), { runs: 2 });
@@ -51,8 +51,8 @@ testTranscript(
 );
 
 testTranscript(
-  "what strict mode makes of a property that checks little",
-  "strict",
+  "a property that checks little fails",
+  "few-cases",
   `${PRELUDE}
   rootContext("c", ({ property, theory }) => {
     property("too few", counting(), (_, { n }) => assume(n === 1), { runs: 2 });
@@ -63,7 +63,6 @@ testTranscript(
       theory("of two cases", { n: [1, 2] }, (_, { n }) => n === 1);
     });
   });`,
-  { strict: true },
 );
 
 testTranscript(
@@ -73,7 +72,7 @@ testTranscript(
   rootContext("c", ({ theory }) => {
     theory("two values", { a: [1, 2], b: "xy" }, (_, { a, b }) => a === 1 || b === "x");
     theory("has only its values", { a: [1] }, (_, values) => log(Object.keys(values)));
-    theory("stops at a skip", { n: [1, 2] }, (_, __, t) => (count(t), t.skip()));
+    theory("goes on after a skip", { n: [1, 2] }, (_, __, t) => (count(t), t.skip()));
     theory("fails before a skip", { n: [1, 2] }, (_, { n }, t) => n === 2 && t.skip());
     theory("leaves an error behind", { n: [1, 2] }, (_, { n }) => { if (n === 2) process.nextTick(no); });
     theory("misses many labels", { n: [1] }, (_, __, t) => t.label("own"), { cover: Array.from({ length: 31 }, (_, n) => "n" + n) });

@@ -35,7 +35,7 @@ describe("a stateful test", () => {
           .rule("dead", {}, () => assume(false))
           .invariant("unreached", () => assume(false)), { runs: 2, steps: 2 });
         stateful("rare", (s) => [..."abcdefgh"].forEach((name) => s.rule(name, {}, () => {})), { runs: 8, steps: 1 });
-        stateful("skips", (s) => s.rule("r", {}, (_, __, t) => { try { t.skip(); } catch {} }).invariant("i", () => log("skips")));
+        stateful("skips", (s) => s.rule("r", {}, (_, __, t) => { try { t.skip(); } catch {} }).invariant("i", () => log("skips")), { runs: 1 });
         stateful.skip("skipped", push);
         stateful("soft", (s) => s.rule("r", {}, (_, __, t) => { t.soft(() => false); log("soft went on"); }));
         stateful("polls", (s) => s.rule("r", {}, ({ list }, _, t) => t.eventually(() => list.push(1) % 2 === 0, { interval: 1 })), { runs: 2, steps: 2 });
@@ -81,13 +81,13 @@ describe("a stateful test", () => {
 
   test("names the rule or invariant that failed", () => {
     expect(run().messages.invariant).toMatch(
-      /The invariant "short" returned false\.\n[^]*invariant "short", after step 2\./,
+      /The invariant "short" returned false\..*\n[^]*invariant "short", after step 2\./,
     );
     expect(run().messages["at the start"]).toMatch(
       /Failed with no steps[^]*invariant "never", before any step/,
     );
     expect(run().messages["returns false"]).toContain(
-      'The rule "delete" returned false. If that is not meant as a check',
+      'The rule "delete" returned false. To see why, check with expect(). If it is not meant as a check',
     );
     expect(run().messages.rejects).toMatch(/1\. r\(\)\n.*\n\nno\n/);
     expect([stepsOf("soft"), logged("soft")[0]]).toEqual([["1. r()"], "soft went on"]);
@@ -106,7 +106,7 @@ describe("a stateful test", () => {
     expect([run().statuses.skips, run().statuses.skipped, logged("skips")]).toEqual([
       "pending",
       "pending",
-      ["skips"],
+      Array(101).fill("skips"),
     ]);
   });
 });

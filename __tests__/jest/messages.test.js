@@ -112,15 +112,14 @@ testTranscript(
   { jestHooksPerCase: true },
 );
 
-test("a warning names its line, and a file's error is printed once", () => {
+test("a file's error is printed once", () => {
   const { output } = runFile(`${PRELUDE}
     rootContext("c", ({ test, willRun }) => {
-      test("t", async function named() { return false; });
+      test("t", () => {});
       test.skip("rests", () => {});
       willRun("other");
     });`);
-  expect(output).toMatch(/resolved to false.*\n {4}at \/\S+a\.test\.js:\d+:\d+\n/);
-  expect(output).not.toContain("minutest-jest: Error");
+  expect(output.match(/willRun\(\) does not match/g)).toHaveLength(1);
 });
 
 rootContext("approved files", ({ test }) => {

@@ -9,64 +9,6 @@ const {
 } = require("../support/project");
 
 const options = (minutest) => ({ testEnvironmentOptions: { minutest } });
-const warningsIn = (run) => run.output.match(/^minutest-jest warning.*\n.*/gm) ?? [];
-
-describe("warnings", () => {
-  const source = `
-    const fc = require("minutest-jest/fast-check");
-    jest.spyOn(console, "warn").mockImplementation(() => {});
-    jest.spyOn(process.stderr, "write").mockImplementation(() => true);
-    afterAll(() => jest.restoreAllMocks());
-    rootContext("hooks", ({ theory }) => {
-      afterEach(() => {});
-      theory("hooks once", { n: [1, 2] }, () => true);
-      theory("hooks once again", { n: [1, 2] }, () => true);
-      theory("one case", { n: [1] }, () => true);
-    });
-    rootContext("c", ({ afterEach, property, theory }) => {
-      it("plain", () => {});
-      afterEach(() => {});
-      let cases = 0;
-      property("few cases", { n: fc.nat() }, () => assume(cases++ < 2));
-      theory("null", { text: ["a"] }, (_, { text }) => text.match(/b/));
-    });`;
-
-  test("each kind is given once, with the user's line, and changes no result", () => {
-    const run = runFile(source);
-    expectAllToPass(run, 6);
-    expect(warningsIn(run)).toEqual([
-      expect.stringMatching(/"plain".*after\(\) of context "c" will not run.*\n.*a\.test\.js:13:/),
-      expect.stringMatching(/ran once for all the cases.*jestHooksPerCase.*\n.*a\.test\.js:8:/),
-      expect.stringMatching(/only 2 of 100 cases.*\n.*a\.test\.js:16:/),
-      expect.stringMatching(/gave null.*\n.*a\.test\.js:17:/),
-    ]);
-  });
-
-  test("strict mode fails the test at fault, or else the file", () => {
-    const run = runFile(source, options({ strict: true }));
-    const failed = run.tests.filter(({ status }) => status === "failed").map(({ title }) => title);
-    expect(failed).toEqual(["hooks once", "hooks once again", "few cases", "null"]);
-    expect(run.messages.null).toContain("minutest-jest warning: This body gave null");
-    expect(run.output).toMatch(/Test suite failed to run\s+minutest-jest warning: The test "plain"/);
-  });
-
-  test.each([
-    [{ resetMocks: true }, 2],
-    [{}, 1],
-    [{ resetMocks: true, ...options({ jestHooksPerCase: false }) }, 1],
-  ])("with %j, a theory and an async false give %i", (config, count) => {
-    const run = runFile(
-      `
-      rootContext("c", ({ test, theory }) => {
-        test("false", async () => false);
-        theory("t", { n: [1, 2] }, () => true);
-      });`,
-      config,
-    );
-    expect(warningsIn(run)).toHaveLength(count);
-    expect(warningsIn(run)[0]).toContain("resolved to false");
-  });
-});
 
 describe("with jestHooksPerCase", () => {
   test("N cases make N rounds of Jest's resets and hooks, in Jest's order", () => {

@@ -209,7 +209,7 @@ test("a lasting scope aborts only what is still being built, and refuses to buil
   const { drive } = globalThis.requireBuilt("lifecycle/steps/coroutine");
   const scope = new LastingScope("run", { realm: globalThis }, () => 5000);
   const ask = (name, callback) =>
-    scope.ask({ kind: "named", name, callback, site: new Error() }, undefined, globalThis);
+    scope.ask({ step: { kind: "named", name, callback, site: new Error() } }, globalThis);
   const done = await ask("done", (t) => t.signal);
   const building = ask(
     "building",

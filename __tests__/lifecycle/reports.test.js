@@ -48,7 +48,9 @@ testTranscript(
     test.failing("throws", no);
     test.failing("fails softly", (_, t) => t.soft(no));
     test.failing("fails softly 51 times", (_, t) => Array(51).fill(no).forEach(t.soft));
-    test.failing("gets a warning", async () => false);
+    test.failing("resolves to false", async () => false);
+    test.failing("returns a function", () => () => {});
+    test.failing("misuses t", (_, t) => t.use(1));
     test.failing("leaves a check hanging", (_, t) => void t.soft(never), 20);
     context("below an around that is mistaken", () => { around(() => {}); test.failing("t", no); });
     context("below an around that throws early", () => { around((_, next) => (next(), no())); test.failing("t", () => sleep(1).then(no)); });

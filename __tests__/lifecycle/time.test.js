@@ -114,7 +114,7 @@ test("each step is timed without what it waited for, and tear-downs count as clo
 
 describe("a poll", () => {
   const gaveFalse = (tries, ending) =>
-    `The check of t.eventually() gave false. t.eventually() tried ${tries}${ending}.`;
+    `The check of t.eventually() gave false. A check with no expect() must return true. t.eventually() tried ${tries}${ending}.`;
 
   test.each([
     [{ timeout: 625, interval: 250 }, [0, 250, 500, 625]],
@@ -163,7 +163,9 @@ describe("a poll", () => {
     [
       "fails softly",
       (t) => t.soft(() => false),
-      ["The check of t.soft() gave false. t.eventually() tried 3 times, until the test ran out of time."],
+      [
+        "The check of t.soft() gave false. To see why, check with expect(). If it is not meant as a check, put its body in braces. t.eventually() tried 3 times, until the test ran out of time.",
+      ],
     ],
     ["hangs", never, []],
   ])("that outlasts its test and %s reports its last try once", async (_, check, failures) => {
@@ -224,7 +226,7 @@ describe("a check that nobody awaits is finished", () => {
       at: 1000,
       failures: [
         expect.stringMatching(
-          /^Exceeded timeout of 1000 ms in a t.soft\(\), t.eventually\(\) or t.until\(\) that the test .* did not await. Await it/,
+          /^Exceeded timeout of 1000 ms in t.soft\(\), which the test .* was not awaited. Await it/,
         ),
         expect.stringContaining("tried 2 times, until the test ran out of time"),
       ],

@@ -46,7 +46,6 @@ test("the examples pass", () => {
   const transform = { "\\.ts$": "@swc/jest" };
   const run = new Project({ ...files, "a.note": "tea" }, { transform }).jest([]);
   expect(run.status === 0 ? "" : run.output).toBe("");
-  expect(run.output).not.toContain("minutest-jest warning");
   const ranNothing = run.report.testResults.filter(
     (file) => !file.assertionResults.some(({ status }) => status === "passed"),
   );

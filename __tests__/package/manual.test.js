@@ -27,12 +27,6 @@ const manual = onceForFile(() => {
   return { project, run: project.jest(["--ci", "--seed=1", "--cacheDirectory=.cache"]) };
 });
 
-test("the manual's examples give no warning", () => {
-  const { run } = manual();
-  expect(run.output).toContain("Tests:");
-  expect(run.output).not.toContain("minutest-jest warning");
-});
-
 test.each([
   ["slow", { "adds up #fast": "pending", "sorts a million #slow": "passed" }],
   ["", { "adds up #fast": "passed", "sorts a million #slow": "passed" }],

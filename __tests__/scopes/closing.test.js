@@ -49,6 +49,26 @@ test.each([
   await expectAllClosed(project);
 });
 
+test("a tear-down's error fails a file that used that fixture, which --onlyFailures runs again", () => {
+  const support = `const { defineFixture } = require("minutest-jest");
+    const broken = defineFixture("broken", (t) => t.defer(() => { throw new Error("still in use"); }), { scope: "run" });
+    exports.above = defineFixture("above", (t) => broken(t), { scope: "worker" });
+    exports.sound = defineFixture("sound", () => 1, { scope: "run" });`;
+  // With no timings, Jest runs the largest file first.
+  const asking = (name, size) =>
+    `require("minutest-jest").describe("c", require("./support").${name}, ({ it }) => it("${name}", () => {}));${" ".repeat(size)}`;
+  const files = {
+    "support.js": support,
+    "a.test.js": asking("sound", 200),
+    "b.test.js": asking("above", 100),
+    "c.test.js": 'test("plain", () => {});',
+  };
+  const project = scopesProject({ files });
+  const blamed = { "b.test.js": expect.stringContaining("still in use") };
+  expect(project.jest().fileMessages).toEqual({ "a.test.js": "", "c.test.js": "", ...blamed });
+  expect(project.jest(["--onlyFailures"]).fileMessages).toEqual(blamed);
+});
+
 test.concurrent.each([
   ["Ctrl-C on workers", "SIGINT", -1, ON_WORKERS],
   ["Ctrl-C in band", "SIGINT", -1, ["-i"]],

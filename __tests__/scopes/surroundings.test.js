@@ -156,30 +156,50 @@ describe("variables that a build leaves changed", () => {
         t.defer(() => log("worker " + child()));
         return fromRun;
       }, { scope: "worker" });`,
-    "a.test.js": asking("database", 'expect([value, process.env.URL]).toEqual(["secret--", "mine"]);'),
+    "a.test.js": asking(
+      "database",
+      'expect([value, process.env.URL]).toEqual(["secret--", "own" + process.env.JEST_WORKER_ID]);',
+    ),
     "b.test.js": asking("database", 'expect(value).toBe("secret--");'),
     "c.test.js": asking("other"),
     "d.test.js": asking("tidy"),
   };
-  const env = { URL: "mine", GONE: "here" };
 
-  test("reach the worker fixtures that ask, and each scope's children, but not tests, which are warned", () => {
-    const run = project(files).jest([...ON_WORKERS, "a.test", "b.test"], env);
+  test("reach the test files and worker fixtures that ask, and each scope's children", () => {
+    const run = project(files).jest([...ON_WORKERS, "a.test", "b.test"]);
     expectAllToPass(run, 2);
     expect(run.log.sort()).toEqual(["run secret--", "worker own1--", "worker own2--"]);
-    expect(run.output).toMatch(/warning.*env\.URL \(by the fixture "database"\).*Return the value/);
-    expect(run.output).toContain('process.env.GONE (by the fixture "server")');
-    expect(run.output).toMatch(
-      /"\), process.env.* Tests and the modules .* do not see that.* before the factory returns/,
-    );
-    expect(run.output).not.toMatch(/secret|own\d/);
   });
 
-  test("fail in strict mode only the files that asked, and that differ", () => {
-    const strict = project(files, { testEnvironmentOptions: { minutest: { strict: true } } });
-    const { fileMessages } = strict.jest(["--ci", "c.test", "d.test"]);
-    expect(fileMessages).toEqual({ "c.test.js": expect.stringContaining("env.OTHER"), "d.test.js": "" });
-    expectAllToPass(strict.jest(["--ci", "c.test"], { OTHER: "other" }), 1);
+  test("fail a test whose file had another value or had found none, and show no value", () => {
+    const looking = (code) => `${code}; ${asking("other")}`;
+    const more = {
+      "e.test.js": looking("const early = process.env.OTHER"),
+      "f.test.js": looking('"OTHER" in process.env'),
+      "g.test.js": looking('process.env.OTHER = "other"'),
+      "h.test.js": looking("process.env.UNRELATED"),
+      "i.test.js": `delete process.env.URL; ${asking("schema")}`,
+      "j.test.js": `delete process.env.URL; delete process.env.GONE; ${asking("database", 'await require("./support").schema(t);').replace("(value)", "(_, t)")}`,
+    };
+    const run = project({ ...files, ...more }).jest(["--ci"], { URL: "mine", GONE: "here" });
+    const foundNone = expect.stringContaining("process.env.OTHER, but this file had looked it up already");
+    expect(run.messages).toMatchObject({
+      "a.test.js": expect.stringContaining("process.env.URL, but this file has another value"),
+      "c.test.js": "",
+      "d.test.js": "",
+      "e.test.js": foundNone,
+      "f.test.js": foundNone,
+      "g.test.js": "",
+      "h.test.js": "",
+      "i.test.js": expect.stringContaining('The fixture "server" changed process.env.GONE'),
+      "j.test.js": "",
+    });
+    expect(Object.values(run.messages).join()).not.toMatch(/secret|own\d|mine/);
+  });
+
+  test("count a look-up in a set-up file", () => {
+    const run = project({ ...files, "set-up.js": "process.env.OTHER;" }, { setupFiles: ["./set-up.js"] });
+    expect(run.jest(["--ci", "c.test"]).messages["c.test.js"]).toContain("had looked it up already");
   });
 
   test("stay with their project, while another's fixtures run", () => {
@@ -243,11 +263,20 @@ describe("a run fixture", () => {
     const support = `${DEFINE}
       const inRun = defineFixture("inRun", () => Number("Server" in require("ws")), { scope: "run" });
       exports.one = defineFixture("one", (t) => inRun(t), { scope: "worker" });`;
+    const strict = `/** @jest-environment-options {"minutest": {"strict": true}} */ ${asking("one")}`;
     const run = project(
-      { ...files, "support.js": support, "a.test.js": asking("one", "expect(value).toBe(1);") },
+      {
+        ...files,
+        "support.js": support,
+        "a.test.js": asking("one", "expect(value).toBe(1);"),
+        "b.test.js": strict,
+      },
       config,
     ).jest();
-    expectAllToPass(run, 1);
+    expect(run.messages).toEqual({
+      "a.test.js": "",
+      "b.test.js": expect.stringContaining("set-up.js threw"),
+    });
     expect(run.output.match(/warning: The set-up file \S+set-up\.js threw \(window is not/g)).toHaveLength(1);
   });
 

@@ -6,8 +6,8 @@ const SOURCE = `
     let runs = 0;
     property("counts", { n: require("minutest-jest/fast-check").nat() }, () => void runs++);
     test("reports", () => { throw new Error(runs + " runs"); });
-    test("is doubtful", async () => false);
-  });`;
+  });
+  test("is doubtful", async () => false);`;
 
 /** The options as the file's results show them. */
 function optionsSeen(fileOptions, config, args = []) {
@@ -25,6 +25,7 @@ function optionsSeen(fileOptions, config, args = []) {
 
 test.each([
   ["the preset", {}],
+  ["the environment alone", { preset: undefined, testEnvironment: "minutest-jest/environment" }],
   ["the test runner alone", { preset: undefined, testRunner: "minutest-jest/runner" }],
   [
     "the test runner and the environment",
@@ -49,9 +50,20 @@ test("the command line's options come between the config's and the docblock's", 
     propertyRuns: 3,
     showFixture: false,
   });
-  expect(optionsSeen(undefined, {}, ["--testEnvironmentOptions={}"])).toEqual({
-    strict: false,
-    propertyRuns: 100,
+});
+
+test.each([
+  ["the preset", {}, []],
+  ["the test runner alone", { preset: undefined, testRunner: "minutest-jest/runner" }, []],
+  [
+    "the test runner alone, on a worker",
+    { preset: undefined, testRunner: "minutest-jest/runner", workerIdleMemoryLimit: "4GB" },
+    ["--maxWorkers=2"],
+  ],
+])("the config's options survive a flag that has none of ours, with %s", (_, config, args) => {
+  expect(optionsSeen(undefined, config, [...args, '--testEnvironmentOptions={"url":"x"}'])).toEqual({
+    strict: true,
+    propertyRuns: 2,
     showFixture: true,
   });
 });

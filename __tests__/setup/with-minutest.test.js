@@ -135,6 +135,12 @@ test.each([
   ["withMinutest()", "Pass it your Jest config"],
   ["withMinutest({}, { typeScript: true })", "Make it { typescript: true }"],
   ["withMinutest({}, true)", "Make it { typescript: true }"],
+  ...['astTransformers: { before: ["./a.js"] }', "babelConfig: true", 'compiler: "ttypescript"'].map(
+    (setting) => [
+      `withMinutest({ transform: { "ts$": ["ts-jest", { ${setting} }] } }, { typescript: true })`,
+      `cannot apply ts-jest's setting ${setting.split(":")[0]}`,
+    ],
+  ),
   ["withMinutest({}, { typescript: { check: false } })", 'has no option "check"'],
 ])("%s is refused", (expression, remedy) => {
   expect(runWith(expression, {})).toMatchObject({ status: 1, output: expect.stringContaining(remedy) });

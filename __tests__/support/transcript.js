@@ -13,7 +13,7 @@ function indented(text) {
     .replace(/^(?=.)/gm, "    ");
 }
 
-/** All that a run tells its user: each result with its whole message, the file's errors, our warnings, and the log. */
+/** All that a run tells its user: each result with its whole message, the file's errors, our own lines, and the log. */
 function transcriptOf({ dir, status, tests, report, output, log }) {
   const results = tests.flatMap((test) => [
     `${test.status}: ${test.fullName}`,

@@ -48,7 +48,7 @@ export function approveVerbs(state: BuilderState): Record<string, object> {
                 "The glob is relative to the test file, has / between folders, and needs a \\ before a bracket that is part of a name.",
             );
           }
-          declareContext(tree, title, mode, () => {
+          declareContext(tree, call, title, mode, () => {
             for (const input of inputs)
               declareTest(tree, call.site, {
                 name: input.title,

@@ -38,7 +38,7 @@ export function declareRoot(tree: Tree, call: Call, { mode, args, table }: RootC
     for (const { title, cells } of rows) {
       const outer = factory ? undefined : tree.builders.at(-1);
       if (outer)
-        declareContext(tree, title, mode, () => runBlock(call, tree, block, outer.builder, ...cells));
+        declareContext(tree, call, title, mode, () => runBlock(call, tree, block, outer.builder, ...cells));
       else declareWithBuilder(tree, call, title, mode, factory, (builder) => block(builder, ...cells));
     }
     if (isOutermost) for (const check of tree.finalChecks) check();
@@ -55,7 +55,7 @@ function declareWithBuilder(
   factory: FactoryStep | undefined,
   block: Callback,
 ): void {
-  declareContext(tree, name, mode, () => {
+  declareContext(tree, call, name, mode, () => {
     const context = tree.open;
     context.factory = factory && { ...factory, context };
     const state: BuilderState = { tree, context, builder: undefined };
@@ -77,22 +77,19 @@ function newBuilder(state: BuilderState): object {
       isRecord(fixture) ? addingFields(call, fixture) : derivingFrom(call.callback(fixture, "its fixture")),
       options,
     );
-    const factory = call.verb === "derivedContext" ? step : { ...step, name: call.verb };
-    declareWithBuilder(state.tree, call, title, mode, factory, call.callback(block, "its block"));
+    declareWithBuilder(state.tree, call, title, mode, step, call.callback(block, "its block"));
   };
-  const context = contextVerb(state, derive);
-  const test = testVerb(state);
   return {
-    context,
-    describe: context,
+    context: contextVerb(state, "context", derive),
+    describe: contextVerb(state, "describe", derive),
     derivedContext: skippable(
       (mode) =>
         function derivedContext(...args: unknown[]): void {
           derive(beginCall(state, "derivedContext", derivedContext), mode, args);
         },
     ),
-    test,
-    it: test,
+    test: testVerb(state, "test"),
+    it: testVerb(state, "it"),
     override: overrideVerb(state),
     transform: transformVerb(state),
     willRun: willRunVerb(state),

@@ -71,7 +71,8 @@ export class Call {
   }
 
   step(kind: StepKind, callback: Callback, options: unknown): Step {
-    return { kind, context: this.context, site: this.site, callback, timeout: this.options(options).timeout };
+    const { verb, context, site } = this;
+    return { kind, verb, context, site, callback, timeout: this.options(options).timeout };
   }
 
   /** Reads the last argument of a verb: a time limit, or an object with that and perhaps `more` options. */

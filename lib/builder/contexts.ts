@@ -6,7 +6,14 @@ import { rowsOf } from "./each";
 import { beginCall, type BuilderState, type Tree } from "./tree";
 
 /** Declares a context, and runs `declare` inside it. */
-export function declareContext(tree: Tree, name: string | undefined, mode: Mode, declare: () => void): void {
+export function declareContext(
+  tree: Tree,
+  call: Call,
+  name: string | undefined,
+  mode: Mode,
+  declare: () => void,
+): void {
+  if (mode === "only") tree.emitter.focus(call.site);
   if (name === undefined) {
     tree.enter(name, mode);
     try {
@@ -41,14 +48,14 @@ export function runBlock(call: Call, tree: Tree, block: Callback, ...args: unkno
 /** Declares a context with a fixture type of its own, from a name, a factory, a block and options. */
 export type Derive = (call: Call, mode: Mode, args: readonly unknown[]) => void;
 
-/** `context`, with its modifiers. */
-export function contextVerb(state: BuilderState, derive: Derive, mode: Mode = "run"): object {
+/** The builder's `describe` or `context`, with its modifiers. */
+export function contextVerb(state: BuilderState, verb: string, derive: Derive, mode: Mode = "run"): object {
   const { tree } = state;
   const nest = (call: Call, name: string, block: Callback, cells: readonly unknown[]): void =>
-    declareContext(tree, name, mode, () => runBlock(call, tree, block, state.builder, ...cells));
+    declareContext(tree, call, name, mode, () => runBlock(call, tree, block, state.builder, ...cells));
 
   function context(...args: unknown[]): void {
-    const call = beginCall(state, "context", context);
+    const call = beginCall(state, verb, context);
     if (typeof args[2] === "function") return derive(call, mode, args);
     call.refuseOptions(args[2]);
     nest(call, call.name(args[0]), call.callback(args[1], "its block"), []);
@@ -56,7 +63,7 @@ export function contextVerb(state: BuilderState, derive: Derive, mode: Mode = "r
 
   const each = (...table: unknown[]): object =>
     function contextEach(name: unknown, block: unknown, surplus: unknown): void {
-      const call = beginCall(state, "context.each", contextEach);
+      const call = beginCall(state, `${verb}.each`, contextEach);
       call.refuseOptions(surplus);
       const callback = call.callback(block, "its block");
       for (const { title, cells } of rowsOf(call, tree.emitter, table, name))
@@ -65,7 +72,7 @@ export function contextVerb(state: BuilderState, derive: Derive, mode: Mode = "r
 
   return Object.defineProperties(context, {
     each: { value: each },
-    skip: { get: (): object => contextVerb(state, derive, "skip") },
-    only: { get: (): object => contextVerb(state, derive, mode === "skip" ? mode : "only") },
+    skip: { get: (): object => contextVerb(state, verb, derive, "skip") },
+    only: { get: (): object => contextVerb(state, verb, derive, mode === "skip" ? mode : "only") },
   });
 }

@@ -3,7 +3,6 @@ import type { PropertyInputs } from "../cases/property";
 import type { Context, Site, Step } from "../model/context";
 import type { Definition } from "../model/definition";
 import type { Mode } from "../model/test-node";
-import type { Warning } from "../model/warning";
 import type { Sample } from "../types/approvals";
 import type { Declaration } from "../types/host";
 
@@ -45,8 +44,8 @@ export interface Emitter {
   approve(file: string, text: string, site: Site): void;
   print(value: unknown): string;
   definitionOf(declaration: Declaration): Definition;
-  /** In strict mode, it fails the file. */
-  warn(warning: Warning): void;
+  /** Is told of each `.only`. */
+  focus(site: Site): void;
   /** Fails the file, but lets its tests run. */
   reportMismatch(site: Site, message: string, expected: readonly string[], actual: readonly string[]): void;
 }

@@ -1,9 +1,10 @@
-import { className, isObject, isPlainData } from "../diagnostics/reflection";
+import { extend } from "../lifecycle/extended-fixture";
 import { Info } from "../lifecycle/info";
 import { drive, waitFor, type Coroutine } from "../lifecycle/steps/coroutine";
 import { isThenable } from "../lifecycle/steps/thenables";
 import type { Callback } from "../model/context";
 import { errorAt } from "../model/site";
+import { isObject, isPlainData } from "../util/reflection";
 import type { Call } from "./call";
 import { declarationOf } from "./definitions";
 
@@ -12,7 +13,7 @@ export function derivingFrom(factory: Callback): Callback {
   return declarationOf(factory) ? (_, t): unknown => factory(t) : factory;
 }
 
-/** A factory that copies the parent's fixture, and adds a field for each of `given`. */
+/** A factory that extends the parent's fixture with a field for each of `given`. */
 export function addingFields(call: Call, given: Readonly<Record<string, unknown>>): Callback {
   if (!isPlainData(given) || Object.keys(given).length === 0)
     call.refuseValue(
@@ -33,29 +34,24 @@ export function addingFields(call: Call, given: Readonly<Record<string, unknown>
   function* build(parent: unknown, t: unknown): Coroutine<object> {
     const attempt = Info.attemptOf(t);
     const { realm, enter } = attempt.dependencies;
-    const fixture = new realm.Object() as Record<string, unknown>;
-    if (attempt.slot.made && parent !== undefined) Object.assign(fixture, plain(parent));
+    const hasParent = attempt.slot.made && parent !== undefined;
+    if (hasParent && !isObject(parent)) refuseParent(parent);
+    const values = new realm.Object() as Record<string, unknown>;
     for (const { key, make } of fields) {
       const value = enter ? enter(() => make.call(parent, parent, t)) : make.call(parent, parent, t);
       if (isThenable(value)) attempt.noteAwaited(attempt.step, value);
-      fixture[key] = isThenable(value) ? yield* waitFor(Promise.resolve(value)) : value;
+      values[key] = isThenable(value) ? yield* waitFor(Promise.resolve(value)) : value;
       // What the next field opened would never be closed.
       if (attempt.timedOut) break;
     }
-    return fixture;
+    return hasParent ? extend(parent as object, values) : values;
   }
 
-  function plain(parent: unknown): object {
-    if (isObject(parent) && !Array.isArray(parent) && isPlainData(parent)) return parent;
-    const kind = isObject(parent)
-      ? `an instance of ${className(parent)}`
-      : parent === null
-        ? "null"
-        : `a ${typeof parent}`;
+  function refuseParent(parent: unknown): never {
     throw errorAt(
       call.site,
-      `Fields can be added only to a plain object, and the parent's fixture is ${kind}. ` +
-        "Make it a field of one, as in () => ({ list: [] }), or pass a function that returns the whole new fixture.",
+      `Fields can be added only to an object, and the parent's fixture is ${parent === null ? "null" : `a ${typeof parent}`}. ` +
+        "Make it a field of one, as in () => ({ count: 0 }), or pass a function that returns the whole new fixture.",
     );
   }
 

@@ -18,7 +18,9 @@ export function scenarioVerb(state: BuilderState, mode: Mode): object {
     const steps = readSteps(call, name, block);
     const title = scenarioTitle(steps);
     const node = { name: title, mode: "run", timeout, retries, body: scenarioBody(steps) } as const;
-    declareContext(tree, name, mode, () => declareTest(tree, call.site, node, { details: { title, steps } }));
+    declareContext(tree, call, name, mode, () =>
+      declareTest(tree, call.site, node, { details: { title, steps } }),
+    );
   };
 
   function scenario(name: unknown, block: unknown, options: unknown): void {

@@ -1,5 +1,6 @@
 import { hasFixture, type Step, type StepKind } from "../model/context";
 import type { Call } from "./call";
+import { refuseIgnoredCopy } from "./ignored-copy";
 import { refusingDone } from "./leftover-done";
 import { beginCall, type BuilderState } from "./tree";
 
@@ -8,16 +9,17 @@ type StepVerb = (callback: unknown, options: unknown) => unknown;
 /** The verbs that take one callback and make it a step of the open context. */
 export function stepVerbs(state: BuilderState): Record<string, StepVerb> {
   const { tree } = state;
-  const stepVerb = (kind: StepKind, add: (step: Step, call: Call) => unknown): StepVerb =>
-    function verb(callback: unknown, options: unknown): unknown {
-      const call = beginCall(state, kind, verb);
-      const checked = call.callback(callback);
-      const step = call.step(
-        kind,
-        kind === "before" || kind === "after" ? refusingDone(call, checked) : checked,
-        options,
-      );
-      return add(step, call);
+  const stepVerb = (
+    kind: StepKind,
+    add: (step: Step, call: Call) => unknown,
+    name: string = kind,
+  ): StepVerb =>
+    function verb(given: unknown, options: unknown): unknown {
+      const call = beginCall(state, name, verb);
+      let callback = call.callback(given);
+      if (kind === "before") refuseIgnoredCopy(call, callback);
+      if (kind === "before" || kind === "after") callback = refusingDone(call, callback);
+      return add(call.step(kind, callback, options), call);
     };
 
   const setFactory = (step: Step, call: Call): void => {
@@ -29,12 +31,12 @@ export function stepVerbs(state: BuilderState): Record<string, StepVerb> {
     }
     step.context.factory = step;
   };
-  const before = stepVerb("before", (step) => {
+  const addBefore = (step: Step): void => {
     step.context.befores.push(step);
-  });
-  const after = stepVerb("after", (step) => {
+  };
+  const addAfter = (step: Step): void => {
     step.context.afters.push(step);
-  });
+  };
 
   return {
     fixture: stepVerb("fixture", setFactory),
@@ -47,13 +49,11 @@ export function stepVerbs(state: BuilderState): Record<string, StepVerb> {
         );
       });
     }),
-    updateFixture: stepVerb("updateFixture", (step) => {
-      step.context.befores.push(step);
-    }),
-    before,
-    beforeEach: before,
-    after,
-    afterEach: after,
+    updateFixture: stepVerb("updateFixture", addBefore),
+    before: stepVerb("before", addBefore),
+    beforeEach: stepVerb("before", addBefore, "beforeEach"),
+    after: stepVerb("after", addAfter),
+    afterEach: stepVerb("after", addAfter, "afterEach"),
     around: stepVerb("around", (step) => {
       step.context.arounds.push(step);
     }),

@@ -1,10 +1,8 @@
 import type { CaseDriver } from "../cases/case-runner";
-import { refuseUnrunProperty } from "../cases/unrun-property";
+import { checkResult } from "../lifecycle/checks/result";
 import { Info } from "../lifecycle/info";
-import { StepExecution } from "../lifecycle/steps/step-execution";
 import { isThenable } from "../lifecycle/steps/thenables";
 import type { Callback, Leaf, Site, TestDetails } from "../model/context";
-import { errorAt } from "../model/site";
 import type { Mode, TestNode } from "../model/test-node";
 import type { Call } from "./call";
 import { rowsOf } from "./each";
@@ -28,9 +26,6 @@ export interface Extras extends Partial<Modifiers> {
 
 const UNMODIFIED: Modifiers = { mode: "run", failing: false, concurrent: false };
 
-const RESOLVED_TO_FALSE: string =
-  "This async test resolved to false, which does not fail it. To check a condition, use expect().";
-
 /** Declares in the open context whatever the transforms make of `node`. */
 export function declareTest(
   tree: Tree,
@@ -41,13 +36,14 @@ export function declareTest(
   const { open: context, levels } = tree;
   for (const { name, mode, timeout, retries, body: callback } of applyTransforms(node, context)) {
     const body = { kind: "test", name, context, site, callback: callback as Callback } as const;
+    if (mode === "only") tree.emitter.focus(site);
     tree.emitter.test({ name, mode, timeout, retries, failing, concurrent, levels, body, cases });
     if (details) (context.children.at(-1) as Leaf).details = details;
   }
 }
 
-/** `test`, with its modifiers. */
-export function testVerb(state: BuilderState, modifiers: Modifiers = UNMODIFIED): object {
+/** `it` or `test`, with its modifiers. */
+export function testVerb(state: BuilderState, verb: string, modifiers: Modifiers = UNMODIFIED): object {
   const { tree } = state;
   const { mode } = modifiers;
   const declare = (call: Call, name: string, body: Body, options: unknown): void => {
@@ -56,7 +52,7 @@ export function testVerb(state: BuilderState, modifiers: Modifiers = UNMODIFIED)
   };
 
   function test(name: unknown, body: unknown, options: unknown): void {
-    const call = beginCall(state, "test", test);
+    const call = beginCall(state, verb, test);
     declare(
       call,
       call.name(name),
@@ -66,7 +62,7 @@ export function testVerb(state: BuilderState, modifiers: Modifiers = UNMODIFIED)
   }
 
   function returning(name: unknown, body: unknown, options: unknown): void {
-    const call = beginCall(state, "test.returning", returning);
+    const call = beginCall(state, `${verb}.returning`, returning);
     declare(
       call,
       call.name(name),
@@ -76,9 +72,9 @@ export function testVerb(state: BuilderState, modifiers: Modifiers = UNMODIFIED)
   }
 
   function todo(name: unknown, ...surplus: unknown[]): void {
-    const call = beginCall(state, "test.todo", todo);
+    const call = beginCall(state, `${verb}.todo`, todo);
     if (surplus.length > 0)
-      call.refuse("takes only a name. To keep a body without running it, use test.skip().");
+      call.refuse(`takes only a name. To keep a body without running it, use ${verb}.skip().`);
     // A transform may turn it into a test that runs.
     const body = (): never => call.refuse("has no body to run. Write the test, or leave its mode as todo.");
     declareTest(tree, call.site, { name: call.name(name), mode: "todo", timeout: undefined, body });
@@ -86,7 +82,7 @@ export function testVerb(state: BuilderState, modifiers: Modifiers = UNMODIFIED)
 
   const each = (...table: unknown[]): object =>
     function testEach(name: unknown, body: unknown, options: unknown): void {
-      const call = beginCall(state, "test.each", testEach);
+      const call = beginCall(state, `${verb}.each`, testEach);
       const callback = refusingDone(call, call.callback(body, "its body"));
       const rows = rowsOf(call, tree.emitter, table, name);
       const width = rows.reduce((widest, { cells }) => Math.max(widest, cells.length), 0);
@@ -96,7 +92,7 @@ export function testVerb(state: BuilderState, modifiers: Modifiers = UNMODIFIED)
     };
 
   const modified = (change: Partial<Modifiers>): PropertyDescriptor => ({
-    get: (): object => testVerb(state, { ...modifiers, ...change }),
+    get: (): object => testVerb(state, verb, { ...modifiers, ...change }),
   });
   return Object.defineProperties(Object.assign(test, { returning, todo, each }), {
     skip: modified({ mode: "skip" }),
@@ -107,19 +103,7 @@ export function testVerb(state: BuilderState, modifiers: Modifiers = UNMODIFIED)
 }
 
 function plainBody(site: Site, callback: Callback): Body {
-  return (fixture, t) => {
-    const result = callback.call(fixture, fixture, t);
-    // Jest's own test() fails this too, and it looks like a check.
-    if (result === false) throw errorAt(site, "The test returned false. To check a condition, use expect().");
-    refuseUnrunProperty(result, site);
-    if (!isThenable(result)) return result;
-    return Promise.resolve(result).then((resolved) => {
-      refuseUnrunProperty(resolved, site);
-      if (resolved === false)
-        StepExecution.current?.attempt.warn({ kind: "ignored result", site, text: RESOLVED_TO_FALSE });
-      return resolved;
-    });
-  };
+  return (fixture, t) => checkResult(callback.call(fixture, fixture, t), "The test returned", site);
 }
 
 function returningBody(callback: Callback): Body {

@@ -11,7 +11,15 @@ const MODES: readonly unknown[] = ["run", "skip", "only", "todo"];
 export function transformVerb(state: BuilderState): (rewrite: unknown) => void {
   return function transform(rewrite: unknown): void {
     const call = beginCall(state, "transform", transform);
-    call.context.transforms.push({ site: call.site, callback: call.callback(rewrite) });
+    const { transforms, children } = call.context;
+    transforms.push({ site: call.site, callback: call.callback(rewrite) });
+    const declaredBefore = children.length;
+    state.tree.finalChecks.push(() => {
+      if (declaredBefore === 0 || children.length > declaredBefore) return;
+      call.refuse(
+        "comes after all the tests there, and rewrites only those that follow it. Move it above them.",
+      );
+    });
   };
 }
 

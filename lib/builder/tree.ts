@@ -1,6 +1,5 @@
-import { labelOf, levelsOf, newContext, type Context, type Site } from "../model/context";
+import { labelOf, levelsOf, newContext, type Context } from "../model/context";
 import { siteOf, type Verb } from "../model/site";
-import { subjectOf } from "../model/step";
 import type { Mode } from "../model/test-node";
 import { Call } from "./call";
 import type { Emitter } from "./emitter";
@@ -35,22 +34,6 @@ export class Tree {
 
   addTest(name: string, mode: Mode): void {
     if (this.builders.length > 0) this.open.children.push({ name, mode });
-  }
-
-  /** Notes a test that Jest's own `it` declared, and so gets none of the builder's hooks. */
-  addPlainTest(name: string, site: Site): void {
-    const { levels } = this;
-    if (this.builders.length === 0) return;
-    this.finalChecks.push(() => {
-      const [hook] = levels
-        .flatMap(({ befores, afters, arounds }) => [...befores, ...afters, ...arounds])
-        .filter(({ kind }) => kind !== "updateFixture");
-      if (!hook) return;
-      const text =
-        `The test "${name}" was declared with Jest's own it() or test(), so ${subjectOf(hook)} will not run for it. ` +
-        "Take it and test from the builder.";
-      this.emitter.warn({ kind: "hooks not run", site, text });
-    });
   }
 
   get levels(): readonly Context[] {

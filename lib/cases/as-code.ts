@@ -1,5 +1,5 @@
 import { types } from "node:util";
-import { className, isObject, isPlainData, mapEntries, setValues } from "../diagnostics/reflection";
+import { className, isObject, isPlainData, mapEntries, setValues } from "../util/reflection";
 
 const MOST_PARTS: number = 200;
 const LONGEST: number = 2000;

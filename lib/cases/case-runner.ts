@@ -3,7 +3,7 @@ import type { Failure, LifecycleDependencies, Realm, TestPlan, Wrapper } from ".
 import type { Skip } from "../lifecycle/steps/skip";
 import type { TestAttempt } from "../lifecycle/steps/test-attempt";
 import { errorAt } from "../model/site";
-import type { Warning } from "../model/warning";
+import type { KeptCase } from "./kept-case";
 
 export interface Verdict {
   readonly failures: readonly Failure[];
@@ -28,6 +28,8 @@ export interface CaseRunner {
   tryCase(request: CaseRequest): Coroutine<TestAttempt>;
   /** The uncaught errors and unhandled rejections that the cases so far have left behind, by the case's index. */
   takeUncaught(): Coroutine<Map<number | undefined, Failure[]>>;
+  /** Where this test's failing case is kept between runs. Under `--ci` none is. */
+  keptCase(): KeptCase | undefined;
   /** Whether a file snapshot differed in that case. */
   failedSnapshot(attempt: TestAttempt): boolean;
   /** Prints what `inertCopy` made of a value. */
@@ -46,18 +48,6 @@ export function assignments(
   return names.map((name, at) => `${name} = ${runner.print(copies[at])}`).join(", ");
 }
 
-/** The verdict with a warning's error added, if strict mode makes it one. */
-export function warned(
-  { plan, dependencies }: CaseRunner,
-  verdict: Verdict,
-  kind: Warning["kind"],
-  text: string,
-): Verdict {
-  const error = dependencies.warn?.({ kind, site: plan.body.site, text });
-  if (!error) return verdict;
-  return { failures: [...verdict.failures, { error, step: plan.body, inBody: false }], skip: verdict.skip };
-}
-
 /** A case's `{ name: value }` object, made in the user's realm. */
 export function namedValues(realm: Realm, names: readonly string[], values: readonly unknown[]): object {
   const named = new realm.Object() as Record<string, unknown>;
@@ -70,10 +60,10 @@ export function overallFailure({ plan }: CaseRunner, message: string): Failure {
   return { error: errorAt(plan.body.site, message), step: plan.body, inBody: true };
 }
 
-export function nothingChecked(runner: CaseRunner, dropped: number, last: Skip | undefined): Verdict {
-  const reason = last?.reason === undefined ? "" : ` (the last: ${last.reason})`;
+/** For a case that would get an object which an earlier one has changed for good. */
+export function notPutBack(runner: CaseRunner, subject: string): Failure {
   const message =
-    `No case satisfied the assumptions, so nothing was checked: all ${dropped} were dropped${reason}. ` +
-    "Loosen assume(), or supply values that satisfy it.";
-  return { failures: [overallFailure(runner, message)], skip: undefined };
+    `An earlier case changed ${subject} in a way that cannot be put back, as by freezing it afterwards, and ` +
+    "this case would get the same object. Have the body work on a copy of it.";
+  return { ...overallFailure(runner, message), inBody: false };
 }

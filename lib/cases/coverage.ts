@@ -1,7 +1,8 @@
 import type { Failure } from "../lifecycle/steps/plan";
+import type { Skip } from "../lifecycle/steps/skip";
 import type { TestAttempt } from "../lifecycle/steps/test-attempt";
 import { errorAt } from "../model/site";
-import { overallFailure, type CaseRunner } from "./case-runner";
+import { overallFailure, type CaseRunner, type Verdict } from "./case-runner";
 import type { Rule } from "./rules";
 
 /** The least number of cases that each label needs. */
@@ -16,6 +17,8 @@ const WIDEST_BAR: number = 30;
 export class Coverage {
   checked: number = 0;
   dropped: number = 0;
+  /** Why the last case was dropped. One `t.skip()` counts for more than any false assumption. */
+  #drop: Skip | undefined;
   readonly #counts: Map<string, number> = new Map();
   readonly #neverRan: Set<unknown>;
 
@@ -40,6 +43,7 @@ export class Coverage {
   count({ skip, labels }: TestAttempt): void {
     if (skip) this.dropped++;
     else this.checked++;
+    if (skip && (this.#drop?.assumption ?? true)) this.#drop = skip;
     if (skip || !labels) return;
     for (const label of labels) {
       if (typeof label === "string") this.#counts.set(label, (this.#counts.get(label) ?? 0) + 1);
@@ -47,8 +51,19 @@ export class Coverage {
     }
   }
 
-  /** Once all the cases have passed: what they have left untested. If that is nothing, a verbose run gets the table. */
-  conclude(): Failure[] {
+  /** The test's verdict, once no case has failed. */
+  conclude(): Verdict {
+    if (this.checked > 0) return { failures: this.#untested(), skip: undefined };
+    if (this.#drop?.assumption === false) return { failures: [], skip: this.#drop };
+    const reason = this.#drop?.reason === undefined ? "" : ` (the last: ${this.#drop.reason})`;
+    const message =
+      `No case satisfied the assumptions, so nothing was checked: all ${this.dropped} were dropped${reason}. ` +
+      "Loosen assume(), or supply values that satisfy it.";
+    return { failures: [overallFailure(this.runner, message)], skip: undefined };
+  }
+
+  /** What the cases have left untested. If that is nothing, a verbose run gets the table. */
+  #untested(): Failure[] {
     const { runner } = this;
     if (this.isOverLimit) {
       const message = `t.label() was given more than ${MOST_LABELS} different names. Name a kind of case, such as "empty", and not its values.`;

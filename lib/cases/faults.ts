@@ -1,4 +1,4 @@
-import { className, isObject } from "../diagnostics/reflection";
+import { className, isObject } from "../util/reflection";
 import { isInstalledFrame, placeOf, splitStack } from "../diagnostics/stack";
 import type { Failure } from "../lifecycle/steps/plan";
 

@@ -1,35 +1,34 @@
 import * as fc from "fast-check";
-import { isPlainData } from "../diagnostics/reflection";
-import { remember } from "../diagnostics/undo";
+import { isObject, isPlainData } from "../util/reflection";
+import { Checkpoint } from "../diagnostics/checkpoint";
 import { SeededRandom, seedFor } from "../lifecycle/random";
+import type { CaseAddress } from "./kept-case";
 
-/** How to make a case again, whatever its values are: which run it was, then which shrink at each step. */
-export interface CaseAddress {
-  /** Jest's seed. */
-  readonly seed: number;
-  readonly run: number;
-  readonly shrinks: readonly number[];
-}
+export type Generate = fc.IRawProperty<unknown[]>["generate"];
 
 export type Case = fc.Value<unknown[]>;
 
 /** Makes one property's cases with fast-check. */
 export class CaseGenerator {
   readonly #property: fc.IRawProperty<unknown[]>;
+  readonly #generate: Generate;
   #seeds: { jest: number; own: number } | undefined;
 
   constructor(
     arbitraries: readonly unknown[],
     private readonly fullName: string,
+    decorate?: (generate: Generate) => Generate,
   ) {
     const inputs = arbitraries as [fc.Arbitrary<unknown>];
     this.#property = fc.property(...inputs, () => true);
+    const generate: Generate = (random, run) => this.#property.generate(random, run);
+    this.#generate = decorate ? decorate(generate) : generate;
   }
 
   generate(seed: number, run: number): Case {
     if (this.#seeds?.jest !== seed) this.#seeds = { jest: seed, own: seedFor(seed, this.fullName) };
     // Stream 0 is t.random()'s.
-    return this.#property.generate(new fc.Random(SeededRandom.from(this.#seeds.own, run + 1)), run);
+    return this.#generate(new fc.Random(SeededRandom.from(this.#seeds.own, run + 1)), run);
   }
 
   shrinksOf(generated: Case, skipped: number = 0): Iterator<Case, unknown> {
@@ -53,7 +52,8 @@ export function keepsRecord(generated: Case): boolean {
   return generated.hasToBeCloned;
 }
 
-/** Returns a function that undoes a body's changes to such a case, except to the records that it shrinks by. */
-export function rememberPlainValues(generated: Case): () => void {
-  return remember(generated.value_, (value) => fc.hasCloneMethod(value) && !isPlainData(value));
+/** For undoing a body's changes to a case's values, except to the records that it shrinks by. */
+export function checkpointOf(values: readonly unknown[]): Checkpoint | undefined {
+  if (!values.some(isObject)) return undefined;
+  return new Checkpoint(values, (value) => fc.hasCloneMethod(value) && !isPlainData(value));
 }

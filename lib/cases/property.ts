@@ -1,24 +1,23 @@
-import { remember } from "../diagnostics/undo";
 import { now } from "../lifecycle/steps/clock";
-import type { Coroutine } from "../lifecycle/steps/coroutine";
-import { fullNameOf, type Failure, type Wrapper } from "../lifecycle/steps/plan";
-import type { Skip } from "../lifecycle/steps/skip";
+import { waitFor, type Coroutine } from "../lifecycle/steps/coroutine";
+import { fullNameOf, type Failure } from "../lifecycle/steps/plan";
 import type { TestAttempt } from "../lifecycle/steps/test-attempt";
+import { className } from "../util/reflection";
 import { namedValuesForm, sequenceForm, type CaseForm } from "./case-forms";
 import {
-  nothingChecked,
-  warned,
+  notPutBack,
+  overallFailure,
   type CaseDriver,
   type CaseRequest,
   type CaseRunner,
   type Verdict,
 } from "./case-runner";
 import { Coverage, type Cover } from "./coverage";
-import type { FailureMemory } from "./failure-memory";
-import { CaseGenerator, keepsRecord, rememberPlainValues, type Case, type CaseAddress } from "./generator";
-import type { GlobalHooks } from "./global-hooks";
+import type { CaseAddress, KeptCase } from "./kept-case";
+import { CaseGenerator, checkpointOf, keepsRecord, type Case } from "./generator";
+import { GlobalHooks, type GlobalSettings } from "./global-settings";
 import type { Rule } from "./rules";
-import { Shrinker, type Counterexample } from "./shrink";
+import { Shrinker, type Counterexample, type TriedCase } from "./shrink";
 
 export interface PropertyInputs {
   /** A property's arbitraries, or a stateful test's rules. */
@@ -32,12 +31,13 @@ export interface PropertyInputs {
 }
 
 interface Settings extends PropertyInputs {
-  readonly runs: number;
   readonly seconds: number;
-  readonly memory: FailureMemory | undefined;
-  readonly globalHooks: GlobalHooks;
+  readonly readGlobalSettings: () => Coroutine<GlobalSettings>;
 }
 
+// These two defaults are fast-check's.
+const DEFAULT_RUNS: number = 100;
+const DROPS_PER_RUN: number = 100;
 /** How many times its `runs` a property goes on for, while something is not covered. */
 const MOST_EXTENSION: number = 10;
 /** Under `propertySeconds`, Node gets a turn after this many cases, to free what they have left pending. */
@@ -55,8 +55,8 @@ export function propertyDriver(settings: Settings): CaseDriver {
   const form =
     "rules" in source ? sequenceForm(source.rules, source.steps) : namedValuesForm(source.arbitraries);
   return function* checkProperty(runner: CaseRunner): Coroutine<Verdict> {
-    const wrapper = yield* settings.globalHooks(runner.plan.body);
-    return yield* new PropertyCheck(runner, settings, form, wrapper).check();
+    const global = yield* settings.readGlobalSettings();
+    return yield* new PropertyCheck(runner, settings, form, global).check();
   };
 }
 
@@ -69,28 +69,58 @@ function failedWith(failures: readonly Failure[], heading: string, note?: string
 }
 
 class PropertyCheck {
-  readonly #fullName: string;
+  readonly #hooks: GlobalHooks;
   readonly #generator: CaseGenerator;
   readonly #coverage: Coverage;
+  readonly #kept: KeptCase | undefined;
 
   constructor(
     private readonly runner: CaseRunner,
     private readonly settings: Settings,
     private readonly form: CaseForm,
-    private readonly wrapper: Wrapper | undefined,
+    private readonly global: GlobalSettings,
   ) {
-    this.#fullName = fullNameOf(runner.plan);
-    this.#generator = new CaseGenerator(form.arbitraries, this.#fullName);
+    this.#hooks = new GlobalHooks(global, runner.plan.body);
+    this.#generator = new CaseGenerator(form.arbitraries, fullNameOf(runner.plan), (generate) =>
+      this.#hooks.decorateGenerate(generate),
+    );
     this.#coverage = new Coverage(runner, settings.cover, form.rules);
+    this.#kept = runner.keptCase();
   }
 
   *check(): Coroutine<Verdict> {
+    const { failures, skip } = (yield* this.#tryExamples()) ?? (yield* this.#search());
+    if (this.global.plugins.length === 0) return { failures, skip };
+    const errors = yield* waitFor(
+      this.#hooks.finish({
+        failed: failures.length > 0,
+        errorInstance: failures[0]?.error ?? null,
+        numRuns: this.#coverage.checked,
+        numSkips: this.#coverage.dropped,
+        seed: this.runner.dependencies.seed,
+      }),
+    );
+    const step = { ...this.runner.plan.body, kind: "fastCheckPlugins" } as const;
+    return { failures: [...failures, ...errors.map((error) => ({ error, step, inBody: false }))], skip };
+  }
+
+  *#tryExamples(): Coroutine<Verdict | undefined> {
+    for (const [index, values] of this.settings.examples.entries()) {
+      if (checkpointOf(values)?.isSpoilt) return failed(notPutBack(this.runner, `example ${index + 1}`));
+      const describe = this.form.describe(this.runner, values);
+      const { attempt } = yield* this.#withUncaught(this.#tryValues(values, "counted"));
+      if (attempt.failures.length > 0)
+        return failedWith(attempt.failures, `${describe().heading} (example ${index + 1})`);
+      this.#coverage.count(attempt);
+    }
+    return undefined;
+  }
+
+  /** The case that was kept from an earlier run, and then new ones. */
+  *#search(): Coroutine<Verdict> {
     const { seed } = this.runner.dependencies;
-    const byExample = yield* this.#tryExamples();
-    if (byExample) return byExample;
-    let address: CaseAddress | undefined;
+    let address = this.#kept?.recall();
     try {
-      address = this.settings.memory?.recall(this.#fullName);
       const recalled = address && (yield* this.#tryRecalled(address));
       if (recalled) return recalled;
       address = undefined;
@@ -101,53 +131,44 @@ class PropertyCheck {
     }
   }
 
-  *#tryExamples(): Coroutine<Verdict | undefined> {
-    for (const [index, values] of this.settings.examples.entries()) {
-      const describe = this.form.describe(this.runner, values);
-      // A retry, or another use of a contract, must get the example as it was written.
-      const undo = remember(values, () => false);
-      const attempt = yield* undoing(this.#withUncaught(this.#tryValues(values, "counted")), undo, true);
-      if (attempt.failures.length > 0)
-        return failedWith(attempt.failures, `${describe().heading} (example ${index + 1})`);
-      if (attempt.skip?.assumption === false) return attempt;
-      this.#coverage.count(attempt);
-    }
-    return undefined;
-  }
-
   *#tryRecalled(address: CaseAddress): Coroutine<Verdict | undefined> {
     const generated = this.#generator.remake(address);
-    const attempt = generated && (yield* this.#tryAgain(generated));
+    const attempt = generated && (yield* this.#tryAgain(generated)).attempt;
     if (generated && attempt?.failures.length) {
       return yield* this.#report(address, generated, attempt.failures, "kept from an earlier run");
     }
-    if (attempt?.skip?.assumption === false) return attempt;
-    this.settings.memory?.forget(this.#fullName);
+    // A case that was skipped may fail still.
+    if (attempt?.skip?.assumption !== false) this.#kept?.forget();
     return undefined;
   }
 
   *#tryGenerated(seed: number): Coroutine<Verdict> {
-    const { runs, seconds } = this.settings;
+    const { numRuns = DEFAULT_RUNS, maxSkipsPerRun = DROPS_PER_RUN } = this.global.parameters;
+    const { runs = numRuns, seconds } = this.settings;
     const coverage = this.#coverage;
     const deadline = now() + 1000 * seconds;
     let passed = 0;
     let dropped = 0;
-    let skip: Skip | undefined;
+    let droppedInSetUp = 0;
     const wantsMore = (): boolean =>
       passed < runs ||
       (seconds > 0 && now() < deadline) ||
       (passed < MOST_EXTENSION * runs && !coverage.isMet);
-    // A dropped case is replaced by another, until it is clear that few will ever do.
-    const hasHope = (): boolean => dropped < Math.max(1000, 10 * runs, 10 * passed);
-    while (wantsMore() && hasHope() && skip?.assumption !== false && !coverage.isOverLimit) {
+    // A set-up does not see a case's values, so if it has dropped every case so far, it will drop the rest.
+    const hasHope = (): boolean =>
+      dropped <= maxSkipsPerRun * Math.max(runs, passed) && (passed > 0 || droppedInSetUp < DEFAULT_RUNS);
+    while (wantsMore() && hasHope() && !coverage.isOverLimit && !this.#hooks.isInterrupted) {
       const index = passed + dropped;
       const generated = this.#generator.generate(seed, index);
-      const attempt = yield* this.#tryCase(generated, "counted", index);
+      const checkpoint = checkpointOf(generated.value_);
+      if (checkpoint?.isSpoilt)
+        return failed(notPutBack(this.runner, "a value that its arbitrary hands out again"));
+      const { attempt } = yield* this.#tryValues(generated.value_, "counted", index, checkpoint);
       if (attempt.failures.length > 0)
         return yield* this.#reportFound({ seed, run: index, shrinks: [] }, generated, attempt, passed + 1);
-      skip = attempt.skip ?? skip;
       if (attempt.skip) dropped++;
       else passed++;
+      if (attempt.skip && !attempt.bodyEnded) droppedInSetUp++;
       coverage.count(attempt);
       const uncaught =
         seconds > 0 && (index + 1) % CASES_BETWEEN_TURNS === 0 && (yield* this.#reportUncaught(seed));
@@ -155,14 +176,13 @@ class PropertyCheck {
     }
     const uncaught = yield* this.#reportUncaught(seed);
     if (uncaught) return uncaught;
-    if (skip?.assumption === false) return { failures: [], skip };
-    if (coverage.checked === 0) return nothingChecked(this.runner, dropped, skip);
-    const verdict = { failures: coverage.conclude(), skip: undefined };
-    if (passed >= runs || verdict.failures.length > 0) return verdict;
-    const text =
+    const verdict = coverage.conclude();
+    if (passed >= runs || verdict.failures.length > 0 || verdict.skip || this.#hooks.isInterrupted)
+      return verdict;
+    const message =
       `This property checked only ${passed} of ${runs} cases, and stopped after ${dropped} were dropped. ` +
       "Generate values that fit, with an arbitrary's own options or map(), in place of assume().";
-    return warned(this.runner, verdict, "few cases", text);
+    return failed({ ...overallFailure(this.runner, message), inBody: false });
   }
 
   *#reportFound(
@@ -191,32 +211,45 @@ class PropertyCheck {
     return undefined;
   }
 
-  #tryValues(
+  /** What the body changes in the values is put back, since an example or `fc.constant` hands the same objects out again. */
+  *#tryValues(
     values: readonly unknown[],
     snapshots: CaseRequest["snapshots"],
     index?: number,
-  ): Coroutine<TestAttempt> {
-    const { runner, wrapper } = this;
-    return runner.tryCase({ values: this.form.valuesFor(runner, values), snapshots, index, wrapper });
-  }
-
-  #tryCase(generated: Case, snapshots: CaseRequest["snapshots"], index?: number): Coroutine<TestAttempt> {
-    const coroutine = this.#tryValues(generated.value_, snapshots, index);
-    // A case that keeps a record cannot be made again from its address, so the body's changes are undone instead.
-    return keepsRecord(generated)
-      ? undoing(coroutine, rememberPlainValues(generated), index === undefined)
-      : coroutine;
+    checkpoint = checkpointOf(values),
+  ): Coroutine<TriedCase> {
+    const { runner, form } = this;
+    const wrapper = this.#hooks.wrapperFor(values);
+    const attempt = yield* runner.tryCase({
+      values: form.valuesFor(runner, values),
+      snapshots,
+      index,
+      wrapper,
+    });
+    return { attempt, hasChanged: checkpoint?.restore() ?? false };
   }
 
   /** Tries a kept, a failed or a smaller case. It is out of order, so any file snapshot would be another case's. */
-  #tryAgain(generated: Case): Coroutine<TestAttempt> {
-    return this.#withUncaught(this.#tryCase(generated, "ignored"));
+  #tryAgain(generated: Case): Coroutine<TriedCase> {
+    return this.#withUncaught(this.#tryValues(generated.value_, "ignored"));
   }
 
-  *#withUncaught(coroutine: Coroutine<TestAttempt>): Coroutine<TestAttempt> {
-    const attempt = yield* coroutine;
-    attempt.failures.push(...((yield* this.runner.takeUncaught()).get(undefined) ?? []));
-    return attempt;
+  *#withUncaught(coroutine: Coroutine<TriedCase>): Coroutine<TriedCase> {
+    const tried = yield* coroutine;
+    tried.attempt.failures.push(...((yield* this.runner.takeUncaught()).get(undefined) ?? []));
+    return tried;
+  }
+
+  /** Says so if the case holds an object that is not made anew for each case, and that cannot be put back. */
+  #doubtAbout({ address, generated }: Counterexample): string | undefined {
+    const twin = this.#generator.remake(keepsRecord(generated) ? { ...address, shrinks: [] } : address);
+    const twinsObjects = twin && checkpointOf(twin.value_);
+    const shared = twinsObjects && checkpointOf(generated.value_)?.findUnsafeIn(twinsObjects);
+    if (!shared) return undefined;
+    return (
+      `Its ${className(shared)} may not be as it was generated: other cases got the same object, and not all that they ` +
+      "change can be put back. Make one for each case, as in fc.constant(null).map(() => …)."
+    );
   }
 
   #original(address: CaseAddress, used: Case, failures: readonly Failure[]): Counterexample {
@@ -233,14 +266,15 @@ class PropertyCheck {
   ): Coroutine<Verdict> {
     const first = this.#original(address, used, failures);
     const again = yield* this.#tryAgain(this.#generator.remake(address) ?? used);
-    if (again.failures.length === 0) return failedWith(failures, headingOf(first, origin), FLAKY_NOTE);
+    if (again.attempt.failures.length === 0)
+      return failedWith(failures, headingOf(first, origin), FLAKY_NOTE);
     const shrinker = new Shrinker(
       this.#generator,
       (smaller) => this.#tryAgain(smaller),
       (smaller) => this.form.describe(this.runner, smaller.value_),
     );
     const smallest = yield* shrinker.shrink(first);
-    this.settings.memory?.keep(this.#fullName, keepsRecord(used) ? address : (smallest[0] ?? first).address);
+    this.#kept?.keep(keepsRecord(used) ? address : (smallest[0] ?? first).address);
     const verdicts = smallest.map((each, index) => {
       const shrinks = each.address.shrinks.length;
       const history = [
@@ -249,8 +283,9 @@ class PropertyCheck {
         each.cutShort,
       ];
       const { example } = each.description;
-      const advice = example ? `\nTo always try it, add to examples: ${example}` : "";
-      return failedWith(each.failures, headingOf(each, history.filter(Boolean).join(", ")) + advice);
+      const advice = this.#doubtAbout(each) ?? (example && `To always try it, add to examples: ${example}`);
+      const heading = headingOf(each, history.filter(Boolean).join(", "));
+      return failedWith(each.failures, advice ? `${heading}\n${advice}` : heading);
     });
     return { failures: verdicts.flatMap((verdict) => verdict.failures), skip: undefined };
   }
@@ -260,12 +295,6 @@ function headingOf({ address, description }: Counterexample, history: string): s
   return `${description.heading}\nReplay with --seed=${address.seed} (${history})`;
 }
 
-function* undoing(
-  coroutine: Coroutine<TestAttempt>,
-  undo: () => void,
-  always: boolean,
-): Coroutine<TestAttempt> {
-  const attempt = yield* coroutine;
-  if (always || attempt.failures.length > 0) undo();
-  return attempt;
+function failed(failure: Failure): Verdict {
+  return { failures: [failure], skip: undefined };
 }

@@ -1,3 +1,4 @@
+import { checkResult } from "../lifecycle/checks/result";
 import { Info } from "../lifecycle/info";
 import { drive, type Coroutine } from "../lifecycle/steps/coroutine";
 import { SkipSignal } from "../lifecycle/steps/skip";
@@ -5,11 +6,9 @@ import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { TestAttempt } from "../lifecycle/steps/test-attempt";
 import { isThenable } from "../lifecycle/steps/thenables";
 import type { Callback, Site } from "../model/context";
-import { errorAt } from "../model/site";
 import type { TestInfo } from "../model/test-info";
 import type { TestNode } from "../model/test-node";
 import { namedValues } from "./case-runner";
-import { refuseUnrunProperty } from "./unrun-property";
 
 /** One of a stateful test's rules, or an invariant, which has no arbitraries. */
 export interface Rule {
@@ -103,7 +102,7 @@ class Sequence {
         for (const label of [...this.#labels].slice(labelsBefore)) this.#labels.delete(label);
       return false;
     }
-    if ("value" in outcome) checkResult(rule, outcome.value);
+    if ("value" in outcome) checkResult(outcome.value, `The ${rule.kind} "${rule.name}" returned`, rule.site);
     this.#labels.add(rule);
     return true;
   }
@@ -120,12 +119,4 @@ function outcomeOf(result: PromiseLike<unknown>): Promise<Outcome> {
     (value) => ({ value }),
     (error: unknown) => ({ error }),
   );
-}
-
-function checkResult({ kind, name, site }: Rule, result: unknown): void {
-  if (result === false) {
-    const remedy = kind === "rule" ? " If that is not meant as a check, put its body in braces." : "";
-    throw errorAt(site, `The ${kind} "${name}" returned false.${remedy}`);
-  }
-  refuseUnrunProperty(result, site);
 }

@@ -1,9 +1,8 @@
+import { checkResult } from "../lifecycle/checks/result";
 import { Info } from "../lifecycle/info";
 import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { Callback, Site } from "../model/context";
-import { errorAt } from "../model/site";
 import type { TestNode } from "../model/test-node";
-import { refuseUnrunProperty } from "./unrun-property";
 
 export type Keyword = "Given" | "When" | "Then" | "And";
 
@@ -48,9 +47,8 @@ export function scenarioBody(steps: readonly ScenarioStep[]): TestNode<unknown>[
       if (attempt.timedOut) return;
       if (attempt.failures.slice(earlierFailures).some(({ isSoft }) => !isSoft)) return;
       if (addsFields) attempt.store((fixture = result));
-      if (keyword === "When") whenResult = [result];
-      if (phase === "Then" && result === false) throw errorAt(site, "The step returned false.");
-      if (phase === "Then") refuseUnrunProperty(result, site);
+      else if (keyword === "When") whenResult = [result];
+      else if (phase === "Then" || whenResult.length > 0) checkResult(result, "The step returned", site);
     }
     attempt.progress = undefined;
     execution?.clock.restart(attempt.plan.timeout);

@@ -1,11 +1,11 @@
-import { watchForChange } from "../diagnostics/object-graph";
 import { now } from "../lifecycle/steps/clock";
 import type { Coroutine } from "../lifecycle/steps/coroutine";
 import type { Failure } from "../lifecycle/steps/plan";
 import type { TestAttempt } from "../lifecycle/steps/test-attempt";
 import type { CaseDescription } from "./case-forms";
+import type { CaseAddress } from "./kept-case";
 import { faultOf } from "./faults";
-import { keepsRecord, type Case, type CaseAddress, type CaseGenerator } from "./generator";
+import { keepsRecord, type Case, type CaseGenerator } from "./generator";
 
 export interface Counterexample {
   readonly address: CaseAddress;
@@ -16,6 +16,12 @@ export interface Counterexample {
   readonly isChanged?: boolean | undefined;
   /** Why it may not be the smallest. */
   readonly cutShort?: string;
+}
+
+export interface TriedCase {
+  readonly attempt: TestAttempt;
+  /** Its body changed the values. They have been put back, as far as that can be done. */
+  readonly hasChanged: boolean;
 }
 
 /** Each smaller case that hangs takes a whole time limit, so shrinking a hang has to give up at some point. */
@@ -30,7 +36,7 @@ export class Shrinker {
 
   constructor(
     private readonly generator: CaseGenerator,
-    private readonly tryCase: (generated: Case) => Coroutine<TestAttempt>,
+    private readonly tryCase: (generated: Case) => Coroutine<TriedCase>,
     private readonly describe: (generated: Case) => () => CaseDescription,
   ) {}
 
@@ -72,11 +78,11 @@ export class Shrinker {
       if (next.done) return smallest;
       const generated: Case = next.value;
       const describe = this.describe(generated);
-      const hasChanged = keepsRecord(generated) ? undefined : watchForChange(generated.value_);
       const startedAt = now();
-      const { failures, timedOut } = yield* this.tryCase(generated);
+      const { attempt, hasChanged } = yield* this.tryCase(generated);
+      const { failures, timedOut } = attempt;
       if (timedOut) this.#hangingMs += now() - startedAt;
-      mustRemake = hasChanged?.();
+      mustRemake = hasChanged && !keepsRecord(generated);
       if (mustRemake) candidates = undefined;
       if (failures.length === 0) continue;
       const address = { ...smallest.address, shrinks: [...smallest.address.shrinks, index] };

@@ -1,11 +1,12 @@
 import { inertCopy } from "../diagnostics/inert-copy";
+import { Checkpoint } from "../diagnostics/checkpoint";
 import type { Coroutine } from "../lifecycle/steps/coroutine";
 import type { Failure } from "../lifecycle/steps/plan";
-import type { Skip } from "../lifecycle/steps/skip";
+import { isObject } from "../util/reflection";
 import {
   assignments,
   namedValues,
-  nothingChecked,
+  notPutBack,
   overallFailure,
   type CaseDriver,
   type CaseRunner,
@@ -45,40 +46,38 @@ export function theoryDriver(dimensions: readonly DataPoints[], cover: Cover): C
   return function* tryEveryCase(runner: CaseRunner): Coroutine<Verdict> {
     const failures: Failure[] = [];
     const failed = new Set<number>();
-    const report = (index: number, copies: readonly unknown[], own: readonly Failure[]): void => {
+    const report = (index: number, own: readonly Failure[]): void => {
       if (failed.add(index).size > CASES_SHOWN_IN_FULL) return;
+      const copies = valuesOf(index).map((value) => inertCopy(value));
       const heading = `Failed for ${assignments(runner, names, copies)}`;
       failures.push(...own.map((failure) => ({ ...failure, heading })));
     };
-    const copiesOf = (values: readonly unknown[]): unknown[] =>
-      failed.size <= CASES_SHOWN_IN_FULL ? values.map((value) => inertCopy(value)) : [];
+    const checkpoints = new Map<unknown, Checkpoint>();
+    for (const point of dimensions.flatMap(({ points }) => points.filter(isObject)))
+      checkpoints.set(point, new Checkpoint([point]));
 
     const coverage = new Coverage(runner, cover);
-    let skip: Skip | undefined;
-    for (let index = 0; index < total && skip?.assumption !== false && !coverage.isOverLimit; index++) {
+    for (let index = 0; index < total && !coverage.isOverLimit; index++) {
       const values = valuesOf(index);
-      // Copied first, since the body may change them.
-      const copies = copiesOf(values);
-      const snapshots = (): string => snapshotName(index);
+      const spoilt = names.find((_, at) => checkpoints.get(values[at])?.isSpoilt);
+      if (spoilt !== undefined) {
+        failures.push(notPutBack(runner, `the data point for "${spoilt}"`));
+        break;
+      }
       const attempt = yield* runner.tryCase({
         values: namedValues(runner.dependencies.realm, names, values),
         index,
-        snapshots,
+        snapshots: (): string => snapshotName(index),
       });
-      skip = attempt.skip ?? skip;
-      if (attempt.failures.length > 0) report(index, copies, attempt.failures);
+      for (const value of values) checkpoints.get(value)?.restore();
+      if (attempt.failures.length > 0) report(index, attempt.failures);
       else coverage.count(attempt);
     }
-    for (const [index = 0, uncaught] of yield* runner.takeUncaught())
-      report(index, copiesOf(valuesOf(index)), uncaught);
+    for (const [index = 0, uncaught] of yield* runner.takeUncaught()) report(index, uncaught);
     if (failed.size > CASES_SHOWN_IN_FULL) {
       const more = failed.size - CASES_SHOWN_IN_FULL;
       failures.push(overallFailure(runner, `…and ${more} more: ${failed.size} of ${total} cases failed.`));
     }
-    if (skip?.assumption === false) return { failures, skip };
-    if (failures.length > 0) return { failures, skip: undefined };
-    return coverage.checked === 0
-      ? nothingChecked(runner, coverage.dropped, skip)
-      : { failures: coverage.conclude(), skip: undefined };
+    return failures.length > 0 ? { failures, skip: undefined } : coverage.conclude();
   };
 }

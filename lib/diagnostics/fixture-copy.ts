@@ -3,7 +3,7 @@ import { mockStateOf } from "../host/internals/mocks";
 import { htmlOf, maskHtml } from "./html";
 import { Copier, Outline, Verbatim, type Limits } from "./inert-copy";
 import { EMITTER_FIELDS, isMachinery, labelsOf, wrappedDataOf } from "./machinery";
-import { className, ownValue } from "./reflection";
+import { className, ownValue } from "../util/reflection";
 import { isSecretKey, MASKED } from "./secrets";
 
 /** One field of an object, before it is copied. */

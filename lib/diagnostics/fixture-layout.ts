@@ -1,6 +1,6 @@
 import { FixtureCopier, type Field } from "./fixture-copy";
 import { Outline, Verbatim, type Limits } from "./inert-copy";
-import { isObject, isPlainData } from "./reflection";
+import { isObject, isPlainData } from "../util/reflection";
 import { maskFor } from "./secrets";
 
 /** Prints a copy, on one line if `isFlat`. */

@@ -1,4 +1,4 @@
-import { functionName, ownValue, prototypeChain } from "./reflection";
+import { functionName, ownValue, prototypeChain } from "../util/reflection";
 import { isSecretKey, MASKED } from "./secrets";
 
 const TAG: RegExp = /<([a-z][\w-]*)((?:\s[^\s=>]+="[^"]*")*)>([^<]*)/gi;

@@ -1,4 +1,5 @@
 import { types } from "node:util";
+import { flatten } from "../lifecycle/extended-fixture";
 import {
   className,
   functionName,
@@ -7,7 +8,7 @@ import {
   mapEntries,
   setValues,
   sizeOf,
-} from "./reflection";
+} from "../util/reflection";
 
 /** Text that is printed as it is. */
 export class Verbatim {
@@ -66,7 +67,10 @@ export class Copier {
     if (typeof value === "string") return this.shortened(value);
     if (typeof value === "function") return new Verbatim(`[Function ${functionName(value) ?? "anonymous"}]`);
     if (!isObject(value)) return value;
-    if (types.isProxy(value)) return new Verbatim("[Proxy]");
+    if (types.isProxy(value)) {
+      const flat = flatten(value);
+      return flat === value ? new Verbatim("[Proxy]") : this.copy(flat, depth);
+    }
     if (Verbatim.is(value)) return value;
     if (types.isDate(value)) return new Date(Date.prototype.getTime.call(value));
     if (types.isRegExp(value)) return new RegExp(value);

@@ -1,5 +1,5 @@
 import { isOpaque } from "./object-graph";
-import { className, functionName, isObject, isPlainData, ownValue, prototypeChain } from "./reflection";
+import { className, functionName, isObject, isPlainData, ownValue, prototypeChain } from "../util/reflection";
 
 // What tells one connection or stream from another.
 const LABELS: readonly string[] = ["method", "url", "path", "host", "port", "database", "statusCode", "pid"];

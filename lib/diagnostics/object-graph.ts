@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { types } from "node:util";
+import { partsOf } from "../lifecycle/extended-fixture";
 import {
   functionName,
   isObject,
@@ -8,7 +9,7 @@ import {
   prototypeChain,
   setValues,
   sizeOf,
-} from "./reflection";
+} from "../util/reflection";
 
 const MOST_ENTRIES_IN_AN_OBJECT: number = 10_000;
 const MOST_ENTRIES_IN_A_WALK: number = 50_000;
@@ -92,6 +93,7 @@ export function walk(
   const reach = (value: unknown, parent: GraphNode | undefined, key: unknown): void => {
     if (!isObject(value) || budget <= 0 || seen.has(value)) return;
     seen.add(value);
+    for (const part of partsOf(value)) reach(part, parent, key);
     if (isExempt(value) || isOpaque(value)) return;
     const contents = contentsOf(value);
     budget -= 1 + contents.length / 2;
@@ -105,10 +107,4 @@ export function walk(
     }
   }
   return { nodes, complete: budget > 0 };
-}
-
-/** Returns a check of whether anything that `root` holds may have changed since this call. */
-export function watchForChange(root: unknown): () => boolean {
-  const { nodes, complete } = walk(root);
-  return () => !complete || nodes.some(({ value, contents }) => !sameContents(contents, contentsOf(value)));
 }

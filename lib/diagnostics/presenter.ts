@@ -2,18 +2,19 @@ import type { Failure } from "../lifecycle/steps/plan";
 import type { StepKind } from "../model/context";
 import { subjectOf } from "../model/step";
 import type { Printer } from "./printer";
-import { isObject, ownValue } from "./reflection";
+import { isObject, ownValue } from "../util/reflection";
 import { isInstalledFrame, splitStack } from "./stack";
 import { describeThrown } from "./thrown";
 
 const TEAR_DOWNS: readonly StepKind[] = ["after", "defer", "jestAfterEach", "fastCheckAfter"];
 
 /** Where a failure came from, unless that is the test's own body. */
-function phaseOf({ step, chain = [] }: Failure): string | undefined {
+function phaseOf({ step, chain = [], uncaught }: Failure): string | undefined {
+  if (uncaught) return step.kind === "test" ? undefined : `Uncaught in code that ${subjectOf(step)} started`;
   const [culprit = step, ...askers] = [step, ...chain].reverse();
   if (culprit.kind === "test") return undefined;
   const phase =
-    culprit.kind === "around"
+    culprit.kind === "around" || culprit.kind === "fastCheckPlugins"
       ? "Failed"
       : TEAR_DOWNS.includes(culprit.kind)
         ? "Tear-down failed"
@@ -31,7 +32,8 @@ export class Presenter {
     private readonly rootDir: string,
   ) {}
 
-  present(failures: readonly Failure[]): Error[] {
+  present(given: readonly Failure[]): Error[] {
+    const failures = withUncaughtFirst(given);
     return failures.map((failure, index) => {
       const { error, heading, note, fixture } = failure;
       const step = failure.chain?.at(-1) ?? failure.step;
@@ -54,6 +56,16 @@ export class Presenter {
     const { text, frames } = describeThrown(error, this.printer, this.rootDir);
     return [text, ...frames].join("\n");
   }
+}
+
+/** Within each case, since its failures stay together. */
+function withUncaughtFirst(failures: readonly Failure[]): readonly Failure[] {
+  const isCause = ({ uncaught }: Failure): boolean => uncaught === "before the tear-down";
+  if (!failures.some(isCause)) return failures;
+  return [...new Set(failures.map(({ heading }) => heading))].flatMap((heading) => {
+    const ofCase = failures.filter((failure) => failure.heading === heading);
+    return [...ofCase.filter(isCause), ...ofCase.filter((failure) => !isCause(failure))];
+  });
 }
 
 function withDetails(original: unknown, message: string, frames: readonly string[]): Error {

@@ -1,4 +1,5 @@
 import type { format, NewPlugin } from "pretty-format";
+import { flatten } from "../lifecycle/extended-fixture";
 import { layOutFixture } from "./fixture-layout";
 import { inertCopy, Outline, Verbatim } from "./inert-copy";
 
@@ -40,7 +41,9 @@ export class Printer {
 
   fixture(fixture: unknown): string {
     try {
-      return layOutFixture(fixture, (copy, min) => this.prettyFormat(copy, { plugins: [inertPlugin], min }));
+      return layOutFixture(flatten(fixture), (copy, min) =>
+        this.prettyFormat(copy, { plugins: [inertPlugin], min }),
+      );
     } catch {
       // Some exotic objects, such as a module that is still loading, cannot be read. The failure itself matters more.
       return "[unreadable]";

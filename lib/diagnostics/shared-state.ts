@@ -1,7 +1,7 @@
 import { types } from "node:util";
 import type { Visit } from "../lifecycle/steps/plan";
 import { sameContents, walk, type Contents, type GraphNode } from "./object-graph";
-import { isObject } from "./reflection";
+import { isObject } from "../util/reflection";
 
 /** Finds objects that one test's fixture hands on, changed, to another's. */
 export class SharedStateDetector {

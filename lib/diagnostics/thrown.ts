@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { Printer } from "./printer";
-import { className, isObject, isPlainData } from "./reflection";
+import { className, isObject, isPlainData } from "../util/reflection";
 import { splitStack } from "./stack";
 
 export interface Description {

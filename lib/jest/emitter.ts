@@ -1,4 +1,3 @@
-import path from "node:path";
 import { definitionOf } from "../builder/definitions";
 import type { DeclaredTest, Emitter, Row, Samples } from "../builder/emitter";
 import type { CaseDriver } from "../cases/case-runner";
@@ -9,7 +8,6 @@ import type { Site, Step } from "../model/context";
 import type { Definition } from "../model/definition";
 import { errorAt, withFrames } from "../model/site";
 import type { Mode } from "../model/test-node";
-import type { Warning } from "../model/warning";
 import type { Declaration, SandboxModules } from "../types/host";
 import { unmocked } from "../util/unmocked";
 import { FixtureTest } from "./fixture-test";
@@ -24,14 +22,19 @@ export class JestEmitter implements Emitter {
   readonly tests: Map<TestEntry, FixtureTest> = new Map();
   /** Set by `rootContext`, before any declaration. */
   modules!: SandboxModules;
-  /** Tells our calls of Jest's `test` from the user's own. */
+  /** Tells our calls of Jest's `describe` and `test` from the user's own. */
   isDeclaring: boolean = false;
+  readonly #focused: Set<Site> = new Set();
 
   constructor(private readonly services: Services) {}
 
   context(name: string, mode: Mode, declare: () => void): void {
     const { describe } = this.services.globals;
-    (mode === "skip" || mode === "only" ? describe[mode] : describe)(name, declare);
+    this.isDeclaring = true;
+    (mode === "skip" || mode === "only" ? describe[mode] : describe)(name, () => {
+      this.isDeclaring = false;
+      declare();
+    });
   }
 
   test(declared: DeclaredTest): void {
@@ -73,11 +76,8 @@ export class JestEmitter implements Emitter {
   }
 
   property(inputs: PropertyInputs): CaseDriver {
-    const { propertyDriver, FailureMemory, globalHooksOf } = (properties ??= unmocked(loadProperties));
-    const { globalConfig, projectConfig, options, path: testFile } = this.services.file;
-    const directory = unmocked(() =>
-      path.join(projectConfig.cacheDirectory, "minutest-jest", projectConfig.id),
-    );
+    const { propertyDriver, globalSettingsReader } = (properties ??= unmocked(loadProperties));
+    const { options } = this.services.file;
     const { source } = inputs;
     const [arbitrary] =
       "rules" in source
@@ -87,8 +87,7 @@ export class JestEmitter implements Emitter {
       ...inputs,
       runs: inputs.runs ?? options.propertyRuns,
       seconds: options.propertySeconds,
-      memory: globalConfig.ci ? undefined : new FailureMemory(directory, testFile),
-      globalHooks: globalHooksOf(arbitrary, this.modules),
+      readGlobalSettings: globalSettingsReader(arbitrary, this.modules, this.services.realm),
     });
   }
 
@@ -109,9 +108,15 @@ export class JestEmitter implements Emitter {
     return definitionOf(declaration, this.services.file.path);
   }
 
-  warn(warning: Warning): void {
-    const error = this.services.warnings.warn(warning);
-    if (error) this.services.fileErrors.add(error);
+  focus(site: Site): void {
+    if (!this.services.file.globalConfig.ci || this.#focused.has(site)) return;
+    this.#focused.add(site);
+    this.services.fileErrors.add(
+      errorAt(
+        site,
+        "A .only is not allowed under --ci, since it skips the other tests of this file. Remove it.",
+      ),
+    );
   }
 
   reportMismatch(site: Site, message: string, expected: readonly string[], actual: readonly string[]): void {
@@ -128,16 +133,10 @@ export class JestEmitter implements Emitter {
   }
 }
 
-type Properties = typeof import("../cases/property") &
-  typeof import("../cases/failure-memory") &
-  typeof import("../cases/global-hooks");
+type Properties = typeof import("../cases/property") & typeof import("./libraries/fast-check");
 
 let properties: Properties | undefined;
 
 function loadProperties(): Properties {
-  return {
-    ...require("../cases/property"),
-    ...require("../cases/failure-memory"),
-    ...require("../cases/global-hooks"),
-  } as Properties;
+  return { ...require("../cases/property"), ...require("./libraries/fast-check") } as Properties;
 }

@@ -1,34 +1,42 @@
-import {
-  warned,
-  type CaseDriver,
-  type CaseRequest,
-  type CaseRunner,
-  type Verdict,
-} from "../cases/case-runner";
+import path from "node:path";
+import type { CaseDriver, CaseRequest, CaseRunner, Verdict } from "../cases/case-runner";
+import type { KeptCase } from "../cases/kept-case";
 import type { CaseCounter } from "../host/internals/expect-state";
 import type { TestEntry } from "../host/internals/test-entry";
 import { lifecycle } from "../lifecycle/lifecycle";
-import { nextTimer, nextTurnOfLoop } from "../lifecycle/steps/clock";
+import { nextTurnOfLoop } from "../lifecycle/steps/clock";
 import type { Coroutine } from "../lifecycle/steps/coroutine";
-import { pathOf, type Failure, type LifecycleDependencies, type TestPlan } from "../lifecycle/steps/plan";
+import {
+  fullNameOf,
+  pathOf,
+  type Failure,
+  type LifecycleDependencies,
+  type TestPlan,
+} from "../lifecycle/steps/plan";
+import { StepExecution } from "../lifecycle/steps/step-execution";
 import { TestAttempt } from "../lifecycle/steps/test-attempt";
+import { unmocked } from "../util/unmocked";
 import { EachHooks } from "./each-hooks";
 import type { Services } from "./services";
 
-const HOOKS_RAN_ONCE: string =
-  "Jest's own beforeEach and afterEach hooks, and its mock and module resets, ran once for all the cases of this " +
-  "test. A case can then pass on what an earlier one left behind, such as Testing Library's DOM. Set " +
-  "testEnvironmentOptions.minutest.jestHooksPerCase: true to run them round each case, or false to keep this.";
-
 /** Takes a test through the lifecycle. */
-export function execute(
-  { dependencies, running }: Services,
-  plan: TestPlan,
-  entry: TestEntry,
-): Coroutine<Verdict> {
+export function* execute(services: Services, plan: TestPlan, entry: TestEntry): Coroutine<Verdict> {
+  const { dependencies, running, uncaught, expectState } = services;
   const attempt = new TestAttempt(plan, dependencies);
   running.setAttempt(entry, attempt);
-  return lifecycle(attempt);
+  uncaught.open(entry);
+  // Jest has one count for all the tests that overlap.
+  const counts = entry.concurrent ? expectState.countApart(attempt, runningAttempt) : undefined;
+  yield* lifecycle(attempt);
+  if (counts && attempt.failures.length === 0 && !attempt.skip)
+    for (const error of expectState.miscountsIn(counts)) attempt.fail(plan.body, error);
+  for (const [, failure] of yield* uncaught.take(entry)) attempt.failures.push(failure);
+  uncaught.close(entry);
+  return attempt;
+}
+
+function runningAttempt(): TestAttempt | undefined {
+  return StepExecution.current?.attempt;
 }
 
 /** Takes a theory or property through the lifecycle, once for each case. */
@@ -42,10 +50,11 @@ export function* executeCases(
   yield Promise.resolve();
   const runner = new JestCaseRunner(services, plan, entry);
   services.snapshots.cases.begin(entry);
+  services.uncaught.open(entry);
   try {
-    const verdict = yield* cases(runner);
-    return runner.hooksRanOnce ? warned(runner, verdict, "hooks once", HOOKS_RAN_ONCE) : verdict;
+    return yield* cases(runner);
   } finally {
+    services.uncaught.close(entry);
     services.snapshots.cases.end();
   }
 }
@@ -55,7 +64,6 @@ class JestCaseRunner implements CaseRunner {
   readonly #counter: CaseCounter;
   readonly #hooks: EachHooks;
   readonly #failedSnapshot: WeakSet<TestAttempt> = new WeakSet();
-  #tried: number = 0;
 
   constructor(
     private readonly services: Services,
@@ -65,12 +73,6 @@ class JestCaseRunner implements CaseRunner {
     this.dependencies = services.dependencies;
     this.#counter = services.expectState.countByCase();
     this.#hooks = new EachHooks(services, entry, plan.body.context);
-  }
-
-  get hooksRanOnce(): boolean {
-    return (
-      this.services.file.options.jestHooksPerCase === undefined && this.#tried > 1 && !this.#hooks.areEmpty
-    );
   }
 
   *tryCase({ values, index, snapshots: where, wrapper }: CaseRequest): Coroutine<TestAttempt> {
@@ -85,13 +87,12 @@ class JestCaseRunner implements CaseRunner {
     running.setAttempt(this.entry, attempt);
     attempt.isGenerated = typeof where === "string";
     attempt.output = watchers.logs?.startCase();
-    this.#tried++;
     this.#counter.startCase();
     snapshots.startCase(where);
     yield* lifecycle(attempt);
 
     running.setAttempt(this.entry, undefined);
-    if (snapshots.endCase(attempt.failures.length)) this.#failedSnapshot.add(attempt);
+    if (snapshots.endCase(attempt)) this.#failedSnapshot.add(attempt);
     const miscounts = this.#counter.endCase();
     // A case that stopped early could not have made all its assertions.
     if (attempt.failures.length === 0 && !attempt.skip)
@@ -100,14 +101,24 @@ class JestCaseRunner implements CaseRunner {
   }
 
   *takeUncaught(): Coroutine<Map<number | undefined, Failure[]>> {
-    const { uncaught, file } = this.services;
     yield nextTurnOfLoop();
-    if (uncaught.hasRejections && file.globalConfig.waitForUnhandledRejections) yield nextTimer();
     const byCase = new Map<number | undefined, Failure[]>();
-    for (const [{ caseIndex }, failure] of uncaught.take(this.entry)) {
+    for (const [{ caseIndex }, failure] of yield* this.services.uncaught.take(this.entry)) {
       byCase.set(caseIndex, [...(byCase.get(caseIndex) ?? []), failure]);
     }
     return byCase;
+  }
+
+  keptCase(): KeptCase | undefined {
+    const { globalConfig, projectConfig, path: testFile } = this.services.file;
+    if (globalConfig.ci) return undefined;
+    const fullName = fullNameOf(this.plan);
+    const namesakes = this.services.names.named(fullName);
+    return unmocked(() => {
+      const { KeptCase } = require("../cases/kept-case") as typeof import("../cases/kept-case");
+      const directory = path.join(projectConfig.cacheDirectory, "minutest-jest", projectConfig.id);
+      return new KeptCase(directory, testFile, fullName, namesakes.indexOf(this.entry) + 1, namesakes.length);
+    });
   }
 
   failedSnapshot(attempt: TestAttempt): boolean {

@@ -2,16 +2,18 @@ import type { Circus } from "@jest/types";
 import { addAfterAll } from "../host/internals/entries";
 import { LastingScope } from "../lifecycle/lasting-scope";
 import { remoteStep } from "../lifecycle/remote-step";
-import type { ChangedVariable } from "../lifecycle/scopes/remote";
-import type { Asker } from "../lifecycle/steps/asker";
+import type { Provenance } from "../lifecycle/scopes/remote";
+import type { Asker, Awaited } from "../lifecycle/steps/asker";
 import { LONGEST_DELAY } from "../lifecycle/steps/clock";
 import { drive, type Coroutine } from "../lifecycle/steps/coroutine";
 import type { LifecycleDependencies } from "../lifecycle/steps/plan";
 import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { Step } from "../model/context";
 import type { Definition, ScopeKind } from "../model/definition";
+import { errorAt } from "../model/site";
 import type { FileErrors } from "./errors/file-errors";
 import type { CircusSetup, TestFile } from "./test-file";
+import { FixtureVariables } from "./variables";
 
 /** Ties `shared` values to the describe blocks that declared them, and wider fixtures to the file. */
 export class FileScopes {
@@ -20,6 +22,7 @@ export class FileScopes {
   readonly #file: LastingScope;
   /** This file's copies of worker and run fixtures. */
   readonly #copies: LastingScope;
+  readonly #variables: FixtureVariables;
 
   constructor(
     private readonly file: TestFile,
@@ -29,24 +32,26 @@ export class FileScopes {
   ) {
     this.#file = this.#newScope("file");
     this.#copies = this.#newScope("file");
+    this.#variables = new FixtureVariables(circus.environment.global);
   }
 
   declareShared(step: Step): () => Promise<unknown> {
     const block = this.circus.state.currentDescribeBlock;
     const scope = this.#shared.get(block) ?? this.#newScope("context");
     this.#shared.set(block, scope);
-    return () => scope.ask(step, StepExecution.current, this.circus.realm);
+    return () => scope.ask({ step, execution: StepExecution.current }, this.circus.realm);
   }
 
-  ask(definition: Definition, execution: Asker | undefined): Promise<unknown> {
+  ask(definition: Definition, execution: Asker | undefined, owner?: Awaited): Promise<unknown> {
     const { realm, environment } = this.circus;
-    if (definition.scope === "file") return this.#file.ask(definition.step, execution, realm);
+    if (definition.scope === "file")
+      return this.#file.ask({ step: definition.step, execution, owner }, realm);
     const step = remoteStep(
       definition,
       () => this.file.fetchFixture(definition, environment),
-      (variables) => this.#warnOfUnseen(definition, variables),
+      (provenance) => this.#applyVariables(definition, provenance),
     );
-    return this.#copies.ask(step, execution, realm, definition);
+    return this.#copies.ask({ step, execution, key: definition }, realm);
   }
 
   /** Closing is a hook, after the user's own, because Jest 30 refuses `require` outside hooks and tests. */
@@ -63,17 +68,9 @@ export class FileScopes {
     return scopes.length > 0 ? Promise.resolve(drive(this.#closeInOrder(scopes))) : undefined;
   }
 
-  #warnOfUnseen({ step }: Definition, variables: readonly ChangedVariable[]): void {
-    const { env } = this.circus.environment.global.process;
-    const unseen = variables.filter(({ name, value }) => env[name]?.toString() !== value);
-    if (unseen.length === 0) return;
-    const changes = unseen.map(({ name, fixture }) => `process.env.${name} (by the fixture "${fixture}")`);
-    const text =
-      `A build in another process left changed ${changes.join(", ")}. Tests and the modules that they load do not ` +
-      "see that, and may reach whatever their own variable names. Return the value from the fixture and pass it " +
-      "to the code under test, and put the variable back before the factory returns. For a child process, use its env option.";
-    const error = this.dependencies.warn?.({ kind: `unseen ${changes.join()}`, site: step.site, text });
-    if (error) this.fileErrors.add(error);
+  #applyVariables({ step }: Definition, { variables, fixtures }: Provenance): void {
+    const mistake = this.#variables.apply(variables, fixtures);
+    if (mistake) throw errorAt(step.site, mistake, this.circus.realm.Error);
   }
 
   *#closeInOrder(scopes: readonly LastingScope[]): Coroutine<void> {

@@ -20,6 +20,7 @@ import { isTrial } from "./trial-hook";
 /** Has Jest itself run a failed test again, with its hooks and events, as often as the test's `retries` say. */
 export class Retries {
   readonly #left: Map<TestEntry, number> = new Map();
+  readonly #failed: Set<TestEntry> = new Set();
   readonly #queued: Set<TestEntry> = new Set();
 
   constructor(
@@ -52,8 +53,9 @@ export class Retries {
 
   /** At `test_done`. */
   finish(entry: TestEntry): void {
-    if (entry.invocations > 1 && entry.errors.length === 0 && this.tests.has(entry))
-      this.#sayItWasRetried(entry);
+    // A `describe` block that is retried runs its sound tests again too.
+    if (entry.errors.length > 0) this.#failed.add(entry);
+    else if (this.#failed.delete(entry) && this.tests.has(entry)) this.#sayItWasRetried(entry);
     const left = this.#left.get(entry);
     if (!left || entry.errors.length === 0) return;
     this.#left.set(entry, left - 1);
@@ -65,7 +67,6 @@ export class Retries {
     if (this.#left.size > 0) forgetReruns(block);
   }
 
-  /** No warning, since retries were asked for, so `strict` does not fail on it. */
   #sayItWasRetried(entry: TestEntry): void {
     const { path: file, projectConfig, print } = this.services.file;
     const command = unmocked(

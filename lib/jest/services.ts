@@ -15,15 +15,17 @@ import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { Definition } from "../model/definition";
 import { unmocked } from "../util/unmocked";
 import type { Approvals } from "./approvals/approvals";
+import { asyncAssertionWatcher } from "./async-assertions";
 import { FileErrors } from "./errors/file-errors";
 import { UncaughtErrors } from "./errors/uncaught-errors";
 import { Verdicts } from "./errors/verdicts";
-import { Warnings } from "./errors/warnings";
 import { FileScopes } from "./file-scopes";
 import type { RunningTests } from "./running-tests";
 import { Snapshots } from "./snapshots/snapshots";
 import { sortUnthrownErrors } from "./snapshots/unthrown-errors";
 import type { CircusSetup, TestFile, Watchers } from "./test-file";
+import type { TestNames } from "./test-names";
+import type { ExpectWatcher, WatchedExpect } from "./watched-expect";
 
 /** What the fixture tests of one file have in common. */
 export class Services implements CircusSetup {
@@ -32,18 +34,20 @@ export class Services implements CircusSetup {
   readonly globals: JestGlobals;
   readonly realm: Realm;
   readonly watchers: Watchers;
+  readonly watchedExpect: WatchedExpect;
   readonly running: RunningTests;
   readonly expectState: ExpectState;
   readonly printer: Printer;
   readonly presenter: Presenter;
   readonly fileErrors: FileErrors;
-  readonly warnings: Warnings;
   readonly uncaught: UncaughtErrors;
   readonly verdicts: Verdicts;
   readonly snapshots: Snapshots;
   readonly scopes: FileScopes;
   readonly dependencies: LifecycleDependencies & { enter: LifecycleDependencies["enter"] };
 
+  /** There once the file has loaded. */
+  names!: TestNames;
   /** There once the file has used an approved file. */
   usedApprovals: Approvals | undefined;
 
@@ -57,6 +61,7 @@ export class Services implements CircusSetup {
       globals: this.globals,
       realm: this.realm,
       watchers: this.watchers,
+      watchedExpect: this.watchedExpect,
       running: this.running,
     } = circus);
     this.printer = new Printer(
@@ -64,17 +69,21 @@ export class Services implements CircusSetup {
     );
     this.presenter = new Presenter(this.printer, file.projectConfig.rootDir);
     this.fileErrors = new FileErrors(circus.state, this.presenter, file.print);
-    this.warnings = new Warnings(file);
     this.expectState = new ExpectState(circus.globals);
     this.verdicts = new Verdicts(this.expectState);
-    this.uncaught = new UncaughtErrors(circus.state, this.running, this.verdicts);
+    this.uncaught = new UncaughtErrors(circus.state, this.running);
     this.snapshots = new Snapshots(this.expectState, this.running);
     sortUnthrownErrors(this.expectState, this.running, this.snapshots.cases, this.verdicts);
     this.expectState.onAssertion((uncount) => {
       // Neither a step that ran out of time nor a try that is followed by another adds to the running test's count.
       if (StepExecution.current?.expiry) uncount();
       else PollTry.current?.onDiscard(uncount);
+      PollTry.current?.markAsserted();
     });
+    circus.watchedExpect.chooseWatcher = (): ExpectWatcher | undefined => {
+      const attempt = StepExecution.current?.attempt ?? (file.options.strict && this.running.current.attempt);
+      return attempt ? asyncAssertionWatcher(attempt) : undefined;
+    };
     const detector = file.options.detectSharedState ? newDetector() : undefined;
     this.dependencies = {
       realm: circus.realm,
@@ -85,8 +94,8 @@ export class Services implements CircusSetup {
           cleanUp.then((failures) => this.#withLogs(failures, test as TestEntry | undefined)),
         ),
       definitionOf: (declaration): Definition => definitionOf(declaration, file.path),
-      askWider: (definition, execution): Promise<unknown> => this.scopes.ask(definition, execution),
-      warn: (warning): Error | undefined => this.warnings.warn(warning),
+      askWider: (definition, execution, owner): Promise<unknown> =>
+        this.scopes.ask(definition, execution, owner),
       approve: (name, value, site, { test }): Error | undefined => {
         const error = this.approvals.check({ file: name, value, site, entry: test as TestEntry });
         this.expectState.countAssertion(!error);

@@ -8,17 +8,18 @@ import type { Realm } from "../lifecycle/steps/plan";
 import type { OnTimed } from "../lifecycle/steps/stopwatch";
 import type { Definition } from "../model/definition";
 import type { RunningTests } from "./running-tests";
+import type { WatchedExpect } from "./watched-expect";
 
 export interface Options {
   readonly showFixture: boolean;
   readonly detectSharedState: boolean;
-  readonly propertyRuns: number;
+  /** Without it, fast-check's own `numRuns` applies. */
+  readonly propertyRuns: number | undefined;
   readonly propertySeconds: number;
   readonly strict: boolean;
   readonly logs: "all" | "failed";
   readonly detectOpenResources: boolean;
-  /** Unset, it is `false` with a warning. */
-  readonly jestHooksPerCase: boolean | undefined;
+  readonly jestHooksPerCase: boolean;
 }
 
 /** What is known of a test file before it loads. */
@@ -42,6 +43,7 @@ export interface CircusSetup {
   readonly realm: Realm;
   readonly running: RunningTests;
   readonly watchers: Watchers;
+  readonly watchedExpect: WatchedExpect;
 }
 
 /** What the switches that help to find a culprit need from fixture tests. Each is there only if it is on. */

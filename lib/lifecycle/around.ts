@@ -17,8 +17,10 @@ export function* runAround(
 ): Coroutine<void> {
   const UsersPromise = attempt.dependencies.realm.Promise;
   const execution = new StepExecution(attempt, step);
-  const refuse = (mistake: string): void =>
-    attempt.refuse(step, `around() in ${labelOf(step.context)} ${mistake}`);
+  const refuse = (mistake: string): void => {
+    // A plugin of fast-check's may pass over a case, or stop waiting for it.
+    if (step.kind === "around") attempt.refuse(step, `around() in ${labelOf(step.context)} ${mistake}`);
+  };
   let called = false;
   let returned = false;
   let unfinished: Promise<void> | undefined;

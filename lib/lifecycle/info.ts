@@ -7,7 +7,7 @@ import { approve } from "./checks/approve";
 import { poll, readPolling, type PollCall } from "./checks/poll";
 import { soft } from "./checks/soft";
 import { SeededRandom, seedFor } from "./random";
-import { disposerOf } from "./resources/resources";
+import { disposerOf, takesCallback } from "./resources/resources";
 import type { Build } from "./scopes/build";
 import { askNamed, TestScope } from "./scopes/test-scope";
 import { nextTurnOfLoop } from "./steps/clock";
@@ -112,7 +112,20 @@ export class Info implements TestInfo {
       if (typeof cleanUp !== "function") {
         this.#misuse("t.defer()", "was not given a function. Write t.defer(() => …), or t.use(resource).");
       }
-      this.#defer(cleanUp);
+      if (!takesCallback(cleanUp)) return this.#defer(cleanUp);
+      // The mistake fails the test, but what the clean-up closes must not stay open.
+      this.#defer(() =>
+        Reflect.apply(
+          cleanUp,
+          undefined,
+          Array<unknown>(cleanUp.length).fill(() => undefined),
+        ),
+      );
+      this.#misuse(
+        "t.defer()",
+        "got a clean-up that waits for a callback such as done(), which it is never given. " +
+          "Remove the parameter and return a promise, as in () => new Promise((resolve) => …).",
+      );
     };
   }
 
@@ -197,6 +210,8 @@ export class Info implements TestInfo {
 
   #misuse(subject: string, mistake: string): never {
     const place = this.#build ? subjectOf(this.#build.step) : labelOf(this.#attempt.step.context);
-    throw new this.#attempt.dependencies.realm.Error(`${subject} in ${place} ${mistake}`);
+    const error = new this.#attempt.dependencies.realm.Error(`${subject} in ${place} ${mistake}`);
+    this.#attempt.attribute(error, []);
+    throw error;
   }
 }

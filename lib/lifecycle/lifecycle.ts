@@ -6,7 +6,7 @@ import { callStep, type StepResult } from "./steps/call-step";
 import { afterMicrotasks } from "./steps/clock";
 import { waitFor, type Coroutine } from "./steps/coroutine";
 import { runDefers } from "./steps/defers";
-import { fullNameOf, type Visit } from "./steps/plan";
+import { fullNameOf, type Visit, type Wrapper } from "./steps/plan";
 import type { TestAttempt } from "./steps/test-attempt";
 
 const visits: WeakMap<TestAttempt, Visit> = new WeakMap();
@@ -19,13 +19,19 @@ const visits: WeakMap<TestAttempt, Visit> = new WeakMap();
 export function* lifecycle(attempt: TestAttempt): Coroutine<TestAttempt> {
   const t = new Info(attempt);
   yield* attempt.plan.wrappers ? runWrapped(attempt, t, 0) : runLevels(attempt, t);
+  if (attempt.checks) yield* finishChecks(attempt);
   attempt.end();
   return attempt;
 }
 
-function* runWrapped(attempt: TestAttempt, t: Info, index: number): Coroutine<void> {
+function runWrapped(attempt: TestAttempt, t: Info, index: number): Coroutine<void> {
   const wrapper = attempt.plan.wrappers?.[index];
-  if (!wrapper) return yield* runLevels(attempt, t);
+  if (!wrapper) return runLevels(attempt, t);
+  const inside = runBetweenHooks(attempt, t, wrapper, index);
+  return wrapper.around ? runAround(attempt, t, wrapper.around, inside) : inside;
+}
+
+function* runBetweenHooks(attempt: TestAttempt, t: Info, wrapper: Wrapper, index: number): Coroutine<void> {
   let ready = true;
   for (const hook of wrapper.befores) ready &&= yield* runForeignHook(attempt, hook);
   if (ready) yield* runWrapped(attempt, t, index + 1);

@@ -1,19 +1,19 @@
 import type { Step } from "../model/context";
 import type { Definition } from "../model/definition";
 import { Info } from "./info";
-import type { ChangedVariable, RemoteOutcome } from "./scopes/remote";
+import type { Provenance, RemoteOutcome } from "./scopes/remote";
 import { SkipSignal } from "./steps/skip";
 
 /** Stands in for a factory that another process runs. That process keeps the time limit too. */
 export function remoteStep(
   { step }: Definition,
   fetch: () => Promise<RemoteOutcome>,
-  onVariables: (variables: readonly ChangedVariable[]) => void,
+  onBuilt: (provenance: Provenance) => void,
 ): Step {
   const callback = async (t: unknown): Promise<unknown> => {
     const outcome = await fetch();
     if ("value" in outcome) {
-      onVariables(outcome.variables);
+      onBuilt(outcome);
       return outcome.value;
     }
     if ("skip" in outcome) throw SkipSignal.of(outcome.skip);

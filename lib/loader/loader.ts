@@ -7,6 +7,7 @@ import {
   seamsOf,
   type RuntimeArguments,
 } from "../host/internals/runtime";
+import { watchVariables } from "../jest/variables";
 import { isInstalled } from "../util/folders";
 import { removeOwnFrames } from "../util/own-frames";
 import { saveCodeCache } from "../warm-start/code-cache";
@@ -26,6 +27,8 @@ export class Runtime extends runtimeClass() {
   constructor(...args: RuntimeArguments) {
     super(...args);
     const [config, environment, resolver, transformer, cacheFS, coverage] = args;
+    // The test runner comes too late for `setupFiles`.
+    watchVariables(environment.global);
     const seams = seamsOf(this, config, environment);
     this.isActive =
       seams !== undefined && isKnownResolver(resolver) && typeof transformer.transform === "function";

@@ -23,7 +23,8 @@ export type StepKind =
   | "jestBeforeEach"
   | "jestAfterEach"
   | "fastCheckBefore"
-  | "fastCheckAfter";
+  | "fastCheckAfter"
+  | "fastCheckPlugins";
 
 /** One of the user's callbacks, and where it belongs. */
 export interface Step {
@@ -35,6 +36,8 @@ export interface Step {
   readonly timeout?: number | undefined;
   /** A test's title, or the name of a named fixture. */
   readonly name?: string | undefined;
+  /** The verb that declared it, as the user spelt it. */
+  readonly verb?: string | undefined;
   /** For a clean-up, the value whose factory deferred it. */
   readonly origin?: Step | undefined;
   /** How long the value that it makes lasts, if that is not one test. */

@@ -7,13 +7,17 @@ const VERBS: Partial<Record<StepKind, string>> = {
 };
 
 /** What messages call a step: `before() of context "a stack"`. */
-export function subjectOf({ kind, name, context, origin }: Step): string {
+export function subjectOf({ kind, verb = kind, name, context, origin }: Step): string {
   if (origin) return `${VERBS.defer} of ${subjectOf(origin)}`;
   switch (kind) {
     case "named":
       return `the fixture "${name}"`;
+    case "fixture":
     case "derivedContext":
-      return name ? `the fixture of ${labelOf(context)}` : `derivedContext() of ${labelOf(context)}`;
+      // A factory that was passed to `describe` has no verb of its own.
+      return `${verb === kind ? `${kind}()` : "the fixture"} of ${labelOf(context)}`;
+    case "fastCheckPlugins":
+      return "a global plugin of fast-check's";
     case "override":
       return `the override of "${name}" in ${labelOf(context)}`;
     case "fastCheckBefore":
@@ -22,6 +26,6 @@ export function subjectOf({ kind, name, context, origin }: Step): string {
     case "test":
       return `the test "${name}" of ${labelOf(context)}`;
     default:
-      return `${VERBS[kind] ?? `${kind}()`} of ${labelOf(context)}`;
+      return `${VERBS[kind] ?? `${verb}()`} of ${labelOf(context)}`;
   }
 }

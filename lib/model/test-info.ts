@@ -1,3 +1,5 @@
+import type { NeverUndefined } from "./checked-result";
+
 // Looked up, not named, so that these types compile without TypeScript's `esnext.disposable` library.
 type WithDisposer<Name extends string> =
   SymbolConstructor extends Readonly<Record<Name, infer Key extends symbol>>
@@ -26,12 +28,12 @@ export interface TestInfo {
   readonly path: readonly string[];
   /** Which attempt this is: 1 at first, and one more at each retry. */
   readonly attempt: number;
-  /** A signal that aborts when a step exceeds its time limit. Pass it to `fetch` and the like. */
+  /** A signal that aborts when a step exceeds its time limit, or an uncaught error ends it. Pass it to `fetch` and the like. */
   readonly signal: AbortSignal;
   /** The errors that have failed the test so far. A tear-down can read it to learn the outcome. */
   readonly errors: readonly unknown[];
   /**
-   * Stops the test, runs its tear-down and reports it as skipped.
+   * Stops the test, runs its tear-down and reports it as skipped. In a theory or property, it drops only the running case.
    * @example
    * describe("a stack", () => ["apple"], ({ it }) => {
    *   it("pops its item", (stack, t) => {
@@ -93,7 +95,8 @@ export interface TestInfo {
    */
   readonly settle: () => Promise<void>;
   /**
-   * Calls `check` again and again until it neither throws nor returns `false`. It tries every 50 ms for 1 s, on real timers.
+   * Calls `check` again and again until it passes: its `expect` holds, or it has none and returns a truthy value.
+   * It tries every 50 ms for 1 s, on real timers.
    * @example
    * describe("a stack", () => ["apple"], ({ it }) => {
    *   it("is emptied soon", async (stack, t) => {
@@ -118,7 +121,7 @@ export interface TestInfo {
     options?: PollOptions,
   ) => Promise<Exclude<NonNullable<Awaited<R>>, false>>;
   /**
-   * Fails the test if `check` throws, rejects or returns `false`, but lets the test go on, so that one run shows every failure.
+   * Fails the test if `check` throws, rejects or returns `false` or `null`, but lets the test go on, so that one run shows every failure.
    * @example
    * describe("a stack", () => ["apple"], ({ it }) => {
    *   it("holds one apple", (stack, t) => {
@@ -127,7 +130,9 @@ export interface TestInfo {
    *   });
    * });
    */
-  readonly soft: <R>(check: () => R) => R extends PromiseLike<unknown> ? Promise<void> : void;
+  readonly soft: <R, Empty = object>(
+    check: (() => R) & NeverUndefined<R, Empty>,
+  ) => R extends PromiseLike<unknown> ? Promise<void> : void;
   /**
    * Returns `resource`, and closes it after the test with its `Symbol.asyncDispose`, `Symbol.dispose` or `close`.
    * @example

@@ -8,8 +8,9 @@ import type { ProjectContext } from "../host/internals/runner";
 import { projectJest } from "../host/project-jest";
 import { unmocked } from "../util/unmocked";
 import { Child } from "./child";
+import type { HeldResults } from "./held-results";
 import { removeSocket } from "./leftovers";
-import type { Address, Reply, Request, ScopeError } from "./protocol";
+import { fixtureId, type Address, type Reply, type Request, type ScopeError } from "./protocol";
 
 const LONGEST_REQUEST: number = 2 ** 16;
 
@@ -24,6 +25,7 @@ export class Broker {
     private readonly globalConfig: Config.GlobalConfig,
     private readonly contexts: ReadonlyMap<string, ProjectContext>,
     cwd: string,
+    private readonly heldResults: HeldResults,
   ) {
     this.#supervisor = new Child({
       subject: "The process that supervises worker and run fixtures",
@@ -35,11 +37,14 @@ export class Broker {
     });
   }
 
-  ask(request: Request): Promise<Reply> {
-    return this.#supervisor.ask(request, this.globalConfig, () => {
+  async ask(request: Request): Promise<Reply> {
+    const reply = await this.#supervisor.ask(request, this.globalConfig, () => {
       const { config, moduleMap } = this.contexts.get(request.project) as ProjectContext;
       return { config, moduleMap: moduleMap.toJSON() };
     });
+    const fixtures = "value" in reply ? reply.fixtures : [fixtureId(request)];
+    if (request.testFile) this.heldResults.noteUse(request.project, request.testFile, fixtures);
+    return reply;
   }
 
   /** Jest has no way for its main process to answer a worker, so workers come through a socket. */

@@ -44,6 +44,8 @@ export async function fetchFixture(
       hasDocument: "document" in environment.global,
     },
     workerId: process.env.JEST_WORKER_ID ?? "1",
+    testFile: file.path,
+    isStrict: file.options.strict,
   });
   const reply = await (brokers.get(address.token)?.ask(request) ?? askFromWorker(address, request));
   return unmocked(() => openReply(reply, environment.global));

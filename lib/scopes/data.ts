@@ -1,6 +1,6 @@
 import { types } from "node:util";
 import { deserialize, serialize } from "node:v8";
-import { className, isObject, isPlainData, mapEntries, setValues } from "../diagnostics/reflection";
+import { className, isObject, isPlainData, mapEntries, setValues } from "../util/reflection";
 import type { RemoteOutcome } from "../lifecycle/scopes/remote";
 import type { Reply } from "./protocol";
 

@@ -2,10 +2,10 @@ import type { Config } from "@jest/types";
 import type { RemoteOutcome } from "../lifecycle/scopes/remote";
 import type { Definition } from "../model/definition";
 
-/** Where a run's broker is. The runner adds it to the global config, which Jest hands to each worker. */
 /** By project, our options as its config has them and then as the command line does. */
 export type ProjectOptions = Record<string, readonly unknown[]>;
 
+/** Where a run's broker is. The runner adds it to the global config, which Jest hands to each worker. */
 export interface Address {
   readonly socket: string;
   /** Proves that a request comes from this run, on systems where a socket has no permissions. */
@@ -35,6 +35,9 @@ export interface Request {
   readonly timeout: number;
   /** The worker whose fixture it is. A run fixture has none. */
   readonly workerId: string | undefined;
+  /** The file that asks. A worker fixture that asks for one of the run's has none. */
+  readonly testFile: string | undefined;
+  readonly isStrict: boolean;
 }
 
 /** The value is in V8's serialisation format. */
@@ -49,6 +52,8 @@ export interface Project {
 export interface ScopeError {
   readonly message: string;
   readonly stack: string;
+  /** The ID of the fixture whose code failed, if that is known. */
+  readonly fixture?: string | undefined;
 }
 
 /** For how many milliseconds a process may be silent, and what it is doing if that is not a fixture's step. */
@@ -85,10 +90,19 @@ export const brokers: Map<string, { ask: Ask }> = ((
 
 export function requestFor(
   { name, scope, step, module = "" }: Definition,
-  { project, environment, workerId }: Pick<Request, "project" | "environment" | "workerId">,
+  asker: Omit<Request, "module" | "name" | "timeout">,
 ): Request {
   const timeout = Math.min(step.timeout ?? 0, Number.MAX_SAFE_INTEGER);
-  return { project, environment, module, name, timeout, workerId: scope === "run" ? undefined : workerId };
+  return { ...asker, module, name, timeout, workerId: scope === "run" ? undefined : asker.workerId };
+}
+
+/** Tells one built fixture from all others in the run. */
+export function fixtureId({
+  workerId,
+  module,
+  name,
+}: Pick<Request, "workerId"> & Pick<Definition, "module" | "name">): string {
+  return JSON.stringify([workerId, module, name]);
 }
 
 export function failedWith(message: string): Reply {

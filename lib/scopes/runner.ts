@@ -1,8 +1,9 @@
 import type { Config } from "@jest/types";
 import { AsyncResource } from "node:async_hooks";
-import { projectsWithoutOptionsFlag } from "../host/internals/config";
+import { hasOptionsFlag, readProjectsAgain } from "../host/internals/config";
 import {
   runnerClass,
+  type FileEnd,
   type Listener,
   type ProjectContext,
   type Test,
@@ -13,7 +14,7 @@ import { codeCacheOf, startMainProcess } from "../warm-start/main-process";
 import { withWarmWorkers } from "../warm-start/workers";
 import { newAddress } from "./address";
 import type { Broker } from "./broker";
-import { LastResult } from "./last-result";
+import { HeldResults } from "./held-results";
 import {
   brokers,
   LISTEN_EVENT,
@@ -33,7 +34,7 @@ export class ScopesRunner extends runnerClass() {
   protected readonly workersConfig: AddressedConfig;
   readonly #address: Address;
   readonly #options: ProjectOptions;
-  #lastResult: LastResult | undefined;
+  #heldResults: HeldResults | undefined;
 
   constructor(globalConfig: Config.GlobalConfig, ...rest: unknown[]) {
     const minutestScopes = unmocked(newAddress);
@@ -47,29 +48,25 @@ export class ScopesRunner extends runnerClass() {
   }
 
   override on(event: string, listener: Listener): () => void {
-    const endsFile = event === "test-file-success" || event === "test-file-failure";
-    if (!endsFile) return super.on(event, listener);
-    return super.on(event, (payload) =>
-      this.#lastResult?.hold(payload, listener) ? undefined : listener(payload),
-    );
+    if (event !== "test-file-success") return super.on(event, listener);
+    return super.on(event, (payload) => this.#heldResults?.deliver(payload as FileEnd, listener));
   }
 
   override async runTests(tests: Test[], ...rest: unknown[]): Promise<void> {
     const contexts = new Map(tests.map(({ context }) => [context.config.id, context]));
-    const configured = await projectsWithoutOptionsFlag();
+    const configured = hasOptionsFlag() ? await readProjectsAgain() : [];
     for (const [id, { config }] of contexts) {
       const { minutest } = config.testEnvironmentOptions;
-      const replaced =
-        minutest && configured.find((project) => project.id === id)?.testEnvironmentOptions.minutest;
+      const replaced = configured.find((project) => project.id === id)?.testEnvironmentOptions.minutest;
       this.#options[id] = [replaced, minutest];
     }
     const cwd = process.cwd();
     let broker: Broker | undefined;
-    const lastResult = (this.#lastResult = new LastResult(tests.length, () => broker !== undefined));
+    const heldResults = (this.#heldResults = new HeldResults(tests.length, this.#globalConfig));
     const started = (): Broker =>
       (broker ??= unmocked(() => {
         const loaded = require("./broker") as typeof import("./broker");
-        return new loaded.Broker(this.#address, this.#globalConfig, contexts, cwd);
+        return new loaded.Broker(this.#address, this.#globalConfig, contexts, cwd, heldResults);
       }));
     // Outside the async context of the test that asks, or the process's handles would keep its sandbox alive.
     const ask: Ask = AsyncResource.bind((request: Request) => started().ask(request));
@@ -81,7 +78,7 @@ export class ScopesRunner extends runnerClass() {
     } finally {
       brokers.delete(this.#address.token);
       stopListening();
-      if (broker) await lastResult.deliver(await broker.close(), this.#globalConfig, rest[0] as Watcher);
+      if (broker) await heldResults.finish(await broker.close(), rest[0] as Watcher);
     }
   }
 

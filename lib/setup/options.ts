@@ -6,10 +6,10 @@ import { BOOLEAN, isRecord, readOptions, wholeNumberFrom, type OptionRule } from
 const DEFAULTS: Options = {
   showFixture: true,
   detectSharedState: false,
-  propertyRuns: 100,
+  propertyRuns: undefined,
   propertySeconds: 0,
   strict: false,
-  jestHooksPerCase: undefined,
+  jestHooksPerCase: true,
   logs: "all",
   detectOpenResources: false,
 };

@@ -1,8 +1,7 @@
 import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from "@jest/environment";
 import { setUpError } from "../host/set-up-error";
 import { attach } from "../jest/events/attach";
-import type { TestFile } from "../jest/test-file";
-import { describeFile } from "./describe-file";
+import { describeFile, withConfiguredOptions } from "./describe-file";
 
 export type EnvironmentClass = new (
   config: JestEnvironmentConfig,
@@ -23,21 +22,25 @@ export function withFixtures<Base extends new (...args: never[]) => object>(Base
     );
   }
   return class FixtureEnvironment extends (Base as unknown as EnvironmentClass) {
-    readonly #describeFile: (() => TestFile) | undefined;
+    readonly #config: JestEnvironmentConfig;
+    readonly #context: EnvironmentContext;
 
     constructor(config: JestEnvironmentConfig, context: EnvironmentContext) {
       super(config, context);
-      const { globalConfig, projectConfig } = config;
-      const { testPath } = context;
-      // Jest has put a docblock's options in place of the project's here. Our test runner is handed both.
-      if (projectConfig.testRunner !== require.resolve("../runner"))
-        this.#describeFile = (): TestFile => describeFile(testPath, globalConfig, projectConfig, undefined);
+      this.#config = config;
+      this.#context = context;
     }
 
     // Not in the constructor: a subclass may yet define its handler as a field.
     override async setup(): Promise<void> {
       await super.setup();
-      if (this.#describeFile) attach(this, this.#describeFile);
+      const { globalConfig, projectConfig } = this.#config;
+      const { testPath, docblockPragmas } = this.#context;
+      // Jest has put a docblock's options in place of the project's here. Our test runner is handed both.
+      if (projectConfig.testRunner === require.resolve("../runner")) return;
+      const hasDocblock = "jest-environment-options" in (docblockPragmas ?? {});
+      const withOptions = await withConfiguredOptions(globalConfig, projectConfig, hasDocblock);
+      attach(this, () => describeFile(testPath, withOptions, projectConfig, undefined));
     }
   } as unknown as Base;
 }

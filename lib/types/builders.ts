@@ -58,7 +58,14 @@ interface PlainContext<out Builder> {
 
 type Flat<T> = { [Key in keyof T]: T[Key] } & {};
 
-type WithFields<F, Added> = F extends object ? Flat<Omit<F, keyof Added> & Added> : Added;
+// A mapped type would lose a class's private members, and with them its type.
+type WithFields<F, Added> = F extends object
+  ? Flat<F> extends F
+    ? Flat<Omit<F, keyof Added> & Added>
+    : keyof F & keyof Added extends never
+      ? F & Added
+      : Flat<Omit<F, keyof Added> & Added>
+  : Added;
 
 /** The fixture's type is known, so the block may replace the fixture, and a field may replace one of the parent's. */
 export interface ReplacingContext<in out F> extends DerivedContext<F>, PlainContext<ContextBuilder<F>> {

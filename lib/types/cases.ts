@@ -1,3 +1,4 @@
+import type { NeverUndefined } from "../model/checked-result";
 import type { TestInfo } from "../model/test-info";
 import type { Body, Columns, Name, TestOptions, Timeout } from "./callbacks";
 import type { Fields, ValuesOf } from "./named";
@@ -22,7 +23,8 @@ export type Skippable<Verb> = Verb & {
   readonly only: Verb;
 };
 
-type CaseBody<F, Values> = (this: F, fixture: F, values: Values, t: TestInfo) => unknown;
+type CaseBody<F, Values, R, Empty> = ((this: F, fixture: F, values: Values, t: TestInfo) => R) &
+  NeverUndefined<R, Empty>;
 
 export interface CaseOptions {
   /** Each step's time limit in milliseconds. The default is Jest's. */
@@ -37,14 +39,19 @@ export interface CaseOptions {
 }
 
 interface GeneratingOptions extends CaseOptions {
-  /** How many cases to check. The default is the option `propertyRuns`, which is 100. */
+  /** How many cases to check. The default is the option `propertyRuns`, or else fast-check's `numRuns`, which is 100. */
   readonly runs?: number | undefined;
 }
 
-export type Theory<out F> = <Points extends Record<keyof Points, Iterable<unknown>>>(
+export type Theory<out F> = <Points extends Record<keyof Points, Iterable<unknown>>, R, Empty = object>(
   name: Name,
   dataPoints: Points,
-  body: CaseBody<F, { -readonly [K in keyof Points]: Points[K] extends Iterable<infer V> ? V : never }>,
+  body: CaseBody<
+    F,
+    { -readonly [K in keyof Points]: Points[K] extends Iterable<infer V> ? V : never },
+    R,
+    Empty
+  >,
   options?: number | CaseOptions,
 ) => void;
 
@@ -61,10 +68,10 @@ export interface PropertyOptions<Values> extends GeneratingOptions {
   readonly examples?: readonly Values[] | undefined;
 }
 
-export type Property<out F> = <Inputs extends Record<keyof Inputs, Arbitrary<unknown>>>(
+export type Property<out F> = <Inputs extends Record<keyof Inputs, Arbitrary<unknown>>, R, Empty = object>(
   name: Name,
   arbitraries: Inputs,
-  body: CaseBody<F, Generated<Inputs>>,
+  body: CaseBody<F, Generated<Inputs>, R, Empty>,
   // Indexed, so that the types come from the arbitraries alone.
   options?: number | PropertyOptions<Generated<[Inputs][Inputs extends unknown ? 0 : never]>>,
 ) => void;
@@ -89,14 +96,14 @@ export interface Rules<out F> {
    *   );
    * });
    */
-  readonly rule: <Inputs extends Record<keyof Inputs, Arbitrary<unknown>>>(
+  readonly rule: <Inputs extends Record<keyof Inputs, Arbitrary<unknown>>, R, Empty = object>(
     name: Name,
     arbitraries: Inputs,
-    body: CaseBody<F, Generated<Inputs>>,
+    body: CaseBody<F, Generated<Inputs>, R, Empty>,
     timeout?: Timeout,
   ) => Rules<F>;
   /**
-   * Adds a check that runs at the start of each sequence, and after each rule. It fails by throwing or by returning `false`.
+   * Adds a check that runs at the start of each sequence, and after each rule. It fails by throwing or by returning `false` or `null`.
    * @example
    * describe("a counter", () => ({ count: 0 }), ({ stateful }) => {
    *   stateful("is never negative", (s) =>
@@ -108,7 +115,11 @@ export interface Rules<out F> {
    *   );
    * });
    */
-  readonly invariant: (name: Name, check: Body<F>, timeout?: Timeout) => Rules<F>;
+  readonly invariant: <R, Empty = object>(
+    name: Name,
+    check: Body<F, R> & NeverUndefined<R, Empty>,
+    timeout?: Timeout,
+  ) => Rules<F>;
 }
 
 export type Stateful<out F> = (
@@ -133,7 +144,8 @@ export interface GivenStep<out F, Result extends unknown[]> {
   (text: string, step: StepBody<F, Result>, timeout?: Timeout): GivenSteps<F, Result>;
 }
 
-export interface Steps<out F, Result extends unknown[]> {
+/** `IsChecking` says whether the last step was a `Then`. */
+export interface Steps<out F, Result extends unknown[], IsChecking = false> {
   /**
    * Adds a step that prepares the fixture. With an object of functions, it adds those fields for the later steps.
    * @example
@@ -166,7 +178,7 @@ export interface Steps<out F, Result extends unknown[]> {
     timeout?: Timeout,
   ) => Steps<F, [result: Awaited<R>]>;
   /**
-   * Adds a step that checks the outcome. It fails by throwing or by returning `false`.
+   * Adds a step that checks the outcome. It fails by throwing or by returning `false` or `null`.
    * @example
    * describe("a stack", () => ["apple"], ({ scenario }) => {
    *   scenario("popping", (s) =>
@@ -178,7 +190,11 @@ export interface Steps<out F, Result extends unknown[]> {
    *   );
    * });
    */
-  readonly Then: (text: string, step: StepBody<F, Result>, timeout?: Timeout) => Steps<F, Result>;
+  readonly Then: <R, Empty = object>(
+    text: string,
+    step: StepBody<F, Result, R> & NeverUndefined<R, Empty>,
+    timeout?: Timeout,
+  ) => Steps<F, Result, true>;
   /**
    * Adds one more step of the same kind as the last.
    * @example
@@ -192,7 +208,11 @@ export interface Steps<out F, Result extends unknown[]> {
    *   );
    * });
    */
-  readonly And: (text: string, step: StepBody<F, Result>, timeout?: Timeout) => Steps<F, Result>;
+  readonly And: <R, Empty = object>(
+    text: string,
+    step: StepBody<F, Result, R> & NeverUndefined<IsChecking extends true ? R : void, Empty>,
+    timeout?: Timeout,
+  ) => Steps<F, Result, IsChecking>;
 }
 
 export interface GivenSteps<out F, Result extends unknown[]> extends Steps<F, Result> {

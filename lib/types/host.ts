@@ -27,6 +27,7 @@ export interface Declaration {
 }
 
 export interface RootCall {
+  readonly name: "describe" | "rootContext";
   readonly verb: Verb;
   readonly mode: Mode;
   readonly args: readonly unknown[];

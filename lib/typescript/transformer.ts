@@ -6,6 +6,7 @@ import type { Compilation, Source } from "./compilation";
 import { forgetFiles, withCompilation } from "./compilations";
 import { readTransformerOptions } from "./config/options";
 import { DECLARATION_FILE, slashed, testMatcher } from "./config/test-files";
+import { refuseUnsupported, tsJestGlobals } from "./config/ts-jest-options";
 import { digestOf } from "./programs/digests";
 
 type Transformer = Required<
@@ -31,6 +32,7 @@ export function typeScriptTransformer(given?: unknown): Transformer {
     if (text.slice(0, 4).includes("\0")) throw setUpError(`${file} is in UTF-16. Save it as UTF-8.`);
     return unmocked(() => {
       if (!isInUse) {
+        refuseUnsupported(tsJestGlobals(jest.config));
         isInUse = true;
         // A globalSetup may have generated code since the compiler read the project for its sake.
         if (wasUsedOutsideTests) forgetFiles();

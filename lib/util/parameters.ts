@@ -5,8 +5,9 @@ import { acorn } from "./syntax-tree";
 type AnyFunction = (...args: never[]) => unknown;
 
 export interface Parameter {
-  /** Empty for a pattern or a rest parameter. */
+  /** Empty for a pattern. */
   readonly name: string;
+  readonly isRest: boolean;
   /** Each use in the function's body, as the identifier and then the nodes above it, innermost first. */
   readonly uses: readonly (readonly AnyNode[])[];
 }
@@ -30,13 +31,15 @@ export function parametersOf(fn: AnyFunction): readonly Parameter[] {
 function read(source: string): Parameter[] {
   const fn = parsed(`(${source})`) ?? parsed(`({${source}})`);
   return (fn?.params ?? []).map((parameter) => {
-    const target = parameter.type === "AssignmentPattern" ? parameter.left : parameter;
+    let target = parameter;
+    if (parameter.type === "AssignmentPattern") target = parameter.left;
+    if (parameter.type === "RestElement") target = parameter.argument;
     const name = target.type === "Identifier" ? target.name : "";
     const uses: AnyNode[][] = [];
     findReferences(fn as AnyNode, new Set([name]), (identifier, ancestors) => {
       if (identifier !== target) uses.push([identifier, ...ancestors.toReversed()]);
     });
-    return { name, uses };
+    return { name, isRest: parameter.type === "RestElement", uses };
   });
 }
 

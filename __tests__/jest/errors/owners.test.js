@@ -1,5 +1,4 @@
 // Jest's versions differ in which test they charge for an error. These tests play each part that one of them has.
-const { UncaughtErrors } = globalThis.requireBuilt("jest/errors/uncaught-errors");
 const { Verdicts } = globalThis.requireBuilt("jest/errors/verdicts");
 const { recordSkipInAllure } = globalThis.requireBuilt("jest/libraries/allure");
 const { proxyZoneOf } = globalThis.requireBuilt("jest/libraries/zone");
@@ -9,99 +8,6 @@ const { rootContext } = require("minutest-jest");
 
 const newEntry = (name, more) => ({ type: "test", name, errors: [], status: "done", ...more });
 const newVerdicts = () => new Verdicts({ isAssertionCountError: (error) => error === "miscount" });
-
-rootContext(
-  "an uncaught error",
-  () => {
-    const [own, neighbour] = ["own", "neighbour"].map((name) => newEntry(name));
-    const codeOf = (entry, kind = "test") => ({
-      attempt: { plan: { test: entry } },
-      step: { kind },
-      entries: [entry],
-    });
-    const running = { origin: codeOf(own), current: codeOf(own) };
-    const state = { currentlyRunningTest: own, unhandledErrors: [] };
-    const verdicts = newVerdicts();
-    const uncaught = new UncaughtErrors(state, running, verdicts);
-    const raise = (error, promise) => (
-      state.currentlyRunningTest.errors.push(error),
-      uncaught.note(error, promise)
-    );
-    const settled = () => [own, neighbour].map((entry) => (verdicts.settle(entry), entry.errors));
-    return { own, neighbour, codeOf, running, state, uncaught, raise, settled };
-  },
-  ({ test }) => {
-    test("that Jest charges to a neighbour goes back to its own test", ({
-      state,
-      neighbour,
-      raise,
-      settled,
-    }) => {
-      state.currentlyRunningTest = neighbour;
-      raise("first");
-      raise("second");
-      expect(settled()).toEqual([["first", "second"], []]);
-    });
-
-    test("of a test that has ended stays where Jest put it", ({
-      state,
-      running,
-      neighbour,
-      codeOf,
-      raise,
-      settled,
-    }) => {
-      state.currentlyRunningTest = neighbour;
-      running.current = codeOf(neighbour);
-      raise("late");
-      expect(settled()).toEqual([[], ["late"]]);
-    });
-
-    test("is forgotten if it was a rejection that is handled after all", (f) => {
-      const promises = [{}, {}, {}];
-      f.state.currentlyRunningTest = f.neighbour;
-      promises.forEach((promise, index) => f.raise(`rejection ${index}`, promise));
-      for (const promise of [promises[1], {}]) f.uncaught.forget(promise);
-      const left = ["rejection 0", "rejection 2"];
-      expect([f.uncaught.errorsOf(f.running.origin.attempt), f.settled()]).toEqual([left, [left, []]]);
-    });
-
-    test("is told from a rejection", ({ uncaught, raise }) => {
-      const answers = [undefined, {}].map((promise) => (raise("error", promise), uncaught.hasRejections));
-
-      expect(answers).toEqual([false, true]);
-    });
-
-    test("is taken over only by the cases that caused it, as the body's own if it was", (f) => {
-      const others = f.codeOf(f.neighbour);
-      f.raise("of the body");
-      f.running.origin = f.codeOf(f.own, "before");
-      f.raise("of a hook");
-      f.running.origin = others;
-      f.raise("of another");
-      const taken = () => f.uncaught.take(f.own).map(([, { error, inBody }]) => [error, inBody]);
-      expect(taken()).toEqual([
-        ["of the body", true],
-        ["of a hook", false],
-      ]);
-      expect([f.own.errors, f.uncaught.errorsOf(others.attempt)]).toEqual([["of another"], ["of another"]]);
-      f.own.errors.push("of the body");
-      expect(taken()).toEqual([]);
-    });
-
-    test.each(["attempt", "step", "entries"])(
-      "with no %s is left to Jest",
-      ({ running, uncaught, raise }, part) => {
-        running.origin = running.current = {
-          ...running.current,
-          [part]: part === "entries" ? [] : undefined,
-        };
-        raise("error", {});
-        expect(uncaught.hasRejections).toBe(false);
-      },
-    );
-  },
-);
 
 test.each([
   ["a skip", [{ isSkipped: true }], "skip", []],
@@ -258,26 +164,11 @@ test("zone.js is used only where it has patched Jest's globals", () => {
 test("our handler is added to an environment once", () => {
   const { attach } = globalThis.requireBuilt("jest/events/attach");
 
-  const environment = {};
+  const environment = { global: { process: { env: {} } } };
   const describeFile = jest.fn(() => ({ options: {}, globalConfig: {} }));
   attach(environment, describeFile);
   attach(environment, describeFile);
   expect(describeFile).toHaveBeenCalledTimes(1);
-});
-
-test("a warning names the nearest line of the project's, or else the file", () => {
-  const { Warnings } = globalThis.requireBuilt("jest/errors/warnings");
-  const printed = [];
-  const warnings = new Warnings({ path: "/p/a.test.js", options: {}, print: (text) => printed.push(text) });
-  const stacks = [
-    "Error\n    at f (/p/node_modules/x/a.js:1:1)\n    at Object.helper (/p/b.js:2:3)",
-    undefined,
-  ];
-  stacks.forEach((stack, kind) => warnings.warn({ kind, site: { stack }, text: "Look." }));
-  expect(printed).toEqual([
-    "minutest-jest warning: Look.\n    at /p/b.js:2:3\n",
-    "minutest-jest warning: Look.\n    in /p/a.test.js\n",
-  ]);
 });
 
 test("an error that comes after its file has ended is printed", async () => {

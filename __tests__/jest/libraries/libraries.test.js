@@ -8,11 +8,11 @@ const {
 } = require("../../support/project");
 
 test.each([
-  [undefined, "passed", true],
-  [true, "failed", false],
+  [false, "passed"],
+  [undefined, "failed"],
 ])(
   "Testing Library, with jestHooksPerCase %s: a case that needs the last one's DOM has %s",
-  (perCase, status, warns) => {
+  (perCase, status) => {
     const run = runFile(
       `
     const { createElement } = require("react");
@@ -27,7 +27,6 @@ test.each([
     );
     expect(run.statuses.t).toBe(status);
     expect(run.messages.t.includes("Failed for n = 2")).toBe(status === "failed");
-    expect(run.output.includes("minutest-jest warning")).toBe(warns);
   },
 );
 
@@ -62,7 +61,7 @@ test("zone.js's fakeAsync works in every step, also after an async one", () => {
 
 const FIXTURE_FILE = `
   rootContext("c", ({ property, test }) => {
-    test.each([1])("waits %i", () => new Promise((resolve) => require("fs").stat(".", resolve)), 1000);
+    test.each([1])("waits %i", () => new Promise((resolve) => require("fs").stat(".", () => resolve())), 1000);
     test.failing("hangs", never, 50);
     property("property", { n: arbitrary }, async () => true);
   });`;

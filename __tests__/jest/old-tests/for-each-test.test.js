@@ -226,11 +226,11 @@ test("Jest's own test below a fixture is explained when it fails", () => {
   const source = (body) =>
     `rootContext("c", ({ fixture }) => { fixture(() => []); test("t", ${body}, 50); });`;
   expect(runFile(source("(list) => void expect(list).toHaveLength(0)")).output).toMatch(
-    /warning: The test "t" .* Take it and test from the builder/,
+    /The test "t" .* Take it or test from the builder/,
   );
   const own = runFile(source("(done) => done(new Error('its own failure'))"));
   expect(own.messages.t).toContain("its own failure");
-  expect(own.output).not.toContain("warning");
+  expect(own.output).not.toContain("from the builder");
 });
 
 test("concurrent tests of one title each have their own value, and a fixture may load a module", () => {

@@ -51,7 +51,7 @@ test("t.eventually polls on real timers, and resolves to the result", () => {
     `
     test("value", async (f, t) => expect(await t.eventually(() => ++f.n > 2 && "ready", { interval: 0 })).toBe("ready"));
     test("throws first", (f, t) => t.eventually(async () => expect(++f.n).toBe(3)));
-    test("falsy", async (_, t) => expect(await t.eventually(() => 0)).toBe(0));
+    test("falsy", async (_, t) => expect(await t.eventually(() => (expect(1).toBe(1), 0))).toBe(0));
     test("caught", (_, t) => expect(t.eventually(() => false, { timeout: 20 })).rejects.toThrow("gave false"));
     theory("theory", { n: [1, 2] }, (f, { n }, t) => t.eventually(() => ++f.n > n, { interval: 1 }));`,
     { fakeTimers: { enableGlobally: true } },
@@ -98,7 +98,7 @@ test("a forgotten await hides nothing, and the fixture stays until the check end
     "in a hook": 1,
     passes: 0,
   });
-  expect(run.messages["never ends"]).toContain("did not await");
+  expect(run.messages["never ends"]).toContain("was not awaited");
   expect(run.output).not.toContain("Test suite failed to run");
 });
 

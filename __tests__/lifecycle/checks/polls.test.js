@@ -25,18 +25,36 @@ test("t.until waits for a truthy value, and resolves to it", () => {
   });
 });
 
-test("t.eventually warns where it passes on nothing, but not after an assertion", () => {
-  const source = inContext(`
-    for (const value of [null, 0, "", NaN, undefined, "text"]) test(String(value) || "empty", (_, t) => t.eventually(() => value));`);
-  const run = runFile(source, { testEnvironmentOptions: { minutest: { strict: true } } });
-  const warning = (text) => expect.stringMatching(new RegExp(`passed on ${text}, .* use t\\.until`));
-  expect(run.messages).toEqual({
-    null: warning("null"),
-    0: warning("0"),
-    empty: warning("''"),
-    NaN: warning("NaN"),
-    undefined: "",
-    text: "",
+test("a try passes on a truthy value, or on anything but false once it has asserted", () => {
+  const run = runFile(
+    inContext(`
+    for (const value of [null, 0, "", NaN, undefined, false, "text"]) {
+      const name = String(value) || "empty";
+      test(name, (_, t) => t.eventually(() => value, ${QUICK}));
+      test("asserted " + name, async (_, t) => void (await t.eventually(() => (expect(1).toBe(1), value), ${QUICK})));
+    }
+    test("asserted only earlier", (f, t) => t.eventually(() => void (f.n++ === 0 && expect(1).toBe(2)), ${QUICK}));
+    test("asserted softly", (_, t) => t.eventually(() => t.soft(() => true), ${QUICK}));
+    test("asserted in an inner poll", (_, t) => t.eventually(async () => void (await t.until(() => 1)), ${QUICK}));
+    test("asserted with no await", (_, t) => t.eventually(() => void expect(sleep(1)).resolves.toBeUndefined()));
+    context("a transform's poll", ({ test, theory, transform }) => {
+      transform((node) => ({ ...node, body: (f, t) => t.eventually(() => node.body(f, t), ${QUICK}) }));
+      test("round a test", () => require("assert").ok(true));
+      theory("round a theory", { n: [1] }, () => {});
+    });`),
+  );
+  const notYet = (text) =>
+    expect.stringContaining(`gave ${text}. A check with no expect() must return true.`);
+  const failed = Object.entries(run.messages).filter(([, message]) => message !== "");
+  expect(Object.fromEntries(failed)).toEqual({
+    null: notYet("null"),
+    0: notYet("0"),
+    empty: notYet("''"),
+    NaN: notYet("NaN"),
+    undefined: notYet("undefined"),
+    false: notYet("false"),
+    "asserted false": expect.stringContaining("gave false.\n"),
+    "asserted only earlier": notYet("undefined"),
   });
 });
 
@@ -77,7 +95,7 @@ test("it tries once more at its deadline, and says when fake timers are on", () 
     inContext(`
     test("at the deadline", (f, t) => t.eventually(() => sleep(5).then(() => ++f.n === 2), { timeout: 100, interval: 60_000 }));
     test("then hangs", (f, t) => t.eventually(() => (f.n++ ? never() : expect("first").toBe(1)), ${QUICK}));
-    test("many", (_, t) => Promise.all(Array.from({ length: 20 }, () => t.eventually(() => sleep(1)))));
+    test("many", (_, t) => Promise.all(Array.from({ length: 20 }, () => t.eventually(() => sleep(1).then(() => true)))));
     test("real", (_, t) => t.eventually(() => false, ${QUICK}));
     for (const legacyFakeTimers of [false, true]) test("fake " + legacyFakeTimers, (_, t) => {
       jest.useFakeTimers({ legacyFakeTimers });

@@ -121,7 +121,7 @@ function planChange(file: string, projects: Projects, wantsTypeScript: boolean):
   const notes: string[] = [];
   try {
     const edits = file.endsWith(".json")
-      ? addSettings(before, file, { typescript, warn: (note) => notes.push(note) })
+      ? addSettings(before, file, typescript)
       : [{ file, before, after: wrapExport(before, file, typescript) }];
     return { edits: edits.filter((edit) => edit.after !== edit.before), notes };
   } catch (error) {

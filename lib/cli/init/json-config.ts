@@ -5,7 +5,7 @@ import { sendTypeScript } from "../../setup/config/send-typescript";
 import { isOurs, isTeamsOwn, SETTINGS, type JestConfig } from "../../setup/config/settings";
 import { presetModuleOf, presetOf, rootDirOf } from "../../setup/config/team-preset";
 import { JsonText } from "./json-text";
-import type { Edit, Wishes } from "./plan";
+import type { Edit } from "./plan";
 import { read } from "./project";
 import { wrapExport } from "./script-config";
 import { OUR_TRANSFORMER } from "./typescript";
@@ -13,7 +13,7 @@ import { OUR_TRANSFORMER } from "./typescript";
 const WRAPPED_PRESET: string = "./jest-preset.minutest.cjs";
 
 /** Gives a JSON config, or a package.json, the settings that `withMinutest` would add. */
-export function addSettings(text: string, file: string, { typescript, warn }: Wishes): Edit[] {
+export function addSettings(text: string, file: string, typescript: boolean): Edit[] {
   const json = new JsonText(text);
   const edits: Edit[] = [];
   const addTo = (node: Node | null | undefined): void => {
@@ -40,11 +40,7 @@ export function addSettings(text: string, file: string, { typescript, warn }: Wi
     }
     if (typescript)
       added.push(
-        ...setTransforms(
-          json,
-          node,
-          sendTypeScript(json.valueOf(node) as JestConfig, preset, rootDir, {}, warn),
-        ),
+        ...setTransforms(json, node, sendTypeScript(json.valueOf(node) as JestConfig, preset, rootDir, {})),
       );
     json.prepend(node, added);
     const projects = json.at(node, "projects");

@@ -12,10 +12,6 @@ export interface InitPlan {
 }
 
 /** What the command line asks of a config, beyond our settings. */
-export interface Wishes {
-  readonly typescript: boolean;
-  readonly warn: (note: string) => void;
-}
 
 export function lineEndOf(text: string): string {
   return text.includes("\r\n") ? "\r\n" : "\n";

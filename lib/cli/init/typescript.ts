@@ -1,14 +1,9 @@
 import { getTsconfig, parseTsconfig } from "get-tsconfig";
 import path from "node:path";
 import { usableTsJest } from "../../setup/compilers";
-import {
-  carriedOver,
-  matchesAny,
-  nativeCompilerIn,
-  TS_JEST,
-  type TsJestOptions,
-} from "../../setup/config/send-typescript";
+import { carriedOver, matchesAny, nativeCompilerIn, TS_JEST } from "../../setup/config/send-typescript";
 import type { JestConfig } from "../../setup/config/settings";
+import { tsJestGlobals, type TsJestOptions } from "../../typescript/config/ts-jest-options";
 import { isCopyOf } from "../../util/own-files";
 import { commandLine, packageManager } from "../../util/package-manager";
 import { installedVersion } from "./project";
@@ -36,7 +31,7 @@ export function checksTypesWithTsJest(project: JestConfig): boolean {
   const rootDir = project.rootDir as string;
   const [file = "", own] = transformerOf(project);
   if (isCopyOf(CHOSEN_BY_PRESET, file) ? !usableTsJest([rootDir]) : !TS_JEST.test(file)) return false;
-  const options = { ...(project.globals as { "ts-jest"?: TsJestOptions } | undefined)?.["ts-jest"], ...own };
+  const options = { ...tsJestGlobals(project), ...own };
   return carriedOver(options).typeCheck !== false && !isIsolated(options.tsconfig, rootDir);
 }
 

@@ -1,5 +1,5 @@
 import type { JestEnvironment } from "@jest/environment";
-import { isObject, ownValue } from "../../diagnostics/reflection";
+import { isObject, ownValue } from "../../util/reflection";
 import { blocksAbove } from "../../host/internals/entries";
 import { hasFakeTimers } from "../../host/internals/mocks";
 import type { TestEntry } from "../../host/internals/test-entry";

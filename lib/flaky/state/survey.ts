@@ -6,7 +6,7 @@ import type { format } from "pretty-format";
 import { Copier, Verbatim } from "../../diagnostics/inert-copy";
 import { contentsOf, isOpaque } from "../../diagnostics/object-graph";
 import { Printer } from "../../diagnostics/printer";
-import { className, functionName, isObject, isPlainData, ownValue } from "../../diagnostics/reflection";
+import { className, functionName, isObject, isPlainData, ownValue } from "../../util/reflection";
 import { isSecretKey, MASKED, maskFor } from "../../diagnostics/secrets";
 import { mockStateOf } from "../../host/internals/mocks";
 import { queuedResultsOf } from "../../host/internals/trials";

@@ -5,12 +5,15 @@ interface Cli {
   readonly buildArgv: () => Promise<Config.Argv>;
 }
 
+export function hasOptionsFlag(): boolean {
+  return process.argv.some((argument) => /^--test-?environment-?options/i.test(argument));
+}
+
 /**
- * Jest puts `--testEnvironmentOptions` in place of the config's. This has Jest read the projects again without that flag.
- * It gives none if the flag is not there, or if this Jest was not started from its command line.
+ * Jest puts `--testEnvironmentOptions` in place of the config's. This has Jest read the projects again without that
+ * flag. A worker does not know the command line, so it finds the config that Jest would by default.
  */
-export async function projectsWithoutOptionsFlag(): Promise<readonly Config.ProjectConfig[]> {
-  if (!process.argv.some((argument) => /^--test-?environment-?options/i.test(argument))) return [];
+export async function readProjectsAgain(): Promise<readonly Config.ProjectConfig[]> {
   try {
     const { fromCli, fromConfig } = projectJest();
     const argv = { ...(await (fromCli("jest-cli") as Cli).buildArgv()) };

@@ -14,6 +14,17 @@ interface State {
   currentTestIdentity?: () => TestEntry | undefined;
 }
 
+const COUNTS = [
+  "assertionCalls",
+  "expectedAssertionsNumber",
+  "expectedAssertionsNumberError",
+  "isExpectingAssertions",
+  "isExpectingAssertionsError",
+] as const;
+
+/** What `expect.assertions` and `expect.hasAssertions` go by. */
+export type Counts = Pick<State, (typeof COUNTS)[number]>;
+
 interface Expect {
   getState(): State;
   extractExpectedAssertionsErrors(): { error: Error }[];
@@ -27,6 +38,9 @@ export class ExpectState {
   // Jest changes this object in place, and reaching it through the sandbox's global each time is slow.
   readonly #state: State;
   #isRestoring: boolean = false;
+  readonly #apart: WeakMap<object, Counts> = new WeakMap();
+  /** The counts of the running code, if it has its own. */
+  #ownCounts: (() => Counts | undefined) | undefined;
 
   constructor(globals: JestGlobals) {
     this.#expect = globals.expect as Expect;
@@ -54,21 +68,46 @@ export class ExpectState {
   /** Calls `listener` for each assertion that Jest counts, with a function that takes that one out of the count. */
   onAssertion(listener: (uncount: () => void) => void): void {
     for (const name of ["assertionCalls", "numPassingAsserts"] as const) {
-      let count = this.#state[name];
-      const uncount = (): void => {
-        count = Math.max(0, count - 1);
-      };
+      const shared = { [name]: this.#state[name] };
+      const holder = (): Record<string, number> =>
+        ((name === "assertionCalls" && this.#ownCounts?.()) || shared) as Record<string, number>;
       const set = (value: number): void => {
-        const isOneMore = value === count + 1 && !this.#isRestoring;
-        count = value;
-        if (isOneMore) listener(uncount);
+        const counts = holder();
+        const isOneMore = value === (counts[name] as number) + 1 && !this.#isRestoring;
+        counts[name] = value;
+        if (isOneMore) listener(() => (counts[name] = Math.max(0, (counts[name] as number) - 1)));
       };
-      Object.defineProperty(this.#state, name, {
-        get: () => count,
-        set,
-        enumerable: true,
-        configurable: true,
-      });
+      this.#intercept(name, () => holder()[name], set);
+    }
+  }
+
+  /** Gives `owner` counts of its own. They are used while `running` gives that owner. Call `onAssertion` first. */
+  countApart(owner: object, running: () => object | undefined): Counts {
+    if (!this.#ownCounts) {
+      this.#ownCounts = (): Counts | undefined => this.#apart.get(running() ?? this);
+      for (const name of COUNTS.slice(1)) {
+        const shared = { [name]: this.#state[name] };
+        const holder = (): Record<string, unknown> => this.#ownCounts?.() ?? shared;
+        this.#intercept(
+          name,
+          () => holder()[name],
+          (value) => (holder()[name] = value),
+        );
+      }
+    }
+    const counts = { assertionCalls: 0, expectedAssertionsNumber: null, isExpectingAssertions: false };
+    this.#apart.set(owner, counts);
+    return counts;
+  }
+
+  /** What `expect.assertions` and `expect.hasAssertions` say of those counts. */
+  miscountsIn(counts: Counts): readonly Error[] {
+    const ownCounts = this.#ownCounts;
+    this.#ownCounts = (): Counts => counts;
+    try {
+      return this.miscountsSoFar();
+    } finally {
+      this.#ownCounts = ownCounts;
     }
   }
 
@@ -97,12 +136,7 @@ export class ExpectState {
       list = Object.defineProperty(fresh, "push", { value: push, configurable: true });
     };
     set(this.#state.suppressedErrors);
-    Object.defineProperty(this.#state, "suppressedErrors", {
-      get: () => list,
-      set,
-      enumerable: true,
-      configurable: true,
-    });
+    this.#intercept("suppressedErrors", () => list, set);
   }
 
   /** What `expect.assertions` and `expect.hasAssertions` would say if the test ended now. */
@@ -141,6 +175,10 @@ export class ExpectState {
         return errors;
       },
     };
+  }
+
+  #intercept<Value>(name: keyof State, get: () => unknown, set: (value: Value) => unknown): void {
+    Object.defineProperty(this.#state, name, { get, set, enumerable: true, configurable: true });
   }
 
   #restore(values: Partial<State>): void {

@@ -14,6 +14,7 @@ export interface Test {
 
 export interface FileResult {
   readonly testResults?: readonly unknown[];
+  readonly numFailingTests?: number;
   readonly leaks?: boolean;
   skipped?: boolean;
   failureMessage?: string | null;

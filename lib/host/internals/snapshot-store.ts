@@ -106,10 +106,16 @@ export class SnapshotStore {
     if (key in this.state._snapshotData && delete this.state._snapshotData[key]) this.state.added--;
   }
 
-  markChecked(prefix: string): void {
+  /** For the keys that start with one of `names`, followed by one of `joints`. */
+  markChecked(names: ReadonlySet<string>, joints: readonly string[]): void {
     const keys = this.state._uncheckedKeys;
-    const prefixes = spellingsOf(prefix);
-    for (const key of keys) if (prefixes.some((each) => key.startsWith(each))) keys.delete(key);
+    const spellings = new Set([...names].flatMap(spellingsOf));
+    const lengths = [...new Set([...spellings].map(({ length }) => length))];
+    for (const key of keys) {
+      const endsName = (at: number): boolean =>
+        joints.some((joint) => key.startsWith(joint, at)) && spellings.has(key.slice(0, at));
+      if (lengths.some(endsName)) keys.delete(key);
+    }
   }
 
   #journaled<Result>(match: Match, change: (match: Match) => Result): Result {

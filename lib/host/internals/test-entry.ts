@@ -41,19 +41,46 @@ export function withdrawFileErrors(state: Circus.State, isWithdrawn: (recorded: 
   state.unhandledErrors = state.unhandledErrors.filter((error) => !isWithdrawn(error));
 }
 
-/** Takes back an uncaught error or rejection that Jest holds against `entry` or the file. Returns whether it did. */
+type Rejections = Map<unknown, unknown>;
+
+/** Jest 29 has none of these maps, and lists a rejection as it does an error. Jest 30.5 has added the second. */
+interface WithRejections {
+  readonly unhandledRejectionErrorByPromise?: Rejections;
+  readonly unhandledRejectionErrorByPromiseTarget?: WeakMap<object, Rejections>;
+}
+
+/**
+ * Takes back the uncaught error or rejection that Jest has just held against `entry` or, if `fromAnyone`, against
+ * another test, a hook or the file. Returns whether it did.
+ */
 export function withdrawUncaught(
   state: Circus.State,
-  entry: TestEntry | null | undefined,
-  { error, promise }: { readonly error: unknown; readonly promise: unknown },
+  entry: TestEntry,
+  { error, promise }: { readonly error: unknown; readonly promise: object | undefined },
+  fromAnyone: boolean,
 ): boolean {
-  // Jest 29 has neither map, and lists a rejection as it does an error.
-  const maps: (Map<unknown, unknown> | undefined)[] = [
-    entry?.unhandledRejectionErrorByPromise,
-    state.unhandledRejectionErrorByPromise,
+  const tests = fromAnyone ? [entry, state.currentlyRunningTest] : [entry];
+  if (promise) {
+    const maps = tests.map((test) => (test as WithRejections | null)?.unhandledRejectionErrorByPromise);
+    const { unhandledRejectionErrorByPromise: ofFile, unhandledRejectionErrorByPromiseTarget: targets } =
+      state as WithRejections;
+    if (fromAnyone) maps.push(ofFile, targets?.get(promise));
+    return maps.some((map) => map?.delete(promise));
+  }
+  const lists = [
+    ...tests.map((test) => test?.errors as unknown[] | undefined),
+    fromAnyone ? state.unhandledErrors : [],
   ];
-  if (maps.some((map) => map?.delete(promise))) return true;
-  const errors = (entry?.errors ?? state.unhandledErrors) as unknown[];
-  const index = errors.indexOf(error);
-  return index >= 0 && errors.splice(index, 1).length > 0;
+  const list = lists.find((errors) => errors?.length && Object.is(errors.at(-1), error));
+  list?.pop();
+  return list !== undefined;
+}
+
+/** Once a test or hook has ended, Jest 30 keeps its rejections where nothing reports them. This takes one from there. */
+export function chargeRejectionToFile(state: Circus.State, promise: object, error: unknown): void {
+  const { unhandledRejectionErrorByPromise: ofFile, unhandledRejectionErrorByPromiseTarget: targets } =
+    state as WithRejections;
+  targets?.get(promise)?.delete(promise);
+  ofFile?.set(promise, error);
+  if (ofFile) targets?.set(promise, ofFile);
 }

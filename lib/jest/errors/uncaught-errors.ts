@@ -1,70 +1,94 @@
 import type { Circus } from "@jest/types";
 import { withdrawUncaught, type TestEntry } from "../../host/internals/test-entry";
+import { Clock, nextTimer } from "../../lifecycle/steps/clock";
+import type { Coroutine } from "../../lifecycle/steps/coroutine";
 import type { AttemptStatus, Failure } from "../../lifecycle/steps/plan";
+import { StepExecution } from "../../lifecycle/steps/step-execution";
 import type { TestAttempt } from "../../lifecycle/steps/test-attempt";
-import type { Step } from "../../model/context";
 import type { RunningTests } from "../running-tests";
-import type { Verdicts } from "./verdicts";
 
-interface UncaughtError {
+/** Jest 30 forgives a rejection that the test goes on to handle, so one ends the waiting step only after this long. */
+const TIME_TO_HANDLE_MS: number = 500;
+
+/** An error that is not among its attempt's failures: a rejection that may yet be handled, or that of a case that has ended. */
+interface Held {
   readonly attempt: TestAttempt;
-  readonly step: Step;
-  readonly error: unknown;
+  readonly failure: Failure;
   readonly promise: Promise<unknown> | undefined;
-  /** Set if it was taken from a neighbour, and is held for its own test. */
-  readonly release: (() => void) | undefined;
+  readonly clock: Clock;
 }
 
-/** Uncaught errors and unhandled rejections. Jest reports them, unless a theory or property takes them over. */
+/** Takes over from Jest the uncaught errors and unhandled rejections of the fixture tests that are running. */
 export class UncaughtErrors {
-  #uncaught: UncaughtError[] = [];
+  readonly #held: Map<TestEntry, Set<Held> | undefined> = new Map();
 
   constructor(
     private readonly state: Circus.State,
     private readonly running: RunningTests,
-    private readonly verdicts: Verdicts,
   ) {}
 
-  get hasRejections(): boolean {
-    return this.#uncaught.some(({ promise }) => promise !== undefined);
+  open(entry: TestEntry): void {
+    this.#held.set(entry, undefined);
+  }
+
+  close(entry: TestEntry): void {
+    for (const { clock } of this.#held.get(entry) ?? []) clock.stop();
+    this.#held.delete(entry);
   }
 
   note(error: unknown, promise: Promise<unknown> | undefined): void {
     const { origin, current } = this.running;
-    const {
-      attempt,
-      step,
-      entries: [entry],
-    } = origin.step ? origin : current;
-    if (!attempt || !step || !entry) return;
-    // Before Jest 30.5, it goes to whichever test started last, and that one's retry would wipe it out.
-    const charged = this.state.currentlyRunningTest;
-    const isMisplaced = entry !== charged && current.entries.includes(entry);
-    const release =
-      isMisplaced && withdrawUncaught(this.state, charged, { error, promise })
-        ? this.verdicts.hold(entry, error)
-        : undefined;
-    this.#uncaught.push({ attempt, step, error, promise, release });
+    const source = StepExecution.current;
+    const { attempt, step, entries } = origin.step ? origin : current;
+    const [entry] = entries;
+    if (!attempt || !step || !entry || !this.#held.has(entry)) return;
+    // The code of an attempt that has been retried is no longer the test's own.
+    if (attempt.plan.attemptNumber < entry.invocations) return;
+    // Code that no step has started counts only where Jest itself holds it against this test.
+    if (!withdrawUncaught(this.state, entry, { error, promise }, source !== undefined)) return;
+
+    const isInBody = source?.attempt === attempt && (step.kind === "test" || attempt.step.kind === "test");
+    const failure = attempt.describeUncaught(source?.step ?? step, error, isInBody);
+    if (!promise && !attempt.ended) return fail(attempt, failure, source);
+    const held = { attempt, failure, promise, clock: new Clock(TIME_TO_HANDLE_MS) };
+    const all = this.#held.get(entry) ?? new Set();
+    this.#held.set(entry, all.add(held));
+    if (attempt.ended) return;
+    held.clock.start(() => {
+      if (!attempt.ended && all.delete(held)) fail(attempt, failure, source);
+    });
   }
 
   /** For a rejection that was handled after all. */
   forget(handled: Promise<unknown>): void {
-    this.#uncaught.find(({ promise }) => promise === handled)?.release?.();
-    this.#uncaught = this.#uncaught.filter(({ promise }) => promise !== handled);
+    for (const all of this.#held.values()) {
+      for (const held of all ?? []) if (held.promise === handled && all?.delete(held)) held.clock.stop();
+    }
   }
 
   errorsOf(own: AttemptStatus): unknown[] {
-    return this.#uncaught.filter(({ attempt }) => attempt === own).map(({ error }) => error);
+    const all = [...this.#held.values()].flatMap((each) => [...(each ?? [])]);
+    return all.filter(({ attempt }) => attempt === own).map(({ failure }) => failure.error);
   }
 
-  /** Takes from Jest those that the cases of `entry` caused. */
-  take(entry: TestEntry): [TestAttempt, Failure][] {
-    const isOwn = ({ attempt }: UncaughtError): boolean => attempt.plan.test === entry;
-    const taken = this.#uncaught.filter((each) => isOwn(each) && withdrawUncaught(this.state, entry, each));
-    this.#uncaught = this.#uncaught.filter((each) => !isOwn(each));
-    return taken.map(({ attempt, step, error }) => [
-      attempt,
-      { error, step, inBody: step.kind === "test", output: attempt.output },
-    ]);
+  /** What is held for a test, whose attempts so far have ended. */
+  *take(entry: TestEntry): Coroutine<[TestAttempt, Failure][]> {
+    const all = this.#held.get(entry);
+    if (!all?.size) return [];
+    // Node reports a moment later that a rejection has been handled.
+    yield nextTimer();
+    const taken = [...all];
+    all.clear();
+    for (const { clock } of taken) clock.stop();
+    return taken.map(({ attempt, failure }) => [attempt, failure]);
   }
+}
+
+/** What the test waits for may never come now, so the wait ends. A clean-up is left to finish its work. */
+function fail(attempt: TestAttempt, failure: Failure, source: StepExecution | undefined): void {
+  attempt.failures.push(failure);
+  if (!source) return;
+  const waiting = attempt.execution;
+  if (waiting instanceof StepExecution && waiting.step.kind !== "defer") waiting.interrupt(failure.error);
+  source.build?.fail(failure.error);
 }

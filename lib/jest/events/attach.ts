@@ -2,6 +2,7 @@ import type { JestEnvironment } from "@jest/environment";
 import { inSequence, type Handler } from "../../host/internals/handlers";
 import { unmocked } from "../../util/unmocked";
 import type { TestFile } from "../test-file";
+import { watchVariables } from "../variables";
 import { eventHandler } from "./event-handler";
 
 // A registered symbol, since a monorepo may load two copies of this package.
@@ -13,6 +14,7 @@ type Marked = Handler & { [ATTACHED]?: true };
 export function attach(environment: JestEnvironment, describeFile: () => TestFile): void {
   const own = environment.handleTestEvent as Marked | undefined;
   if (own?.[ATTACHED]) return;
+  watchVariables(environment.global);
   const ours = eventHandler(environment, unmocked(describeFile));
   const handler: Marked = own ? combined(own.bind(environment), ours) : ours;
   handler[ATTACHED] = true;

@@ -22,6 +22,7 @@ import { OldTests } from "../old-tests/old-tests";
 import { Retries } from "../retries";
 import { Services } from "../services";
 import type { CircusSetup, TestFile } from "../test-file";
+import { TestNames } from "../test-names";
 
 export { definitionOf } from "../../builder/definitions";
 export { falseAssumption } from "../../lifecycle/steps/assumption";
@@ -52,7 +53,7 @@ export class Engine {
   }
 
   rootContext(root: RootCall): void {
-    const call = this.#beginCall(root.table ? "rootContext.each" : "rootContext", root.verb);
+    const call = this.#beginCall(root.table ? `${root.name}.each` : root.name, root.verb);
     this.#emitter.modules = root.modules;
     declareRoot(this.#tree, call, root);
   }
@@ -77,6 +78,7 @@ export class Engine {
     const { scopes, snapshots, uncaught, fileErrors } = this.#services;
     switch (event.name) {
       case "start_describe_definition":
+        this.#checkFocus(event);
         return this.#tree.enter(String(event.blockName), event.mode ?? "run");
       case "finish_describe_definition":
         return this.#tree.leave();
@@ -102,7 +104,7 @@ export class Engine {
         return this.#trailingHandler.isNeeded ? undefined : this.#startBody(event.test);
       case "test_fn_success":
       case "test_fn_failure":
-        return this.#oldTests.fixturesOf(event.test)?.tearDownAfter(undefined);
+        return this.#oldTests.fixturesOf(event.test)?.endBody();
       case "hook_success":
       case "hook_failure":
         if (event.name === "hook_failure") this.#blockFixtures.excuse(event.error);
@@ -145,13 +147,19 @@ export class Engine {
     return call;
   }
 
-  #addTest({ testName, mode, asyncError }: Extract<Circus.Event, { name: "add_test" }>): void {
+  #addTest(event: Extract<Circus.Event, { name: "add_test" }>): void {
     const { state } = this.#services;
-    if (!this.#emitter.isDeclaring && mode !== "todo" && !state.hasStarted) {
-      this.#tree.addPlainTest(String(testName), asyncError);
+    const { testName, mode = "run" } = event;
+    this.#checkFocus(event);
+    if (!this.#emitter.isDeclaring && mode !== "todo" && !state.hasStarted)
       this.#oldTests.place(latestEntry(state), this.#tree.open);
-    }
-    this.#tree.addTest(String(testName), mode ?? "run");
+    this.#tree.addTest(String(testName), mode);
+  }
+
+  /** The builder reports its own `.only`. Jest's counts only under `strict`. */
+  #checkFocus({ mode, asyncError }: { mode?: Circus.TestMode; asyncError: Error }): void {
+    if (mode === "only" && !this.#emitter.isDeclaring && this.#services.file.options.strict)
+      this.#emitter.focus(asyncError);
   }
 
   #enterOpenBlocks(block: Circus.DescribeBlock): void {
@@ -163,8 +171,10 @@ export class Engine {
   }
 
   #startFile(): void {
-    this.#services.snapshots.open(this.#isFixtureTest);
-    if (this.#providesForOldTests) this.#oldTests.prepare();
+    const { state, snapshots, file } = this.#services;
+    this.#services.names = new TestNames(state.rootDescribeBlock);
+    snapshots.open(this.#isFixtureTest);
+    if (this.#providesForOldTests || file.options.strict) this.#oldTests.prepare();
   }
 
   #startBody(entry: TestEntry): void | Promise<void> {
@@ -185,6 +195,7 @@ export class Engine {
       if (declared.cases && (entry.status !== "done" || entry.errors.length > 0))
         snapshots.cases.keepStored(entry);
     }
+    snapshots.cases.keepDropped();
     if (this.#emitter.tests.size > 0) mergeEqualInlineSnapshots(expectState.snapshotState);
     for (const error of usedApprovals?.finish(state) ?? []) fileErrors.add(error);
     return fileErrors.finish();

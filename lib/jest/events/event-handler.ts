@@ -2,11 +2,13 @@ import type { JestEnvironment } from "@jest/environment";
 import type { Circus } from "@jest/types";
 import { giveUpSlot, handlersOf, inSequence, type Handler } from "../../host/internals/handlers";
 import { timingsFolderOf } from "../../host/internals/reporter-options";
+import { chargeRejectionToFile } from "../../host/internals/test-entry";
 import type { Realm } from "../../lifecycle/steps/plan";
 import { HOST, type Host } from "../../types/host";
 import { unmocked } from "../../util/unmocked";
 import type { RunningTests } from "../running-tests";
 import type { TestFile } from "../test-file";
+import { WatchedExpect } from "../watched-expect";
 import type { Engine } from "./engine";
 
 let loaded: typeof import("./engine") | undefined;
@@ -15,10 +17,11 @@ function engineModule(): typeof import("./engine") {
   return (loaded ??= unmocked(() => require("./engine") as typeof import("./engine")));
 }
 
-/** Until a file uses fixtures, this loads nothing and ignores every event, unless a watcher is on. */
+/** Until a file uses fixtures, this loads nothing and ignores every event, unless `strict` or a watcher is on. */
 export function eventHandler(environment: JestEnvironment, file: TestFile): Handler {
   let engine: Engine | undefined;
   let jestsLastHandler: Handler | undefined;
+  let hasFinished = false;
   let running: RunningTests | undefined;
   const runningTests = (): RunningTests =>
     (running ??= new (unmocked(
@@ -36,11 +39,13 @@ export function eventHandler(environment: JestEnvironment, file: TestFile): Hand
 
   const offerHost = (setup: Extract<Circus.Event, { name: "setup" }>, state: Circus.State): void => {
     const realm = realmOf(environment);
+    const watchedExpect = new WatchedExpect(environment, setup.runtimeGlobals);
     const start = (): Engine => {
       const circus = {
         environment,
         state,
         realm,
+        watchedExpect,
         globals: setup.runtimeGlobals,
         running: runningTests(),
         watchers: watching?.watchers ?? {},
@@ -60,9 +65,14 @@ export function eventHandler(environment: JestEnvironment, file: TestFile): Hand
     };
     // A getter, because Jest 30 takes apart the values of a sandbox's globals when its file ends.
     Object.defineProperty(environment.global, HOST, { get: (): Host => host, configurable: true });
+    if (file.options.strict) started();
   };
-  const toEngine: Handler = (event) => {
+  const toEngine: Handler = (event, state) => {
     running?.follow(event);
+    if (event.name === "run_finish") hasFinished = true;
+    // We may wait here, for a clean-up or for what is still open, when Jest has reported its tests' rejections already.
+    if (event.name === "error" && event.promise && hasFinished)
+      chargeRejectionToFile(state, event.promise, event.error);
     return engine?.handle(event);
   };
   const work = watching ? inSequence(toEngine, watching.handle) : toEngine;

@@ -68,6 +68,19 @@ export class AutoFixtures {
     return (this.#tearDown ??= { done: drive(this.#close()) }).done;
   }
 
+  /** After the test's function. The checks that it did not await finish before its hooks undo their work. */
+  endBody(): void | Promise<void> {
+    const waiting = this.#attempt.checks && !this.#timeOut() && drive(finishChecks(this.#attempt));
+    return waiting ? waiting.then(() => this.tearDownAfter(undefined)) : this.tearDownAfter(undefined);
+  }
+
+  /** Under `strict`, for what an async test has resolved to. */
+  checkResolved(value: unknown): void {
+    const { body } = this.#attempt.plan;
+    if (value === false && !this.#attempt.ended && !this.entry.failing)
+      this.#attempt.refuse(body, "The test resolved to false. To check a condition, use expect().");
+  }
+
   /** After the test's function or one of its hooks, where Jest still allows `require`. A hook of our own would cost more. */
   tearDownAfter(hook: Circus.Hook | undefined): void | Promise<void> {
     if (hook === this.#afterEach.at(-1)) return this.tearDown();
@@ -104,11 +117,15 @@ export class AutoFixtures {
 
   *#close(): Coroutine<void> {
     const attempt = this.#attempt;
-    const timeOut = this.entry.errors.map(thrownIn).find(isJestsTimeOut);
+    const timeOut = this.#timeOut();
     if (timeOut) attempt.abort(new attempt.dependencies.realm.Error(timeOut));
     if (attempt.checks) yield* finishChecks(attempt);
     attempt.bodyEnded = true;
     yield* closeNamed(attempt, this.#t);
+  }
+
+  #timeOut(): string | undefined {
+    return this.entry.errors.map(thrownIn).find(isJestsTimeOut);
   }
 
   #jestsErrors(): unknown[] {

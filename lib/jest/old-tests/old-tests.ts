@@ -1,4 +1,5 @@
 import type { Circus } from "@jest/types";
+import { types } from "node:util";
 import { siteOfEntry, testsIn } from "../../host/internals/entries";
 import { configure, type TestEntry } from "../../host/internals/test-entry";
 import { autoFixturesOf, newContext, type Context, type Step } from "../../model/context";
@@ -6,13 +7,13 @@ import type { AttemptResult } from "../errors/verdicts";
 import type { FixtureTest } from "../fixture-test";
 import type { Services } from "../services";
 import { AutoFixtures } from "./auto-fixtures";
-import { explainMistakenTest } from "./mistaken-tests";
+import { explainMistakenTest, refuseBelowHook } from "./mistaken-tests";
 
 /** Jest's own tests in a file that uses fixtures: where each stands, and what `forEachTest` gives it. */
 export class OldTests {
   /** For the blocks that were open when the file first used us, and the tests declared since. */
   readonly #contexts: Map<TestEntry | Circus.DescribeBlock, Context> = new Map();
-  /** The tests that `forEachTest` applies to, each with a step that stands for its body. */
+  /** The tests that `forEachTest` or `strict` applies to, each with a step that stands for its body. */
   readonly #bodies: Map<TestEntry, Step> = new Map();
   readonly #fixtures: Map<TestEntry, AutoFixtures> = new Map();
   /** Whether `forEachTest` applies to a concurrent test. */
@@ -29,10 +30,11 @@ export class OldTests {
 
   /** Once all is declared, and before Jest 29 starts its concurrent tests. */
   prepare(): void {
+    const { strict } = this.services.file.options;
     for (const entry of testsIn(this.services.state.rootDescribeBlock)) {
       if (this.fixtureTests.has(entry) || entry.mode === "todo") continue;
       const context = this.#contextOf(entry);
-      if (!context || !autoFixturesOf(context)) continue;
+      if (!context || !(strict || autoFixturesOf(context))) continue;
       const body: Step = {
         kind: "test",
         name: entry.name,
@@ -41,6 +43,7 @@ export class OldTests {
         callback: () => undefined,
       };
       this.#bodies.set(entry, body);
+      if (strict) configure(entry, { fn: this.#checkingResult(entry) });
       if (!entry.concurrent) continue;
       this.hasConcurrent = true;
       configure(entry, {
@@ -56,6 +59,7 @@ export class OldTests {
 
   /** At `test_started`. */
   start(entry: TestEntry): void {
+    refuseBelowHook(entry, this.#contexts.get(entry));
     const body = this.#bodies.get(entry);
     if (body && !this.#startsEarly(entry))
       this.#fixtures.set(entry, new AutoFixtures(this.services, entry, body));
@@ -68,7 +72,7 @@ export class OldTests {
 
   /** At `test_done`. */
   finish(entry: TestEntry): AttemptResult | undefined {
-    explainMistakenTest(entry, this.#contexts.get(entry), this.services.warnings);
+    explainMistakenTest(entry, this.#contexts.get(entry));
     const result = this.fixturesOf(entry)?.finish();
     // Jest 29 does not run a concurrent test again, but reports its one result for each retry.
     if (!this.#startsEarly(entry)) this.#fixtures.delete(entry);
@@ -90,6 +94,16 @@ export class OldTests {
 
   #startsEarly({ concurrent }: TestEntry): boolean {
     return concurrent && this.services.file.jest.startsConcurrent === "before its events";
+  }
+
+  #checkingResult(entry: TestEntry): Circus.TestFn {
+    return new Proxy(entry.fn, {
+      apply: (fn, self, args): unknown => {
+        const fixtures = this.fixturesOf(entry);
+        const result: unknown = Reflect.apply(fn, self, args);
+        return types.isPromise(result) ? result.then((value) => fixtures?.checkResolved(value)) : result;
+      },
+    });
   }
 
   /** A proxy, because Jest goes by a function's length and kind. */

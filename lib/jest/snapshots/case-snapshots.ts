@@ -8,6 +8,7 @@ import {
 } from "../../host/internals/snapshot-store";
 import type { TestEntry } from "../../host/internals/test-entry";
 import { PollTry } from "../../lifecycle/checks/poll-try";
+import type { AttemptStatus } from "../../lifecycle/steps/plan";
 
 /** The snapshots of one attempt at a theory or property. */
 interface CaseSeries {
@@ -30,6 +31,9 @@ export class CaseSnapshots {
   /** What `-u` has written in place of format 1's keys. It stands only if the test passes. */
   readonly #moved: Map<TestEntry, Set<string>> = new Map();
 
+  /** What the keys of each dropped case start with. */
+  readonly #dropped: Set<string> = new Set();
+
   constructor(private readonly store: () => SnapshotStore | undefined) {}
 
   begin(entry: TestEntry): void {
@@ -49,9 +53,11 @@ export class CaseSnapshots {
   }
 
   /** Returns whether a file snapshot differed. */
-  endCase(failures: number): boolean {
+  endCase({ failures, skip }: AttemptStatus): boolean {
     if (!this.#series) return false;
-    this.#series.isOutOfStep ||= failures > this.#series.mismatches;
+    const { name, where } = this.#series;
+    if (skip && typeof where === "function") this.#dropped.add(`${name}: ${where()}`);
+    this.#series.isOutOfStep ||= failures.length > this.#series.mismatches;
     return this.#series.mismatches > 0;
   }
 
@@ -63,7 +69,12 @@ export class CaseSnapshots {
   keepStored(entry: TestEntry): void {
     const store = this.store();
     for (const key of this.#moved.get(entry) ?? []) store?.withdraw(key);
-    store?.markChecked(`${fullNameOfEntry(entry)}: `);
+    store?.markChecked(new Set([fullNameOfEntry(entry)]), [": "]);
+  }
+
+  /** The snapshots of a case that was dropped are not obsolete. */
+  keepDropped(): void {
+    if (this.#dropped.size > 0) this.store()?.markChecked(this.#dropped, [": ", " "]);
   }
 
   /** Jest's message names the key that it would have used. */

@@ -12,6 +12,8 @@ export class PollTry {
   /** It wrote a snapshot, so it had nothing to compare with, and a later value may be the right one. */
   isUnsettled: boolean = false;
   isDiscarded: boolean = false;
+  /** It has checked something, so it can pass without giving a truthy value. */
+  hasAsserted: boolean = false;
   #isOpen: boolean = true;
   readonly #undos: (() => void)[] = [];
   readonly #outer: PollTry | undefined = PollTry.current;
@@ -45,6 +47,10 @@ export class PollTry {
     this.#undos.push(undo);
   }
 
+  markAsserted(): void {
+    this.hasAsserted = true;
+  }
+
   markUnsettled(): void {
     this.isUnsettled = true;
     this.#outer?.markUnsettled();
@@ -57,5 +63,6 @@ export class PollTry {
 
   keep(): void {
     this.#outer?.onDiscard(() => this.discard());
+    this.#outer?.markAsserted();
   }
 }

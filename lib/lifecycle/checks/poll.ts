@@ -61,10 +61,14 @@ export function poll(attempt: TestAttempt, call: PollCall): Promise<unknown> {
     if (skip) attempt.skip ??= skip;
     else if (!running.isAbandoned) record(caller, error);
   };
-  track(caller, polled, onOrphaned, () => {
+  const abandon = (): void => {
     silence();
     running.abandon();
-  });
+  };
+  const onJoined = (): void => {
+    polled.catch(onOrphaned);
+  };
+  track(caller, { verb: `${call.verb}()`, site: call.site, work: polled, onJoined, abandon });
   return result;
 }
 
@@ -109,7 +113,7 @@ class Poll {
 
   /** Returns whether the try finished. */
   async #tryOnce(): Promise<boolean> {
-    const { verb, check, timeout, interval } = this.call;
+    const { check, timeout, interval } = this.call;
     this.#tries++;
     this.#last?.pollTry.discard();
     const pollTry = new PollTry();
@@ -119,10 +123,20 @@ class Poll {
     let outcome = await this.#within(Math.max(0, this.#deadline - startedAt) + grace, pollTry.run(check));
     if (!outcome) return false;
     this.#longestTry = Math.max(this.#longestTry, now() - startedAt);
-    if ("value" in outcome && (verb === "t.until" ? !outcome.value : outcome.value === false))
-      outcome = { error: this.#error(`The check of ${verb}() gave ${inspect(outcome.value)}.`) };
+    const error = "value" in outcome && this.#whyNotYet(outcome.value, pollTry);
+    if (error) outcome = { error };
     this.#last = { pollTry, outcome };
     return true;
+  }
+
+  #whyNotYet(value: unknown, { hasAsserted, failures }: PollTry): Error | undefined {
+    const { verb } = this.call;
+    if (value) return undefined;
+    const gave = `The check of ${verb}() gave ${inspect(value)}.`;
+    if (verb === "t.until") return this.#error(gave);
+    if (!hasAsserted && failures.length === 0)
+      return this.#error(`${gave} A check with no expect() must return true.`);
+    return value === false ? this.#error(gave) : undefined;
   }
 
   #isSettled(): boolean {
@@ -132,7 +146,7 @@ class Poll {
   }
 
   #conclude(): unknown {
-    const { verb, timeout, site } = this.call;
+    const { verb, timeout } = this.call;
     const ending = ` in ${timeout} ms`;
     const unfinished = (): Error =>
       this.#explained(
@@ -147,12 +161,7 @@ class Poll {
     if ("error" in outcome) throw this.#explained(outcome.error, ending);
     // The snapshot that it wrote was undone for a try that never finished.
     if (this.isAbandoned || pollTry.isDiscarded) throw unfinished();
-    const { value } = outcome;
-    if (!value && value !== undefined) {
-      const text = `t.eventually() passed on ${inspect(value)}, because only false or an error makes it try again. To wait for a value, use t.until().`;
-      this.caller.attempt.warn({ kind: "passed on nothing", site, text });
-    }
-    return value;
+    return outcome.value;
   }
 
   /** The result of `work`, or undefined if it takes longer than that or the poll is abandoned. */

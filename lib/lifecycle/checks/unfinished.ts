@@ -1,4 +1,4 @@
-import type { Step } from "../../model/context";
+import type { Site, Step } from "../../model/context";
 import { errorAt } from "../../model/site";
 import { subjectOf } from "../../model/step";
 import { Clock } from "../steps/clock";
@@ -35,21 +35,33 @@ export function record({ attempt, step, execution, pollTry }: Caller, error: unk
   }
 }
 
-/** Keeps the test from ending before `work` has. If the test comes to wait for it, `onOrphaned` gets its error. */
+/** A check that has been started, and that its caller may not await. */
+interface Started {
+  /** What messages call it, such as "t.soft()". */
+  readonly verb: string;
+  readonly site: Site;
+  readonly work: Promise<unknown>;
+  /** Is called if the test itself comes to wait for it. Nobody else will then hear of its failure. */
+  readonly onJoined: () => void;
+  readonly abandon: () => void;
+}
+
+/** Keeps the test from ending before a check has. */
 export function track(
   { attempt, step, execution, pollTry }: Caller,
-  work: Promise<unknown>,
-  onOrphaned: (error: unknown) => void,
-  abandon: () => void,
+  { verb, site, work, onJoined, abandon }: Started,
 ): void {
-  const join = (): Promise<void> => work.then(() => undefined, onOrphaned);
+  const join = (): Promise<void> => {
+    onJoined();
+    return work.then(ignore, ignore);
+  };
   if (execution?.expiry) return abandon();
   if (attempt.ended)
     return attempt.dependencies.adopt(
       withinLimit(attempt, join()).then(() => []),
       attempt.plan,
     );
-  const check: PendingCheck = { step, join, abandon };
+  const check: PendingCheck = { step, verb, site, join, abandon };
   const checks = ((pollTry ?? attempt).checks ??= new Set());
   const forget = (): boolean => checks.delete(check);
   checks.add(check);
@@ -64,14 +76,16 @@ export function* finishChecks(attempt: TestAttempt): Coroutine<void> {
   for (const check of checks) {
     if (yield withinLimit(attempt, joined.get(check) ?? check.join())) continue;
     const message =
-      `Exceeded timeout of ${limitOf(attempt.plan)} ms in a t.soft(), t.eventually() or t.until() that ${subjectOf(check.step)} ` +
-      "did not await. Await it, and check that each promise it waits for settles.";
-    const error = errorAt(check.step.site, message, attempt.dependencies.realm.Error);
+      `Exceeded timeout of ${limitOf(attempt.plan)} ms in ${check.verb}, which ${subjectOf(check.step)} ` +
+      "started and which was not awaited. Await it, and check that each promise it waits for settles.";
+    const error = errorAt(check.site, message, attempt.dependencies.realm.Error);
     attempt.fail(check.step, error, false);
     attempt.timedOut = true;
     attempt.abort(error);
   }
 }
+
+function ignore(): void {}
 
 function limitOf({ body, timeout }: TestAttempt["plan"]): number {
   return body.timeout || timeout;

@@ -1,12 +1,14 @@
-import { parametersOf } from "../../util/parameters";
+import { parametersOf, type Parameter } from "../../util/parameters";
 import type { Realm } from "../steps/plan";
 import { isThenable } from "../steps/thenables";
+import { endingConnections } from "./servers";
 import { closeStream, hasNodesDisposer, isStream } from "./streams";
 
 type DisposeSymbols = Partial<Record<"asyncDispose" | "dispose", symbol>>;
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 const CALLBACK_NAME: RegExp = /^_*(cb|fn|done|next|on(Closed?|Done|Complete)|\w*[cC]allback|\w+Cb)_*\d*$/;
+const MINIFIED_NAME: RegExp = /^[\w$]\d*$/;
 const CLOSED_ALREADY: readonly unknown[] = [
   ...["ERR_SERVER_NOT_RUNNING", "ERR_SOCKET_DGRAM_NOT_RUNNING", "ERR_DIR_CLOSED"],
   // ws gives its error no code.
@@ -29,8 +31,17 @@ export function disposerOf(resource: unknown, realm: Realm): (() => unknown) | u
   if (isStream(resource) && (dispose ? hasNodesDisposer(dispose) : !close)) {
     return (): unknown => closeStream(resource, dispose);
   }
-  if (dispose) return (): unknown => unlessClosed(() => dispose.call(resource));
-  return close && ((): unknown => unlessClosed(() => callClose(resource, close)));
+  if (dispose) return endingConnections(resource, () => unlessClosed(() => dispose.call(resource)));
+  return close && endingConnections(resource, () => unlessClosed(() => callClose(resource, close)));
+}
+
+/** Whether a clean-up waits for a callback, which it is never given. */
+export function takesCallback(cleanUp: Method): boolean {
+  return cleanUp.length > 0 && parametersOf(cleanUp).some(isCallback);
+}
+
+function isCallback({ name, uses }: Parameter): boolean {
+  return CALLBACK_NAME.test(name) && uses.length > 0;
 }
 
 function unlessClosed(close: () => unknown): unknown {
@@ -48,20 +59,33 @@ function unlessClosed(close: () => unknown): unknown {
 
 /** Only its name tells `close(callback)` from `close(code)` and `close(force)`, to which a function means something else. */
 function callClose(resource: object, close: Method): unknown {
-  const position = parametersOf(close).findIndex(
-    ({ name, uses }) => CALLBACK_NAME.test(name) && uses.length > 0,
-  );
+  const position = parametersOf(close).findIndex(isCallback);
   // Once closed, some never call back.
-  const isClosed = (resource as { closed?: unknown }).closed === true;
-  if (position < 0 || isClosed) {
-    return close.call(resource);
-  }
+  if ((resource as { closed?: unknown }).closed === true) return close.call(resource);
+  if (position < 0) return closeWithoutCallback(resource, close);
   let result: unknown;
   const calledBack = new Promise<void>((resolve, reject) => {
     const callback = (error: unknown): void => (isFailure(error) ? reject(error) : resolve());
     result = close.call(resource, ...Array<undefined>(position), callback);
   });
   return Promise.all([calledBack, result]);
+}
+
+function closeWithoutCallback(resource: object, close: Method): unknown {
+  const result = close.call(resource);
+  if (isThenable(result) || !mayTakeCallback(close)) return result;
+  throw new Error(
+    "t.use() cannot tell whether this close() takes a callback, as the function is bound, wrapped or minified. " +
+      "It may still be closing, or have failed. Close it with t.defer(() => resource.close()), or " +
+      "t.defer(() => promisify(resource.close).call(resource)) if it takes one.",
+  );
+}
+
+function mayTakeCallback(close: Method): boolean {
+  const parameters = parametersOf(close);
+  const isUnreadable = ({ name, isRest, uses }: Parameter): boolean =>
+    uses.length > 0 && (isRest || MINIFIED_NAME.test(name));
+  return parameters.length < close.length || parameters.some(isUnreadable);
 }
 
 /** Some callbacks get `true`, an exit code or an event. */

@@ -19,12 +19,18 @@ interface Waiter extends Wait {
 /** Where a value lives. */
 export interface Owner {
   readonly kind: ScopeKind;
-  defer(attempt: TestAttempt, step: Step): void;
+  defer(build: Build, step: Step): void;
 }
 
 /** A `shared` value or a named fixture: built once, and handed to each step that asks. */
 export class Build implements Awaited {
   outcome: Outcome | undefined;
+  /** The values of the same scope that have asked for this one, and so close before it. */
+  readonly dependants: Set<Build> = new Set();
+  /** How many of its clean-ups have yet to run. */
+  cleanUps: number = 0;
+  /** Its tear-down has begun, or that of a value which it asked for. */
+  isClosed: boolean = false;
   #execution: StepExecution | undefined;
   readonly #waiters: Set<Waiter> = new Set();
   /** Above zero while a limit other than its waiters' bounds the build. Their clocks stand still meanwhile. */
@@ -96,13 +102,13 @@ export class Build implements Awaited {
   fail(error: unknown): void {
     const chain = [this.step, ...(this.attempt.chainOf(error) ?? [])];
     const skip = this.owner.kind === "test" ? undefined : SkipSignal.read(error);
-    // No other case would get another value, so a false assumption skips a whole theory or property.
+    // A false assumption here says nothing of a case's values, so it counts as `t.skip()`.
     this.#finish({ error: skip?.assumption ? SkipSignal.of({ ...skip, assumption: false }) : error, chain });
   }
 
   /** Adds a clean-up to this value's scope. */
   defer(callback: () => unknown): void {
-    this.owner.defer(this.attempt, { ...this.step, kind: "defer", callback, origin: this.step });
+    this.owner.defer(this, { ...this.step, kind: "defer", callback, origin: this.step });
   }
 
   pauseWaiters(): void {

@@ -11,10 +11,17 @@ export interface RemoteFailure {
 export interface ChangedVariable {
   readonly name: string;
   readonly value: string | undefined;
+  /** The name and the ID of the fixture that changed it. */
   readonly fixture: string;
+  readonly id: string;
+}
+
+/** What comes with a value that another process has built. */
+export interface Provenance {
+  readonly variables: readonly ChangedVariable[];
+  /** The IDs of the fixture, and of all that its build asked for. */
+  readonly fixtures: readonly string[];
 }
 
 export type RemoteOutcome<Value = unknown> =
-  | { readonly value: Value; readonly variables: readonly ChangedVariable[] }
-  | { readonly skip: Skip }
-  | { readonly failure: RemoteFailure };
+  ({ readonly value: Value } & Provenance) | { readonly skip: Skip } | { readonly failure: RemoteFailure };

@@ -1,7 +1,7 @@
 import type { Step } from "../../model/context";
 import type { ScopeKind } from "../../model/definition";
 import { subjectOf } from "../../model/step";
-import type { Asker } from "../steps/asker";
+import type { Asker, Awaited } from "../steps/asker";
 import { callStep } from "../steps/call-step";
 import type { Coroutine } from "../steps/coroutine";
 import { deferLate, runDeferred } from "../steps/defers";
@@ -9,11 +9,23 @@ import type { Realm } from "../steps/plan";
 import type { TestAttempt } from "../steps/test-attempt";
 import { Build, describeCycle, type Owner } from "./build";
 
-/** Values that are built once and closed together. One stack of defers serves them all, so dependants close first. */
+/** One ask for a value. */
+export interface Ask {
+  readonly step: Step;
+  /** The step that waits for the value. */
+  readonly execution: Asker | undefined;
+  /** The fixture whose `t` was used. It may ask long after it was built. */
+  readonly owner?: Awaited | undefined;
+  /** Says which asks mean the same value. The default is `step`. */
+  readonly key?: unknown;
+}
+
+/** Values that are built once and closed together. Clean-ups run newest first, but a value outlasts its dependants. */
 export abstract class Scope implements Owner {
   protected readonly builds: Map<unknown, Build> = new Map();
   protected closed: boolean = false;
-  readonly #deferred: [TestAttempt, Step][] = [];
+  readonly #deferred: [Build, Step][] = [];
+  readonly #unfinished: Set<Build> = new Set();
 
   constructor(readonly kind: ScopeKind) {}
 
@@ -21,41 +33,73 @@ export abstract class Scope implements Owner {
 
   protected abstract start(build: Build): void;
 
-  /** The value that `step` makes, for the step that asks in `execution`. `key` says which asks mean the same value. */
-  ask(step: Step, execution: Asker | undefined, realm: Realm, key: unknown = step): Promise<unknown> {
+  /** The value that `step` makes. */
+  ask({ step, execution, owner = execution?.build, key = step }: Ask, realm: Realm): Promise<unknown> {
     if (this.closed) return refuse(execution, realm, usedTooLate(step, this.kind));
     const known = this.builds.get(key);
+    if (known?.isClosed && known !== owner) return refuse(execution, realm, closedAlready(step));
     const cycle = execution?.build && !execution.finished && known?.pathTo(execution.build);
     if (cycle) return refuse(execution, realm, describeCycle(cycle));
     const build = known ?? new Build(this.attemptFor(step), step, this);
+    if (owner instanceof Build && owner.owner === this) build.dependants.add(owner);
     // Asked before it starts, so that a cycle shows even while its factory runs.
     const value = build.ask(execution, realm);
     if (known || execution?.expiry) return value;
     this.builds.set(key, build);
+    this.#unfinished.add(build);
     this.start(build);
     return value;
   }
 
-  defer(attempt: TestAttempt, step: Step): void {
-    if (this.closed && this.builds.size === 0) deferLate(attempt, step);
-    else this.#deferred.push([attempt, step]);
+  defer(build: Build, step: Step): void {
+    if (this.closed && this.builds.size === 0) return deferLate(build.attempt, step);
+    build.cleanUps++;
+    this.#deferred.push([build, step]);
   }
 
   /** Waits for what is still being built, then tears everything down. Failures go to the builds' attempts. */
   protected *tearDown(): Coroutine<void> {
-    do {
-      for (const build of this.builds.values()) {
+    for (;;) {
+      for (const build of this.#unfinished) {
+        this.#unfinished.delete(build);
         if (build.outcome) continue;
         const ended = (): Promise<unknown> => build.ended();
         yield build.hasOwnLimit ? ended() : Promise.resolve(callStep(build.attempt, build.step, ended));
       }
-      const last = this.#deferred.pop();
-      const done = last && runDeferred(...last);
+      if (this.#deferred.length === 0) break;
+      const [build, step] = this.#takeCleanUp();
+      const done = runDeferred(build.attempt, step);
       if (done instanceof Promise) yield done;
-      if (!last) break;
-    } while (this.builds.size > 0);
+    }
     this.closed = true;
     this.builds.clear();
+  }
+
+  /** The newest clean-up whose value no dependant still needs. If values need each other, it is the newest of all. */
+  #takeCleanUp(): [Build, Step] {
+    const index = this.#deferred.findLastIndex(([build]) => !isNeeded(build));
+    const [build, step] = this.#deferred.splice(index, 1)[0] as [Build, Step];
+    build.cleanUps--;
+    markClosed(build);
+    return [build, step];
+  }
+}
+
+function isNeeded(build: Build): boolean {
+  // A value that has closed had no open dependant then, and can have gained none since.
+  const found = new Set([build]);
+  for (const each of found) {
+    if (each !== build && each.cleanUps > 0) return true;
+    if (!each.isClosed) for (const dependant of each.dependants) found.add(dependant);
+  }
+  return false;
+}
+
+function markClosed(build: Build): void {
+  const found = new Set([build]);
+  for (const each of found) {
+    if (!each.isClosed) for (const dependant of each.dependants) found.add(dependant);
+    each.isClosed = true;
   }
 }
 
@@ -72,4 +116,11 @@ function usedTooLate(step: Step, kind: ScopeKind): string {
   return step.kind === "shared"
     ? `The value of ${subjectOf(step)} was used after that context had ended. Declare it in a context above every test that uses it.`
     : `The fixture "${step.name}" was asked for after its ${kind} had ended. Await it in a step, with that step's own t.`;
+}
+
+function closedAlready(step: Step): string {
+  return (
+    `A tear-down asked for ${subjectOf(step)}, which has closed already. ` +
+    "Ask for it before the tear-down, in the factory that needs it, and it stays open for as long as that fixture does."
+  );
 }

@@ -49,8 +49,8 @@ export function askNamed(
   if (asker && SCOPES.indexOf(definition.scope) < SCOPES.indexOf(asker.owner.kind)) {
     return refuse(execution, realm, tooNarrow(definition, asker));
   }
-  if (definition.scope !== "test") return askWider(definition, execution);
-  return testScope().ask(stepFor(definition, attempt, asker), execution, realm);
+  if (definition.scope !== "test") return askWider(definition, execution, asker);
+  return testScope().ask({ step: stepFor(definition, attempt, asker), execution, owner: asker }, realm);
 }
 
 /** The innermost override or, for an override that asks, the next definition outward. */

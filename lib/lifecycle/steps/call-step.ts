@@ -45,6 +45,7 @@ function settle(
       record();
       resolve(succeeded);
     };
+    execution.stopWaiting = (): void => finish(false, () => undefined);
     clock.start(() =>
       finish(false, () => {
         const error = execution.expire();

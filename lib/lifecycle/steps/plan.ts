@@ -1,8 +1,7 @@
 import type { Context, Site, Step } from "../../model/context";
 import type { Definition } from "../../model/definition";
-import type { Warning } from "../../model/warning";
 import type { Declaration } from "../../types/host";
-import type { Asker } from "./asker";
+import type { Asker, Awaited } from "./asker";
 import type { Skip } from "./skip";
 import type { OnTimed } from "./stopwatch";
 
@@ -24,6 +23,8 @@ export interface TestPlan {
 export interface Wrapper {
   readonly befores: readonly Step[];
   readonly afters: readonly Step[];
+  /** Goes round the hooks, as an `around` does, but need not call `next()` or wait for it. */
+  readonly around?: Step | undefined;
 }
 
 export interface Failure {
@@ -41,6 +42,8 @@ export interface Failure {
   readonly fixture?: string | undefined;
   /** `t.soft` recorded it, so the step went on. */
   readonly isSoft?: boolean | undefined;
+  /** When it came, if nothing caught it. An early one is shown first, as the likely cause of the other failures. */
+  readonly uncaught?: "before the tear-down" | "later" | undefined;
   /** Stands for the console output of the case that failed. */
   readonly output?: object | undefined;
 }
@@ -59,9 +62,11 @@ export interface LifecycleDependencies {
   readonly adopt: (cleanUp: Promise<readonly Failure[]>, plan: TestPlan) => void;
   readonly definitionOf: (declaration: Declaration) => Definition;
   /** The value of a file, worker or run fixture. */
-  readonly askWider: (definition: Definition, execution: Asker | undefined) => Promise<unknown>;
-  /** Reports a warning, or returns the error that it is in strict mode. */
-  readonly warn?: ((warning: Warning) => Error | undefined) | undefined;
+  readonly askWider: (
+    definition: Definition,
+    execution: Asker | undefined,
+    owner?: Awaited,
+  ) => Promise<unknown>;
   /** Compares a value with an approved file, and returns the error if they differ. */
   readonly approve?:
     ((file: string, value: unknown, site: Site, plan: TestPlan) => Error | undefined) | undefined;

@@ -1,7 +1,7 @@
 import { withFrames } from "../../model/site";
 
 export interface Skip {
-  /** A false assumption drops one case of a theory or property, where `t.skip()` skips the test. */
+  /** Either kind drops one case. If every case is dropped, false assumptions fail the test, and `t.skip()` skips it. */
   readonly assumption: boolean;
   readonly reason: string | undefined;
 }

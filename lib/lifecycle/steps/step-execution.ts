@@ -16,8 +16,10 @@ export class StepExecution implements Asker {
   readonly stopwatch: Stopwatch | undefined;
   waits: Set<Wait> | undefined;
   finished: boolean = false;
-  /** Set once the step has run out of time. Nothing that it does later counts. */
+  /** Set once the step has been given up. Nothing that it does later counts. */
   expiry: Error | undefined;
+  /** Set while the lifecycle waits for the step's promise. It makes the lifecycle go on without it. */
+  stopWaiting: (() => void) | undefined;
 
   constructor(
     readonly attempt: TestAttempt,
@@ -64,17 +66,33 @@ export class StepExecution implements Asker {
     this.build?.resumeWaiters();
   }
 
-  /** Gives the step up. What it waits for is never handed to it, or it would wake in the middle of another test. */
+  /** Gives the step up for its time limit, and returns the error that says so. */
   expire(): Error {
     const [wait] = this.waits ?? [];
     const remedy = wait
       ? `, while it waited for ${subjectOf(wait.build.step)}.\nGive that value a limit of its own, as in shared(build, 60_000).`
       : `.\nCheck that each promise it waits for settles, or raise ${this.#ownerOfLimit()} timeout.`;
     const message = `Exceeded timeout of ${this.clock.limit} ms in ${subjectOf(this.step)}${remedy}`;
-    const error = (this.expiry = errorAt(this.step.site, message, this.attempt.dependencies.realm.Error));
-    for (const each of this.waits ?? []) each.cancel(error);
-    this.attempt.timedOut = true;
+    const error = errorAt(this.step.site, message, this.attempt.dependencies.realm.Error);
+    this.#giveUp(error);
     return error;
+  }
+
+  /** Gives the step up for an uncaught error, after which its promise may never settle. */
+  interrupt(cause: unknown): void {
+    if (this.finished || !this.stopWaiting) return;
+    const { attempt } = this;
+    const reason = new attempt.dependencies.realm.Error("An uncaught error has ended the step.", { cause });
+    this.stopWaiting();
+    this.#giveUp(reason);
+    attempt.abort(reason);
+  }
+
+  /** What the step waits for is never handed to it, or it would wake in the middle of another test. */
+  #giveUp(reason: Error): void {
+    this.expiry = reason;
+    for (const each of this.waits ?? []) each.cancel(reason);
+    this.attempt.timedOut = true;
   }
 
   #ownerOfLimit(): string {

@@ -1,7 +1,6 @@
-import { labelOf, type Step } from "../../model/context";
+import { labelOf, type Site, type Step } from "../../model/context";
 import { errorAt } from "../../model/site";
 import { subjectOf } from "../../model/step";
-import type { Warning } from "../../model/warning";
 import type { Asker } from "./asker";
 import { missingFixture } from "./missing-fixture";
 import type { Failure, LifecycleDependencies, TestPlan } from "./plan";
@@ -16,9 +15,11 @@ export interface Slot {
   value: unknown;
 }
 
-/** A call of `t.soft`, `t.eventually` or `t.until` that has not finished. */
+/** A soft check, a poll or an async assertion that has not finished. */
 export interface PendingCheck {
   readonly step: Step;
+  readonly verb: string;
+  readonly site: Site;
   /** Resolves when it has finished, and records a failure that nobody else would hear of. */
   join(): Promise<void>;
   /** Called when a step runs out of time. Nothing waits for the check after that. */
@@ -31,6 +32,7 @@ export class TestAttempt {
   readonly deferred: Step[] = [];
   skip: Skip | undefined;
   ended: boolean = false;
+  /** A step was given up, for its time limit or for an uncaught error. */
   timedOut: boolean = false;
   bodyEnded: boolean = false;
   levelsClosed: boolean = false;
@@ -51,6 +53,7 @@ export class TestAttempt {
   /** Stands for a case's console output, while that is held. */
   output: object | undefined;
   #explanations: Map<unknown, string> | undefined;
+  #ifUncaught: Map<unknown, string> | undefined;
   #abort: AbortController | undefined;
   #softFailures: number = 0;
   /** Where in `failures` the count of the soft failures that are not shown stands. */
@@ -102,26 +105,23 @@ export class TestAttempt {
 
   fail(step: Step, error: unknown, inBody: boolean = step.kind === "test", isSoft?: true): void {
     if (isSoft && ++this.#softFailures > MOST_SOFT_FAILURES) return this.#countSoftFailure(step, inBody);
-    const fixture = this.slot.made ? this.dependencies.printFixture?.(this.slot.value) : undefined;
-    const chain = this.chainOf(error);
-    const explained = this.#explanations?.get(error);
-    const notes = [explained, inBody && this.progress?.(), this.awaited && awaitedNote(this.awaited)];
-    const note = notes.filter(Boolean).join("\n\n") || undefined;
-    this.failures.push({
-      error,
-      step,
-      inBody: inBody && !chain,
-      chain,
-      fixture,
-      note,
-      isSoft,
-      output: this.output,
-    });
+    this.failures.push({ ...this.#describe(step, error, inBody, this.#explanations), isSoft });
+  }
+
+  /** The failure for an error that nothing caught, with the fixture as it is now. The caller decides if it counts. */
+  describeUncaught(step: Step, error: unknown, inBody: boolean): Failure {
+    const explanations = this.#ifUncaught?.has(error) ? this.#ifUncaught : this.#explanations;
+    const uncaught = this.bodyEnded ? "later" : "before the tear-down";
+    return { ...this.#describe(step, error, inBody, explanations), uncaught };
   }
 
   /** Adds a note to `error`, should it fail the test. */
   explain(error: unknown, note: string): void {
     (this.#explanations ??= new Map()).set(error, note);
+  }
+
+  explainIfUncaught(error: unknown, note: string): void {
+    (this.#ifUncaught ??= new Map()).set(error, note);
   }
 
   /**
@@ -144,11 +144,6 @@ export class TestAttempt {
     if (!isPromise(result)) this.awaited = step;
   }
 
-  warn(warning: Warning): void {
-    const error = this.dependencies.warn?.(warning);
-    if (error) this.fail(this.plan.body, error, false);
-  }
-
   /** Fails with a message of ours, at the line that declared `step`. */
   refuse(step: Step, message: string): void {
     this.fail(step, errorAt(step.site, message, this.dependencies.realm.Error), false);
@@ -159,6 +154,15 @@ export class TestAttempt {
     this.ended = true;
     this.slot = { made: false, value: undefined };
     this.values = this.autoValues = this.progress = this.execution = undefined;
+  }
+
+  #describe(step: Step, error: unknown, inBody: boolean, explanations?: Map<unknown, string>): Failure {
+    const fixture = this.slot.made ? this.dependencies.printFixture?.(this.slot.value) : undefined;
+    const chain = this.chainOf(error);
+    const explained = explanations?.get(error);
+    const notes = [explained, inBody && this.progress?.(), this.awaited && awaitedNote(this.awaited)];
+    const note = notes.filter(Boolean).join("\n\n") || undefined;
+    return { error, step, inBody: inBody && !chain, chain, fixture, note, output: this.output };
   }
 
   #countSoftFailure(step: Step, inBody: boolean): void {

@@ -34,6 +34,8 @@ export class ProjectModules {
   loading: HeartbeatLimit | undefined;
   readonly #loads: Map<string, Promise<unknown>> = new Map();
   #sandbox: Promise<Sandbox["load"]> | undefined;
+  /** What the first set-up file that was skipped threw. It fails the files that are `strict`. */
+  #setUpFailure: string | undefined;
   #lastLoad: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -45,6 +47,7 @@ export class ProjectModules {
 
   async find(request: Request): Promise<Definition> {
     await this.#loadOnce(request);
+    if (request.isStrict && this.#setUpFailure) throw plainError(this.#setUpFailure);
     const definition = this.definitions.get(keyOf(request));
     if (definition) return definition;
     throw plainError(
@@ -108,10 +111,11 @@ export class ProjectModules {
     } catch (error) {
       if (isNodeEnvironment(this.project.config, this.facts)) throw error;
       const cause = String((error as Error | undefined)?.message ?? error).split("\n")[0];
-      this.observer.warn(
+      const text =
         `The set-up file ${file} threw (${cause}) in the Node environment, where worker and run fixtures are built, ` +
-          'so they go without the rest of it. Put what needs the tests\' environment behind a check such as typeof window !== "undefined".',
-      );
+        'so they go without the rest of it. Put what needs the tests\' environment behind a check such as typeof window !== "undefined".';
+      this.#setUpFailure ??= text;
+      this.observer.warn(text);
     }
   }
 

@@ -79,9 +79,7 @@ export class ScopeService implements Service {
       const definition = await this.#modulesFor(request).find(request);
       if (this.#isClosing) return failedWith("The test run has ended.");
       const built = await this.#scope.build(definition);
-      return "bytes" in built
-        ? { value: built.bytes, variables: built.variables }
-        : this.#replyFor(built.error, built.chain);
+      return "value" in built ? built : this.#replyFor(built.error, built.chain);
     } catch (error) {
       return this.#replyFor(error, []);
     } finally {
@@ -103,8 +101,12 @@ export class ScopeService implements Service {
     this.#timesheet?.save(true);
     // A rejection that the last step left is reported a moment later.
     await nextTurnOfLoop();
-    const errors = new Presenter(this.#printer, this.globalConfig.rootDir).present(this.#scope.failures);
-    return [...this.#uncaught, ...errors.map(({ message, stack = "" }) => ({ message, stack }))];
+    const presenter = new Presenter(this.#printer, this.globalConfig.rootDir);
+    const errors = this.#scope.failures.map((failure): ScopeError => {
+      const { message, stack = "" } = presenter.present([failure])[0] as Error;
+      return { message, stack, fixture: this.#scope.idOf(failure.step) };
+    });
+    return [...this.#uncaught, ...errors];
   }
 
   /** The supervisor sees to the children too, unless it has been killed. */
@@ -145,8 +147,9 @@ export class ScopeService implements Service {
     const build = StepExecution.current?.build;
     if (build && !build.outcome) return build.fail(error);
     const { message, stack } = this.#describe(error);
+    const fixture = this.#scope.idOf(StepExecution.current?.step);
     const heading = "Uncaught in the process that builds worker or run fixtures\n\n";
-    this.#uncaught.push({ message: heading + message, stack: `Error: ${heading}${stack}` });
+    this.#uncaught.push({ message: heading + message, stack: `Error: ${heading}${stack}`, fixture });
   }
 
   #replyFor(error: unknown, chain: readonly Step[]): Reply {

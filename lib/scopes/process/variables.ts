@@ -75,7 +75,7 @@ export class Variables {
   }
 
   /** Call it as `writer` starts. The result tells, as it ends, what it has left changed. */
-  watch(writer: unknown, fixture: string): () => ChangedVariable[] {
+  watch(writer: unknown, fixture: string, id: string): () => ChangedVariable[] {
     const before = this.run(() => ({ ...this.env }));
     return () => {
       const after = this.run(() => ({ ...this.env }));
@@ -89,7 +89,7 @@ export class Variables {
         isOwn,
       );
       for (const name of names) this.#leftChanged.add(name);
-      return names.map((name) => ({ name, value: after[name], fixture }));
+      return names.map((name) => ({ name, value: after[name], fixture, id }));
     };
   }
 

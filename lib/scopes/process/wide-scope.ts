@@ -1,20 +1,20 @@
 import { definitionOf } from "../../builder/definitions";
 import { LastingScope } from "../../lifecycle/lasting-scope";
 import { remoteStep } from "../../lifecycle/remote-step";
-import type { ChangedVariable } from "../../lifecycle/scopes/remote";
+import type { Provenance } from "../../lifecycle/scopes/remote";
 import type { Asker, Awaited } from "../../lifecycle/steps/asker";
 import { drive } from "../../lifecycle/steps/coroutine";
 import type { Failure, LifecycleDependencies } from "../../lifecycle/steps/plan";
 import { StepExecution } from "../../lifecycle/steps/step-execution";
 import { TestAttempt } from "../../lifecycle/steps/test-attempt";
-import type { Step } from "../../model/context";
+import type { Site, Step } from "../../model/context";
 import type { Definition } from "../../model/definition";
 import { openReply, serializeData } from "../data";
-import { requestFor, type Ask } from "../protocol";
+import { fixtureId, requestFor, type Ask } from "../protocol";
 import { keyOf, type ProjectModules } from "./modules";
 
 export type Built =
-  | { readonly bytes: Uint8Array; readonly variables: readonly ChangedVariable[] }
+  | ({ readonly value: Uint8Array } & Provenance)
   | { readonly error: unknown; readonly chain: readonly Step[] };
 
 export interface ScopeHost {
@@ -34,10 +34,12 @@ export class WideScope {
   /** A worker's copies of run fixtures. */
   readonly #copies: LastingScope;
   readonly #lateCleanUps: Promise<unknown>[] = [];
+  /** By where each fixture was declared. */
+  readonly #ids: Map<Site, string> = new Map();
   readonly #bytes: Map<string, Uint8Array> = new Map();
-  /** For each fixture, what it and those that it asked for left changed. */
-  readonly #variables: Map<string, readonly ChangedVariable[]> = new Map();
-  readonly #inherited: WeakMap<Awaited, ChangedVariable[]> = new WeakMap();
+  /** For each fixture, those that it asked for, and what they all left changed. */
+  readonly #provenances: Map<string, Provenance> = new Map();
+  readonly #inherited: WeakMap<Awaited, Provenance[]> = new WeakMap();
   /** The projects that have each fixture's variables. They get them once, so as not to undo later changes. */
   readonly #informed: Map<string, Set<ProjectModules | undefined>> = new Map();
 
@@ -55,7 +57,7 @@ export class WideScope {
         this.#lateCleanUps.push(cleanUp.then((failures) => this.failures.push(...failures)));
       },
       definitionOf: (declaration): Definition => definitionOf(declaration, ""),
-      askWider: (definition, execution): Promise<unknown> => this.#ask(definition, execution),
+      askWider: (definition, execution, owner): Promise<unknown> => this.#ask(definition, execution, owner),
       enter: (call): unknown => {
         const project = host.projectOf(StepExecution.current?.step);
         return project ? project.variables.run(call) : call();
@@ -78,10 +80,15 @@ export class WideScope {
     const key = keyOf(definition);
     try {
       await this.#ask(definition, new StepExecution(asker, definition.step));
-      return { bytes: this.#bytes.get(key) as Uint8Array, variables: this.#variables.get(key) ?? [] };
+      return { value: this.#bytes.get(key) as Uint8Array, ...(this.#provenances.get(key) as Provenance) };
     } catch (error) {
       return { error, chain: asker.chainOf(error)?.slice(1) ?? [] };
     }
+  }
+
+  /** The ID of the fixture that a step belongs to. */
+  idOf(step: Step | undefined): string | undefined {
+    return step && this.#ids.get(step.site);
   }
 
   abort(): void {
@@ -93,12 +100,12 @@ export class WideScope {
     for (const cleanUp of this.#lateCleanUps) await cleanUp;
   }
 
-  #ask(definition: Definition, execution: Asker | undefined): Promise<unknown> {
+  #ask(definition: Definition, execution: Asker | undefined, owner?: Awaited): Promise<unknown> {
     const key = keyOf(definition);
     const asked =
       definition.scope === this.#scope.kind
-        ? this.#scope.ask(this.#localStep(definition), execution, globalThis, key)
-        : this.#copies.ask(this.#remoteStep(definition), execution, globalThis, key);
+        ? this.#scope.ask({ step: this.#localStep(definition), execution, owner, key }, globalThis)
+        : this.#copies.ask({ step: this.#remoteStep(definition), execution, key }, globalThis);
     // This comes before the asker goes on. The asker gets the promise itself, and with it any error.
     asked.then(
       () => this.#handOnVariables(key, execution),
@@ -110,19 +117,25 @@ export class WideScope {
   #localStep(definition: Definition): Step {
     const { step, name } = definition;
     const key = keyOf(definition);
+    const id = fixtureId({ ...definition, workerId: this.host.workerId });
+    this.#ids.set(step.site, id);
     const callback = async (t: unknown): Promise<unknown> => {
       const build = StepExecution.current?.build as Awaited;
       const project = this.host.projectOf(step);
       this.host.onBuildStart(step);
-      const ownChanges = project?.variables.watch(build, name);
+      const ownChanges = project?.variables.watch(build, name, id);
       const value = await step.callback.call(undefined, t);
       this.#bytes.set(key, serializeData(name, value));
-      const changes = new Map(this.#inherited.get(build)?.map((change) => [change.name, change]));
+      const asked = this.#inherited.get(build) ?? [];
+      const changes = new Map(
+        asked.flatMap(({ variables }) => variables).map((change) => [change.name, change]),
+      );
       for (const change of ownChanges?.() ?? []) {
         const inherited = changes.get(change.name);
         if (!inherited || inherited.value !== change.value) changes.set(change.name, change);
       }
-      this.#variables.set(key, [...changes.values()]);
+      const fixtures = new Set([id, ...asked.flatMap((each) => each.fixtures)]);
+      this.#provenances.set(key, { variables: [...changes.values()], fixtures: [...fixtures] });
       this.#informed.set(key, new Set([project]));
       return value;
     };
@@ -135,21 +148,23 @@ export class WideScope {
       project: project.config.id,
       environment: facts,
       workerId: undefined,
+      testFile: undefined,
+      isStrict: false,
     });
     return remoteStep(
       definition,
       async () => openReply(await this.host.askRun(request), global),
-      (variables) => this.#variables.set(keyOf(definition), variables),
+      ({ variables, fixtures }) => this.#provenances.set(keyOf(definition), { variables, fixtures }),
     );
   }
 
   #handOnVariables(key: string, execution: Asker | undefined): void {
-    const variables = this.#variables.get(key) ?? [];
+    const provenance = this.#provenances.get(key) as Provenance;
     const project = this.host.projectOf(execution?.step);
     if (execution?.build)
-      this.#inherited.set(execution.build, [...(this.#inherited.get(execution.build) ?? []), ...variables]);
+      this.#inherited.set(execution.build, [...(this.#inherited.get(execution.build) ?? []), provenance]);
     const informed = this.#informed.get(key) ?? new Set();
-    if (!informed.has(project)) project?.variables.adopt(variables);
+    if (!informed.has(project)) project?.variables.adopt(provenance.variables);
     this.#informed.set(key, informed.add(project));
   }
 }

@@ -1,16 +1,13 @@
 import { findTypeScript } from "../../typescript/config/installed";
 import type { GivenOptions } from "../../typescript/config/options";
+import {
+  refuseUnsupported,
+  tsJestGlobals,
+  type TsJestOptions,
+} from "../../typescript/config/ts-jest-options";
 import type { JestConfig } from "./settings";
 
 type Transforms = Readonly<Record<string, string | readonly [string, unknown?]>>;
-
-export interface TsJestOptions {
-  readonly tsconfig?: GivenOptions["tsconfig"] | boolean;
-  readonly isolatedModules?: boolean;
-  readonly diagnostics?: boolean | { readonly warnOnly?: boolean; readonly ignoreCodes?: unknown };
-  readonly astTransformers?: unknown;
-  readonly babelConfig?: unknown;
-}
 
 const TYPESCRIPT_FILES: string = "\\.(?:[cm]?ts|tsx)$";
 export const TS_JEST: RegExp = /(^|[/\\])ts-jest($|[/\\])/;
@@ -21,20 +18,14 @@ export function sendTypeScript(
   preset: JestConfig,
   rootDir: string,
   given: GivenOptions,
-  warn: (message: string) => void,
 ): Transforms {
   const own = config.transform as Transforms | undefined;
   const inherited = preset.transform as Transforms | undefined;
   const tsJest = Object.entries({ ...own, ...inherited, ...own })
     .map(([pattern, entry]) => ({ pattern, entry: [entry].flat() as [string, TsJestOptions?] }))
     .filter(({ pattern, entry }) => TS_JEST.test(entry[0]) && matchesAny(pattern, "ts", "tsx"));
-  const globals = config.globals as { "ts-jest"?: TsJestOptions } | undefined;
-  const before = tsJest.length > 0 ? { ...globals?.["ts-jest"], ...tsJest[0]?.entry[1] } : {};
-  for (const name of ["astTransformers", "babelConfig"] as const)
-    if (before[name])
-      warn(
-        `ts-jest's ${name} no longer applies to TypeScript. If you need it, remove the option typescript.`,
-      );
+  const before = tsJest.length > 0 ? { ...tsJestGlobals(config), ...tsJest[0]?.entry[1] } : {};
+  refuseUnsupported(before);
   const compiler = nativeCompilerIn(rootDir);
   const ours = [require.resolve("../../typescript"), { ...carriedOver(before), compiler, ...given }] as const;
   // Jest loads every transformer that is named, and ts-jest is slow to load.

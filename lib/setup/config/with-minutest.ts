@@ -78,7 +78,7 @@ function withSettings(
     if (isTeamsOwn(setting, value)) warn(costOf(setting, value));
     else result[setting.name] = setting.file;
   }
-  if (typescript) result.transform = sendTypeScript(config, preset, rootDir, typescript, warn);
+  if (typescript) result.transform = sendTypeScript(config, preset, rootDir, typescript);
   const projects = config.projects ?? preset.projects;
   if (Array.isArray(projects)) {
     result.projects = projects.map((project: unknown) =>
