@@ -40,7 +40,7 @@ const TSCONFIG = {
 // Windows has no named pipes in its file system.
 let mayRunWarm = process.platform !== "win32";
 // These look at the whole process or end it, and jest-junit keeps the folder that it was loaded in.
-const NEEDS_NEW_PROCESS = /^--(detect|forceExit|bail)|jest-junit/;
+const NEEDS_NEW_PROCESS = /^--(detect|forceExit|bail|testEnvironmentOptions)|jest-junit/;
 
 /** For a test file about signals, caches, leaks or loading, where what a process has done before matters. */
 function useNewProcesses() {

@@ -20,9 +20,11 @@ const TARGET_PROTOTYPE: object = {
 
 /** The parent's fixture with some more fields. Nothing is copied: each other member is read and written on the parent. */
 export function extend(parent: object, fields: object): object {
-  const target = Array.isArray(parent) ? [] : {};
+  const target: unknown = Array.isArray(parent)
+    ? Object.setPrototypeOf([], TARGET_PROTOTYPE)
+    : Object.create(TARGET_PROTOTYPE);
   const parts = new Extension(parent, fields);
-  const extended = new Proxy(Object.setPrototypeOf(target, TARGET_PROTOTYPE) as object, parts);
+  const extended = new Proxy(target as object, parts);
   extensions.set(extended, parts);
   return extended;
 }

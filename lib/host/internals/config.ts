@@ -1,4 +1,5 @@
 import type { Config } from "@jest/types";
+import path from "node:path";
 import { projectJest } from "../project-jest";
 
 interface Cli {
@@ -16,7 +17,10 @@ export function hasOptionsFlag(): boolean {
 export async function readProjectsAgain(): Promise<readonly Config.ProjectConfig[]> {
   try {
     const { fromCli, fromConfig } = projectJest();
-    const argv = { ...(await (fromCli("jest-cli") as Cli).buildArgv()) };
+    let cli = fromCli("jest-cli") as Partial<Cli>;
+    // Jest 29 does not export it.
+    if (!cli.buildArgv) cli = fromCli(path.join(fromCli.resolve("jest-cli"), "..", "run.js")) as Cli;
+    const argv = { ...(await (cli as Cli).buildArgv()) };
     delete argv.testEnvironmentOptions;
     delete argv["test-environment-options"];
     const { readConfigs } = fromConfig("jest-config") as typeof import("jest-config");
