@@ -17,7 +17,7 @@ function samplePeaks(pid, peaks) {
 }
 
 /** Runs a whole process. Its memory is the sum of the peaks of every process that it involved. */
-async function measure(directory, { args, proof, prepare }) {
+async function measure(directory, { args, proof, prepare, exitCode = 0 }) {
   prepare?.(directory);
   const logFile = path.join(directory, "..", "output.log");
   const log = fs.openSync(logFile, "w");
@@ -31,7 +31,7 @@ async function measure(directory, { args, proof, prepare }) {
   clearInterval(sampler);
   fs.closeSync(log);
   const output = fs.readFileSync(logFile, "utf8").slice(-3000);
-  if (status !== 0 || !output.includes(proof))
+  if (status !== exitCode || !output.includes(proof))
     throw new Error(`A run did not end with "${proof}":\n${output}`);
   return { seconds, megabytes: peaks.size > 0 ? [...peaks.values()].reduce((a, b) => a + b) : NaN };
 }

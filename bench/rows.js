@@ -168,6 +168,12 @@ const watcherRow = (option, minutest) => ({
   sides: () => [minutest, {}].map((options) => jest(withOptions(options), LARGE_FIXTURES, 120)),
 });
 
+const FAILING_FIXTURE = `for (let n = 0; n < 200; n++) process.env["SECRET_" + n] = "a-value-of-" + n + "-" + Math.sin(n);
+const rows = () => Array.from({ length: 80_000 }, (_, id) => ({ id, text: String(id).padEnd(100, "x") }));
+require("minutest-jest").rootContext("rows", rows, ({ test }) => {
+  for (let n = 0; n < 10; n++) test("t" + n, () => false);
+});`;
+
 /** `time` and `memory` are the highest ratios that meet the target. */
 module.exports = [
   ...OLD_SUITES.flatMap((suite) => oldSuiteRows(suite).slice(0, suite.files > 1 ? 2 : 1)),
@@ -240,6 +246,16 @@ module.exports = [
     peer: "the function form",
     time: 1.05,
     sides: () => [true, false].map((asFields) => ours(suites.derived(10_000, asFields), 10_000)),
+  },
+  {
+    work: "ten failures with a fixture of 8 MB and 200 variables",
+    peer: "the same with showFixture: false",
+    sides: () =>
+      [{}, { showFixture: false }].map((options) => ({
+        ...jest(withOptions(options), FAILING_FIXTURE),
+        proof: "10 failed, 10 total",
+        exitCode: 1,
+      })),
   },
   watcherRow('logs: "failed"', { logs: "failed" }),
   watcherRow("detectOpenResources", { detectOpenResources: true }),

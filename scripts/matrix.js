@@ -200,7 +200,7 @@ try {
       return /no-focused-tests\n+.*1 problem/.test(npx("eslint", ".").stdout);
     });
   }
-  check("Manual: ESLint 8 with .eslintrc passes once the remedy of migrate --verify is applied", () => {
+  check("Manual: ESLint 8 with .eslintrc passes once the remedy of migrate --write is applied", () => {
     const config = (overrides) =>
       `{ "extends": "plugin:jest/recommended", "env": { "es2022": true }, "overrides": [${overrides}] }`;
     const npx = projectWith("eslintrc", ["jest", "eslint@8", "eslint-plugin-jest", "typescript@5", tarball], {
@@ -209,7 +209,7 @@ try {
       "a.test.js": manual["before.test.ts"].replace(": Map<string, number>", ""),
     });
     const [, remedy = ""] =
-      /"overrides".*\n(.*)/.exec(npx("minutest-jest", "migrate", "--write", "--verify").stdout) ?? [];
+      /"overrides".*\n(.*)/.exec(npx("minutest-jest", "migrate", "--write").stdout) ?? [];
     if (npx("eslint", "a.test.js").passed) return false;
     npx.write({ ".eslintrc.json": config(remedy) });
     return npx("eslint", "a.test.js").passed;

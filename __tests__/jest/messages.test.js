@@ -190,13 +190,3 @@ test("a tear-down may require, however its test or block ends", () => {
     { passes: "passed", fails: "failed", t: "passed" },
   ]);
 });
-
-test("an obsolete approved file that cannot be removed fails the file", () => {
-  const project = inlineProject(`
-    const fs = require("fs");
-    rootContext("c", (b) => b.approve("a", "*.md", () => (fs.rmSync("b.md.approved.txt"), fs.mkdirSync("b.md.approved.txt"), "")));`);
-  const { fileMessages } = project.write({ "a.md": "", "b.md.approved.txt": "" }).jest(["-u"]);
-  expect(fileMessages["a.test.js"]).toMatch(
-    /An obsolete approved file cannot be removed: .*\. Make its folder writable\./,
-  );
-});

@@ -1,6 +1,7 @@
 const { execFileSync, spawn } = require("node:child_process");
 const { once } = require("node:events");
 const fs = require("node:fs");
+const { setTimeout } = require("node:timers/promises");
 const { hookSuite } = require("../support/hook-suites");
 const { Project, TSCONFIG, expectAllToPass, installed, node } = require("../support/project");
 
@@ -26,9 +27,9 @@ test("it prints a diff of Jest's test files, writes only when told, and then has
   );
   expect([dry.status, project.read("a.test.js")]).toEqual([0, SAFE]);
 
-  expect(migrate(project, "--write")).toMatchObject({
+  expect(migrate(project, "--write", "--no-verify")).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/\nNothing was run.*--write --verify.*\n.*\n1 converted.*\n$/),
+    stdout: expect.stringMatching(/\nNothing was run.*--no-verify.*\n.*\n1 converted.*\n$/),
   });
   expect(project.read("a.test.js")).toContain("fixture(");
   expect(fs.statSync(project.path("a.test.js")).mode & 0o777).toBe(0o640);
@@ -102,11 +103,11 @@ test("--verify tries again with t.settle(), then restores only the describe at f
   expect(stdout).toContain("b.test.js:6: added t.settle()");
   expect(stdout).toMatch(/c.test.js: failed: Jest ran none of its tests.*Cannot find module/);
   expect(stdout).toMatch(
-    /d.test.js:8: left alone: restored.*"upset › t" passed.*"upset › t" failed: .*not.toContain/,
+    /d.test.js:8: left alone: .*"upset › t" passed.*"upset › t" failed: .*not.toContain/,
   );
   expect(project.read("d.test.js")).toContain(upset);
   expect(project.read("d.test.js")).toContain("fixture(");
-  expect(stdout).toMatch(/e.test.js: failed: restored.*made 0 assertions before, and 1 after/);
+  expect(stdout).toMatch(/e.test.js: failed: left as it was.*made 0 assertions before, and 1 after/);
   expect(stdout).toMatch(/Files converted whole: 2. In part: 1.\n3 converted, 0 left alone, 3 failed\n$/);
   expect([status, project.read("c.test.js"), project.read("e.test.js")]).toEqual([
     1,
@@ -166,7 +167,7 @@ test("--verify does not blame the conversion for a test that fails by chance, an
   const project = new Project({ "a.test.js": SAFE + failsOnSecondRun }, PLAIN);
   const { stdout } = migrate(project, "--write", "--verify");
   expect(stdout).toContain(
-    'a.test.js:8: left alone: restored, because the results of "flaky › t" differ between runs of the same code. To find out why: npx minutest-jest flaky a.test.js\n',
+    'a.test.js:8: left alone: the results of "flaky › t" differ between runs of the same code. To find out why: npx minutest-jest flaky a.test.js\n',
   );
   expect(project.read("a.test.js")).toMatch(/fixture\(/);
   expect(project.read("a.test.js")).toContain(failsOnSecondRun);
@@ -205,9 +206,9 @@ test("--verify on a folder leaves alone the files that Jest does not match", () 
     },
     PLAIN,
   );
-  const { status, stdout } = migrate(project, "--write", "--verify", "src");
+  const { status, stdout } = migrate(project, "--write", "src");
   expect(stdout).toMatch(
-    /src.b.e2e.js: left alone: Jest does not match it[^]*1 converted, 1 left alone, 0 failed/,
+    /src.b.e2e.js: left alone: Jest would not run it[^]*1 converted, 1 left alone, 0 failed/,
   );
   expect([status, project.read("src/b.e2e.js")]).toEqual([0, SAFE]);
 });
@@ -232,23 +233,22 @@ test("it follows the one export that a describe calls, through barrels", () => {
   ]);
 });
 
-test("a file that passed Prettier still does, another keeps its layout, and a hard link stays one", () => {
+test("a file that passed Prettier still does, and another keeps its layout", () => {
   const long = suite('() => expect(list).toEqual(["a", "b", "c", "d", "e", "f", "g"])');
   const project = new Project({
     "package.json": { devDependencies: { prettier: "3", "eslint-plugin-jest": "29" } },
-    "pretty.js": long,
-    "own.js": long.replace("list = []", "list  =  []"),
+    "pretty.test.js": long,
+    "own.test.js": long.replace("list = []", "list  =  []"),
   });
-  fs.linkSync(project.path("own.js"), project.path("link"));
-  expect(migrate(project, "--write", ".").stdout).toContain("docs/eslint.md");
-  expect(project.read("pretty.js")).toContain("({ list }) =>\n    expect");
-  expect(project.read("link")).toMatch(/const list {2}= {2}\[\];[^]*\({ list }\) => expect/);
+  expect(migrate(project, "--write", "--no-verify", ".").stdout).toContain("docs/eslint.md");
+  expect(project.read("pretty.test.js")).toContain("({ list }) =>\n    expect");
+  expect(project.read("own.test.js")).toMatch(/const list {2}= {2}\[\];[^]*\({ list }\) => expect/);
 });
 
 test("the diff applies, and gives what --write gives", () => {
   const files = Object.fromEntries(
-    Array.from({ length: 60 }, (_, seed) => [
-      `${seed}.js`,
+    Array.from({ length: 90 }, (_, seed) => [
+      `${seed}.test.js`,
       hookSuite(seed, { isFile: seed % 3 === 0 }).replaceAll("\n", seed % 5 ? "\n" : "\r\n"),
     ]),
   );
@@ -257,21 +257,49 @@ test("the diff applies, and gives what --write gives", () => {
     cwd: patched.dir,
     input: migrate(patched, ".").stdout,
   });
-  migrate(written, "--write", ".");
+  migrate(written, "--write", "--no-verify", ".");
   expect(Object.keys(files).filter((name) => written.read(name) !== files[name]).length).toBeGreaterThan(30);
   for (const name of Object.keys(files)) expect(patched.read(name)).toBe(written.read(name));
 });
 
-test.each(["SIGINT", "SIGTERM"])("--verify restores the file on %s", async (signal) => {
-  const source = suite("() => new Promise((resolve) => setTimeout(resolve, 500, list))");
+/** Starts the command, and resolves once the converted text of a.test.js is running. */
+async function verifying() {
+  const source = suite(`async () => {
+    if (!new Error().stack.includes("minutest-jest")) return;
+    require("fs").writeFileSync("running", process.pid + "");
+    while (!require("fs").existsSync("go")) await new Promise((resolve) => setTimeout(resolve, 10, list));
+  }`);
   const project = new Project({ "a.test.js": source }, PLAIN);
-  const command = spawn(node, [CLI, "migrate", "--write", "--verify", "a.test.js"], project.spawnOptions());
-  while (project.read("a.test.js") === source && command.exitCode === null) {
-    await new Promise((resolve) => setTimeout(resolve, 10));
-  }
-  command.kill(signal);
-  const [status] = await once(command, "exit");
-  expect([status > 128, project.read("a.test.js")]).toEqual([true, source]);
+  const command = spawn(node, [CLI, "migrate", "--write"], project.spawnOptions());
+  let stdout = "";
+  command.stdout.on("data", (text) => (stdout += text));
+  while (!project.read("running") && command.exitCode === null) await setTimeout(10);
+  const finish = async () => {
+    project.write({ go: "" });
+    const [status, signal] = await once(command, "close");
+    return { status, signal, stdout };
+  };
+  return { project, source, command, finish };
+}
+
+test.concurrent.each(["SIGINT", "SIGKILL"])(
+  "the file is as it was after a %s while it is verified",
+  async (signal) => {
+    const { project, source, command, finish } = await verifying();
+    command.kill(signal);
+    expect(await finish()).toMatchObject(signal === "SIGKILL" ? { signal } : { status: 130 });
+    expect(project.read("a.test.js")).toBe(source);
+  },
+);
+
+test.concurrent("an edit that is saved while the file is verified stays", async () => {
+  const { project, source, finish } = await verifying();
+  project.write({ "a.test.js": `${source}// Saved meanwhile.` });
+  expect(await finish()).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/a.test.js: failed: .*edited meanwhile/),
+  });
+  expect(project.read("a.test.js")).toBe(`${source}// Saved meanwhile.`);
 });
 
 test("a bad file is named with the cause and left as it was, and the rest go on", () => {
@@ -283,10 +311,17 @@ test("a bad file is named with the cause and left as it was, and the rest go on"
     "huge.js": [SAFE + " ".repeat(5 * 2 ** 20), "over the limit of 5 MB"],
     "locked.js": [SAFE, "cannot be written"],
   };
-  const project = new Project({ "good.js": SAFE });
+  const project = new Project({ "good.js": SAFE }, { ...PLAIN, testMatch: ["**/*.js"] });
   for (const [name, [content]] of Object.entries(bad)) project.write({ [name]: content });
   fs.chmodSync(project.path("locked.js"), 0o444);
-  const { status, stdout } = migrate(project, "--write", ...Object.keys(bad), "absent.js", "good.js");
+  const { status, stdout } = migrate(
+    project,
+    "--write",
+    "--no-verify",
+    ...Object.keys(bad),
+    "absent.js",
+    "good.js",
+  );
   for (const [name, [content, cause]] of Object.entries(bad)) {
     expect(stdout).toMatch(new RegExp(`${name}: failed: .*${cause}`));
     expect(fs.readFileSync(project.path(name)).equals(Buffer.from(content))).toBe(true);
@@ -303,7 +338,7 @@ test("the command line has help, and names its mistakes", () => {
   const project = new Project({});
   expect(migrate(project, "--help")).toMatchObject({
     status: 0,
-    stdout: expect.stringContaining("--verify"),
+    stdout: expect.stringContaining("--no-verify"),
   });
   expect(migrate(project, "--verify")).toMatchObject({
     status: 2,

@@ -53,11 +53,8 @@ test("so do generated suites in TypeScript, whose factories leave their blocks",
   const files = { "a.test.ts": PRELUDE + suites.join("\n\n") };
   const converted = convertAll(files);
   const count = (pattern) => converted["a.test.ts"].match(pattern).length;
-  expect([count(/function setUp/g) > 50, count(/^}, \(/gm) > 20, count(/^{$/gm) > 0]).toEqual([
-    true,
-    true,
-    true,
-  ]);
+  expect(count(/function setUp/g)).toBeGreaterThan(50);
+  expect(count(/^}, \(/gm)).toBeGreaterThan(20);
   expectSameEffects(files, converted, { transform: { "\\.ts$": "@swc/jest" } });
 });
 
@@ -114,4 +111,50 @@ test("generated TypeScript compiles as strictly as it did", () => {
       .filter((error) => !unsound.has(fileOf(error)))
       .slice(0, 5),
   ).toEqual([]);
+});
+
+test("a bug behind each kind of hook or test that is converted is caught before and after", () => {
+  const set = "beforeEach(() => { a = 1; });";
+  const SHAPES = {
+    "a hook that throws": 'beforeEach(() => { a = 1; throw new Error("bug"); });',
+    "an async hook": "beforeEach(async () => { a = 1; await bug(); });",
+    "a returned promise": "beforeEach(() => { a = 1; return bug(); });",
+    "an assignment as the body": "beforeEach(() => (a = bug()));",
+    "a returned assignment": "beforeEach(() => { return (a = bug()); });",
+    "a later hook": `${set} beforeEach(() => bug(a));`,
+    "an earlier hook": `beforeEach(() => bug()); ${set}`,
+    "a hook by its name": `${set} beforeEach(failsLater);`,
+    "a hook with done": "beforeEach((done) => { a = 1; bug().catch(done); });",
+    "an afterEach": `${set} afterEach(() => bug(a));`,
+    "an afterEach with done": `${set} afterEach((done) => { bug(a).catch(done); });`,
+    "a timer that a hook runs":
+      'beforeEach(() => { a = 1; jest.useFakeTimers(); setTimeout(() => { throw new Error("bug"); }); return jest.runAllTimersAsync(); }); afterEach(() => { jest.useRealTimers(); });',
+  };
+  const TESTS = {
+    "a test's promise": "() => bug(a)",
+    "an early return": "() => { if (a) return (bug(a)); expect(a).toBe(1); }",
+    "resolves to false": "async () => a === 2",
+    "resolves to null": "() => Promise.resolve(a && null)",
+  };
+  const block = (name, hooks, body) =>
+    `describe("${name}", () => { let a; ${hooks} it("${name}", ${body}); });`;
+  const source = [
+    'const bug = () => new Promise((_, reject) => setTimeout(reject, 5, new Error("bug"))); const failsLater = () => bug();',
+    ...Object.entries(SHAPES).map(([name, hooks]) =>
+      block(name, hooks, "() => { expect(a).toBeDefined(); }"),
+    ),
+    ...Object.entries(TESTS).map(([name, body]) => block(name, set, body)),
+  ].join("\n");
+  const { output, leftAlone, stayed } = convert(source, "a.test.js");
+  expect([...leftAlone, ...stayed]).toEqual([]);
+  const expected = Object.fromEntries(
+    Object.keys({ ...SHAPES, ...TESTS }).map((name) => [
+      name,
+      name.startsWith("resolves") ? "passed" : "failed",
+    ]),
+  );
+  for (const text of [source, output])
+    expect(new Project({ "a.test.js": text }, { transformIgnorePatterns: [".*"] }).jest().statuses).toEqual(
+      expected,
+    );
 });

@@ -4,7 +4,7 @@ const { convert } = require("../../dist/migrate/convert");
 
 const suite = (body, setUp = "a = make();") =>
   `describe("d", () => {\n  let a;\n  beforeEach(() => {\n    ${setUp}\n  });\n  ${body}\n});\n`;
-const SIMPLE = suite('it("t", () => use(a));');
+const SIMPLE = suite('it("t", () => expect(a));');
 
 test("nested variables, several hooks, helpers and tables read as a person would write them", () => {
   const source = `import { afterEach, beforeEach, describe, expect, it } from "@jest/globals";
@@ -81,14 +81,14 @@ describe("d", ({ fixture, it }) => {
     const a = make();
     return { a };
   });
-  it("t", ({ a }) => use(a));
+  it("t", ({ a }) => expect(a));
 });
 `),
   );
 });
 
 test("a file's own beforeEach moves into its only describe", () => {
-  const source = `let a;\n\nbeforeEach(() => {\n  a = make();\n});\n\ndescribe("d", () => {\n  it("t", () => <A a={a} />);\n});\n`;
+  const source = `let a;\n\nbeforeEach(() => {\n  a = make();\n});\n\ndescribe("d", () => {\n  it("t", () => expect(<A a={a} />));\n});\n`;
   expect(convert(source, "a.test.jsx", true).output).toBe(`import { describe } from "minutest-jest";
 
 describe("d", ({ fixture, it }) => {
@@ -97,7 +97,7 @@ describe("d", ({ fixture, it }) => {
     return { a };
   });
 
-  it("t", ({ a }) => <A a={a} />);
+  it("t", ({ a }) => expect(<A a={a} />));
 });
 `);
 });
@@ -141,7 +141,7 @@ test.each([
 ])("a variable stays, and the others move: %s (%#)", (reason, source) => {
   const withOther = source.replace(
     "let a;",
-    'let a, b;\n  beforeEach(() => {\n    b = 1;\n  });\n  it("b", () => use(b));',
+    'let a, b;\n  beforeEach(() => {\n    b = 1;\n  });\n  it("b", () => expect(b));',
   );
   const { output, stayed } = convert(withOther, "a.test.js");
   expect(stayed).toEqual([{ line: 2, reason: expect.stringMatching(new RegExp(`^"a" .*${reason}`)) }]);
@@ -221,7 +221,7 @@ test.each([
   [
     "a helper that is handed the fixture",
     suite('const get = () => a;\n  it("t", () => use(get()));'),
-    /get = \({ a }\) => a;[^]*\(given\) => use\(get\(given\)\)/,
+    /get = \({ a }\) => a;[^]*\(given\) => { await use\(get\(given\)\)/,
   ],
   [
     "shared examples under a block that assigns anew",
@@ -250,11 +250,11 @@ beforeEach(() => {
 
 afterEach(() => z.reset());
 
-test("top", () => use(a, \`
+test("top", () => expect(a, \`
 kept\`));
 
 describe("d", () => {
-  it("t", () => make(a));
+  it("t", () => expect(make(a)));
 });
 `;
   expect(convert(source, "a.test.ts").output).toBe(`import { rootContext } from "minutest-jest";
@@ -266,11 +266,11 @@ afterEach(() => z.reset());
 rootContext<{ a: string[] }>(({ fixture, test, it }) => {
   fixture(() => ({ a: [] }));
 
-  test("top", ({ a }) => use(a, \`
+  test("top", ({ a }) => expect(a, \`
 kept\`));
 
   describe("d", () => {
-    it("t", ({ a }) => make(a));
+    it("t", ({ a }) => expect(make(a)));
   });
 });
 `);
@@ -286,12 +286,21 @@ test.each([
   expect(faultIn(parseSource(SIMPLE, "a.ts"), output, "a.ts", new Set(["a"]))).toContain(fault);
 });
 
-test("a hook whose whole body is an assignment converts, and still awaits a promise that Jest awaited", () => {
-  const terse = (source) => source.replace("{\n    a = make();\n  }", "(a = make())");
-  expect(convert(terse(SIMPLE), "a.test.js").output).toBe(convert(SIMPLE, "a.test.js").output);
-  expect(convert(terse(suite('it("t", async () => use(await a));')), "a.test.js").output).toContain(
-    "await (a = make());",
-  );
+test("a hook whose whole body is an assignment converts, and awaits a value that may be a promise", () => {
+  const terse = (value) => convert(SIMPLE.replace("{\n    a = make();\n  }", `(a = ${value})`), "a.test.js");
+  expect(terse("[]").output).toBe(convert(SIMPLE.replace("make()", "[]"), "a.test.js").output);
+  expect(terse("make()").output).toMatch(/const a = make\(\);\s+await a;/);
+});
+
+test.each([
+  ["it has a .only", 'it.only("t", () => expect(a));'],
+  ["it has a .only", 'fdescribe("e", () => { it("t", () => expect(a)); });'],
+  ["an assertion is not awaited", 'it("t", () => { expect(a).rejects.toThrow(); });'],
+  ["a test returns a value", 'it("t", () => a === 1);'],
+])("a describe is left alone and named where %s (%#)", (reason, test) => {
+  const { output, leftAlone } = convert(suite(test), "a.test.js");
+  expect(output).toBe(suite(test));
+  expect(leftAlone).toEqual([{ line: 1, reason: expect.stringContaining(reason) }]);
 });
 
 const FILE_HOOK = `let a;

@@ -87,7 +87,7 @@ test("what a factory needs from its block goes ahead of it, with its comments, a
     converted(`describe("d", () => {
   /** A row. */
   type Row = string[];
-  const width = 2; // cells
+  function width() { return 2; } // cells
   const unused = 1;
   let row: Row;
 
@@ -95,14 +95,14 @@ test("what a factory needs from its block goes ahead of it, with its comments, a
   beforeEach(() => {
     row = split(\`a
       b\`, width);
-  }, width * 1000);
+  }, width() * 1000);
 
-  it("t", () => use(row, unused));
+  it("t", () => expect(row, unused));
 });
 `),
   ).toBe(`/** A row. */
 type Row = string[];
-const width = 2; // cells
+function width() { return 2; } // cells
 
 // Fresh each time.
 function setUp() {
@@ -114,8 +114,8 @@ function setUp() {
 describe("d", setUp, ({ it }) => {
   const unused = 1;
 
-  it("t", ({ row }) => use(row, unused));
-}, width * 1000);
+  it("t", ({ row }) => expect(row, unused));
+}, width() * 1000);
 `);
 });
 
@@ -130,16 +130,10 @@ const needing = (declarations) => `describe("d", () => {
 `;
 
 test.each([
-  ["code that it followed", needing("prepare();\n  const width = measure();")],
-  [
-    "a mock that is hoisted above it",
-    needing('const width = require("w");\n  afterAll(stop);\n  jest.mock("w");'),
-  ],
-  ["a name outside", `const width = 1;\n${needing("const width = 2;")}`],
-])("a root states its type where a declaration would pass %s", (_, source) => {
-  expect(converted(source.replace("prepare();", "jest.resetModules();"))).toContain(
-    'describe<{ row: Row }>("d", ({ fixture, it })',
-  );
+  ["a variable", needing("const width = 2;")],
+  ["a name that is taken outside", `const width = 1;\n${needing("function width() {}")}`],
+])("a root states its type where its factory needs %s", (_, source) => {
+  expect(converted(source)).toContain('describe<{ row: Row }>("d", ({ fixture, it })');
 });
 
 test("a factory stays inside a region that a comment opens, and above a comment on its describe", () => {
@@ -154,19 +148,6 @@ test.each([
 ])("what only typed done is no longer imported: %s", (line, left) => {
   const source = `import "./first";\n${line}\n${needing('it("u", (done: Done) => done());')}`;
   expect(convert(source, "a.test.ts").output).toContain(`import "./first";\n${left}// Waits`);
-});
-
-test("sibling blocks that declare one name each keep it to themselves", () => {
-  const inner = (width) => needing(`const width = ${width};`).replace(/^(?=.)/gm, "  ");
-  const above = 'let size = 0;\n  beforeEach(() => {\n    size = 1;\n  });\n  it("s", () => use(size));';
-  expect(converted(`describe("outer", () => {\n  ${above}\n${inner(1)}${inner(2)}});\n`)).toContain(`  {
-    const width = 2;
-
-    describe("d", { row: (): Row => make(width) }, ({ it }) => {
-      it("t", ({ row }) => use(row));
-    });
-  }
-});`);
 });
 
 const belowShelf = (declarations, setUp, body = "use(a, b)") => `describe("outer", () => {
@@ -188,12 +169,12 @@ const belowShelf = (declarations, setUp, body = "use(a, b)") => `describe("outer
 });
 `;
 
-test("a name that only a neighbouring test has for itself needs no braces", () => {
+test("a name that only a neighbouring test has for itself does not keep a function in its block", () => {
   const output = converted(
-    belowShelf('const fruit = "apple";\n    let a: number;', "a = shelf.push(fruit);", "use(a)"),
+    belowShelf("function fruit() {}\n    let a: number;", "a = shelf.push(fruit);", "expect(a)"),
   );
   expect(output).toContain(
-    '  });\n  const fruit = "apple";\n\n  describe("inner", { a: ({ shelf }): number => shelf.push(fruit) }, ({ it }) => {',
+    '  });\n  function fruit() {}\n\n  describe("inner", { a: ({ shelf }): number => shelf.push(fruit) }, ({ it }) => {',
   );
 });
 

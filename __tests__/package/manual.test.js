@@ -63,7 +63,7 @@ test("each link leads to a heading, a page or an example of the installed packag
   const dead = links.filter(({ page, link }) => {
     const [file, anchor] = link.split("#");
     const text = pages.get(file ? path.posix.join(page, "..", file) : page);
-    if (file.endsWith("examples/move-into"))
+    if (file.endsWith("examples/move-into") || file.endsWith("CHANGELOG.md"))
       return !fs.existsSync(path.join(__dirname, "..", "..", page, "..", file));
     return !text || (anchor && !anchorsOf(text).includes(anchor));
   });

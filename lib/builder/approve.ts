@@ -97,7 +97,7 @@ function sampleBody(
           site,
           "The body of approve() returned nothing, so there is nothing to approve. Return the output for its input.",
         );
-      approveValue(attempt, input.approvedFile, result, site);
+      approveValue(attempt, { file: input.approvedFile, value: result, site, isNamedByTest: false });
     };
     const result = callback.call(fixture, fixture, input.read(), t);
     return isThenable(result) ? Promise.resolve(result).then(check) : check(result);

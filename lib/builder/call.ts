@@ -9,6 +9,7 @@ import {
   type OptionRule,
   type OptionRules,
 } from "../util/options";
+import { variableMask } from "../util/variable-mask";
 
 const TIMEOUT: OptionRule = { ...MILLISECONDS, wanted: "a number of milliseconds, or { timeout }" };
 const RETRIES: OptionRule = wholeNumberFrom(0);
@@ -19,7 +20,9 @@ interface TestLimits {
 }
 
 function brief(value: unknown): string {
-  const text = inspect(value, { depth: 0, maxArrayLength: 3, maxStringLength: 40, breakLength: Infinity });
+  const text = variableMask()(
+    inspect(value, { depth: 0, maxArrayLength: 3, maxStringLength: 40, breakLength: Infinity }),
+  );
   return text.length > 80 ? `${text.slice(0, 80)}…` : text;
 }
 

@@ -1,5 +1,6 @@
 import * as fc from "fast-check";
 import { inertCopy, Verbatim } from "../diagnostics/inert-copy";
+import { variableMask } from "../util/variable-mask";
 import { asCode } from "./as-code";
 import { assignments, namedValues, type CaseRunner } from "./case-runner";
 import type { Rule, RuleCall } from "./rules";
@@ -30,7 +31,11 @@ export function namedValuesForm(sources: Readonly<Record<string, unknown>>): Cas
     describe(runner, values): () => CaseDescription {
       const copies = copiesOf(values);
       const example = asCode(Object.fromEntries(names.map((name, at) => [name, values[at]])));
-      return () => ({ heading: `Failed for ${assignments(runner, names, copies())}`, example });
+      return () => ({
+        heading: `Failed for ${assignments(runner, names, copies())}`,
+        // An example with a secret masked would be of no use.
+        example: example && variableMask()(example) === example ? example : undefined,
+      });
     },
   };
 }

@@ -1,5 +1,6 @@
 import { realpathSync } from "node:fs";
 import { parseArgs } from "node:util";
+import { variableMask } from "../util/variable-mask";
 import { readFlakyOptions } from "./flaky/options";
 
 const HELP: string = `Usage: minutest-jest init [--typescript] [--dry-run] [--config <file>]
@@ -15,9 +16,9 @@ migrate turns let and beforeEach into fixtures, wherever that cannot change what
 With no path, it takes the project's test files as Jest lists them.
 Without --write, it prints a unified diff and writes nothing.
 
-  --write          Apply the changes
-  --verify         With --write: run, compile and lint each file before and after,
-                   and restore any describe whose results differ
+  --write          Run and compile each file with and without its change,
+                   and apply the change to each describe whose results are the same
+  --no-verify      With --write: apply the changes without running anything
 
 flaky finds the tests that depend on their order or on chance, and says why.
 It takes Jest's path patterns, -t, --seed and --maxWorkers.
@@ -57,6 +58,7 @@ function commandFor(args: string[]): Command {
     options: {
       write: { type: "boolean" },
       verify: { type: "boolean" },
+      "no-verify": { type: "boolean" },
       "dry-run": { type: "boolean" },
       typescript: { type: "boolean" },
       config: { type: "string" },
@@ -85,7 +87,7 @@ function commandFor(args: string[]): Command {
       (await import("./flaky/flaky.js")).flaky(options).catch((error: unknown) => fail(error, 2));
   }
   if (name === "init") {
-    if (write || verify)
+    if (write || verify || values["no-verify"])
       throw new Error("--write and --verify belong to migrate. init writes unless it gets --dry-run.");
     if (paths.length > 0)
       throw new Error("init takes no path. Run it in the project's folder, or use --config.");
@@ -97,13 +99,22 @@ function commandFor(args: string[]): Command {
     );
   if (dryRun) throw new Error("--dry-run belongs to init. migrate writes nothing unless it gets --write.");
   if (typescript) throw new Error("--typescript belongs to init.");
-  if (verify && !write) throw new Error("--verify runs the converted files, so it needs --write.");
+  const skipsCheck = values["no-verify"] ?? false;
+  if (verify && skipsCheck)
+    throw new Error("--verify and --no-verify say the opposite. Leave one of them out.");
+  if ((verify || skipsCheck) && !write)
+    throw new Error(`--${verify ? "" : "no-"}verify needs --write, without which nothing is run or written.`);
   return async () =>
-    (await import("../migrate/command/migrate.js")).migrate({ paths, write, verify, config });
+    (await import("../migrate/command/migrate.js")).migrate({
+      paths,
+      write,
+      verify: write && !skipsCheck,
+      config,
+    });
 }
 
 function fail(error: unknown, exitCode: number, advice: string = ""): number {
-  process.stderr.write(`minutest-jest: ${(error as Error).message}\n${advice}`);
+  process.stderr.write(`minutest-jest: ${variableMask()((error as Error).message)}\n${advice}`);
   return exitCode;
 }
 

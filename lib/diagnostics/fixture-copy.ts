@@ -1,10 +1,10 @@
 import { types } from "node:util";
 import { mockStateOf } from "../host/internals/mocks";
 import { htmlOf, maskHtml } from "./html";
-import { Copier, Outline, Verbatim, type Limits } from "./inert-copy";
+import { Copier, Outline, Verbatim } from "./inert-copy";
 import { EMITTER_FIELDS, isMachinery, labelsOf, wrappedDataOf } from "./machinery";
 import { className, ownValue } from "../util/reflection";
-import { isSecretKey, MASKED } from "./secrets";
+import { isSecretName, MASKED } from "../util/secret-names";
 
 /** One field of an object, before it is copied. */
 export type Field = readonly [key: string, value: unknown];
@@ -16,13 +16,6 @@ const QUERY: RegExp = /^(get|query|find)(All)?By[A-Z]/;
 
 /** Copies a fixture for the reader of a failure: secrets are masked, and libraries' machinery is left out. */
 export class FixtureCopier extends Copier {
-  constructor(
-    limits: Limits,
-    private readonly mask: (text: string) => string,
-  ) {
-    super(limits);
-  }
-
   override copy(value: unknown, depth: number): unknown {
     const mock = typeof value === "function" && !types.isProxy(value) ? mockStateOf(value) : undefined;
     if (!mock) return super.copy(value, depth);
@@ -41,10 +34,12 @@ export class FixtureCopier extends Copier {
       const follows = (index: number): boolean =>
         typeof args[index - 1] === "string" &&
         /^[\w-]+$/.test(args[index - 1] as string) &&
-        isSecretKey(args[index - 1] as string);
+        isSecretName(args[index - 1] as string);
       outline.entries.push({
         value: this.copy(
-          args.map((arg, index) => (isSecretKey(name) || follows(index) ? MASK : arg)),
+          args.map((arg, index) =>
+            typeof arg === "string" && (isSecretName(name) || follows(index)) ? MASK : arg,
+          ),
           depth,
         ),
       });
@@ -73,21 +68,12 @@ export class FixtureCopier extends Copier {
     const areMany = functions.length > MOST_FUNCTIONS_LISTED_APART;
     const kept = fields
       .filter((field) => !areMany || !isPlainFunction(field))
-      .map(([key, item]): Field => [key, this.hides(key) ? MASK : withoutRepeat(value, key, item)]);
+      .map(([key, item]): Field => [key, this.hides(key, item) ? MASK : withoutRepeat(value, key, item)]);
     return areMany ? [...kept, ["…", listOf(functions)]] : kept;
   }
 
-  protected override hides(key: unknown): boolean {
-    return typeof key === "string" && isSecretKey(key);
-  }
-
-  protected override shortened(
-    text: string,
-    longest: number = this.limits.longestString,
-    length: number = text.length,
-  ): string {
-    // Masked before it is cut, or the cut could leave half a password unrecognised.
-    return super.shortened(this.mask(text.slice(0, longest + 1000)), longest, length);
+  protected override hides(key: unknown, value: unknown): boolean {
+    return typeof key === "string" && typeof value === "string" && isSecretName(key);
   }
 }
 

@@ -49,7 +49,9 @@ export function layOutFixture(fixture: unknown, print: Print): string {
       : limits.width === brief.width
         ? `${flat.slice(0, longest)}…`
         : print(copy, false);
-    return isRecord ? `${print(key.slice(0, 100), true)}: ${body},`.replace(/^/gm, "  ") : body;
+    return isRecord
+      ? `${print(mask(key.slice(0, 1000)).slice(0, 100), true)}: ${body},`.replace(/^/gm, "  ")
+      : body;
   };
   const texts = shown.map((field) => render(field, brief));
   // The user's own data is more often plain than a library's objects are.

@@ -1,5 +1,5 @@
 import { functionName, ownValue, prototypeChain } from "../util/reflection";
-import { isSecretKey, MASKED } from "./secrets";
+import { isSecretName, MASKED } from "../util/secret-names";
 
 const TAG: RegExp = /<([a-z][\w-]*)((?:\s[^\s=>]+="[^"]*")*)>([^<]*)/gi;
 const ATTRIBUTE: RegExp = /(\s([^\s=>]+)=")([^"]*)"/g;
@@ -20,10 +20,10 @@ export function maskHtml(html: string): string {
   return html.replace(TAG, (_, name: string, attributes: string, text: string) => {
     const holdsSecret = [...attributes.matchAll(ATTRIBUTE)].some(
       ([, , key = "", value = ""]) =>
-        /^(type|name|id|autocomplete|aria-label|data-testid)$/.test(key) && isSecretKey(value),
+        /^(type|name|id|autocomplete|aria-label|data-testid)$/.test(key) && isSecretName(value),
     );
     const masked = attributes.replace(ATTRIBUTE, (whole, head: string, key: string) =>
-      isSecretKey(key) || (holdsSecret && /^(value|content)$/.test(key)) ? `${head}${MASKED}"` : whole,
+      isSecretName(key) || (holdsSecret && /^(value|content)$/.test(key)) ? `${head}${MASKED}"` : whole,
     );
     const hidesText = holdsSecret && text !== "" && !/^(input|meta|label|button|form|a)$/.test(name);
     return `<${name}${masked}>${hidesText ? MASKED : text}`;

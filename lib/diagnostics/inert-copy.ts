@@ -9,6 +9,7 @@ import {
   setValues,
   sizeOf,
 } from "../util/reflection";
+import { countVariablesIn, variableMask, type Mask } from "../util/variable-mask";
 
 /** Text that is printed as it is. */
 export class Verbatim {
@@ -46,15 +47,18 @@ const MASK: Verbatim = new Verbatim("[masked]");
 
 /** A small copy of `value` as it is now, made without running any of its code, to be printed later. */
 export function inertCopy(value: unknown): unknown {
-  if (typeof value === "number" || typeof value === "boolean") return value;
-  return new Copier(LIMITS).copy(value, LIMITS.depth);
+  if (typeof value === "boolean") return value;
+  return new Copier(LIMITS, variableMask()).copy(value, LIMITS.depth);
 }
 
 export class Copier {
   readonly #ancestors: unknown[] = [];
   #budget: number = MOST_VALUES;
 
-  constructor(protected readonly limits: Limits) {}
+  constructor(
+    protected readonly limits: Limits,
+    private readonly mask: Mask,
+  ) {}
 
   /** For copying a part of `owner`, which may refer back to it. */
   within(owner: unknown): this {
@@ -66,6 +70,8 @@ export class Copier {
     this.#budget--;
     if (typeof value === "string") return this.shortened(value);
     if (typeof value === "function") return new Verbatim(`[Function ${functionName(value) ?? "anonymous"}]`);
+    if (typeof value === "number" || typeof value === "bigint")
+      return this.mask(String(value)) === String(value) ? value : MASK;
     if (!isObject(value)) return value;
     if (types.isProxy(value)) {
       const flat = flatten(value);
@@ -73,7 +79,7 @@ export class Copier {
     }
     if (Verbatim.is(value)) return value;
     if (types.isDate(value)) return new Date(Date.prototype.getTime.call(value));
-    if (types.isRegExp(value)) return new RegExp(value);
+    if (types.isRegExp(value)) return new Verbatim(this.shortened(String(new RegExp(value))));
     if (this.#ancestors.includes(value)) return new Verbatim("[Circular]");
     if (types.isNativeError(value)) {
       const message = inheritedValue(value, "message");
@@ -83,6 +89,9 @@ export class Copier {
     }
     this.#ancestors.push(value);
     try {
+      const variables = countVariablesIn(value);
+      if (variables !== undefined)
+        return new Verbatim(`[process.env, or a copy, with ${variables} variables]`);
       return (
         this.summary?.(value) ??
         (depth > 0 ? this.#outline(value, depth - 1) : new Verbatim(`[${className(value)}]`))
@@ -105,14 +114,18 @@ export class Copier {
   /** What stands for `value`, if its contents are not to be shown. */
   protected summary?(value: object): unknown;
 
-  protected hides?(key: unknown): boolean;
+  protected hides?(key: unknown, value: unknown): boolean;
 
   protected shortened(
     text: string,
     longest: number = this.limits.longestString,
     length: number = text.length,
   ): string {
-    return text.length > longest ? `${text.slice(0, longest)}… (${length} characters)` : text;
+    // Masked before it is cut, or the cut could leave half a password unrecognised.
+    const masked = this.mask(text.slice(0, longest + 1000));
+    return masked.length > longest || length > longest + 1000
+      ? `${masked.slice(0, longest)}… (${length} characters)`
+      : masked;
   }
 
   #outline(value: object, depth: number): Outline {
@@ -120,7 +133,7 @@ export class Copier {
     if (types.isMap(value)) {
       return this.#fill(new Outline(name, "map", sizeOf(value)), mapEntries(value), ([key, item]) => ({
         key: this.copy(key, depth),
-        value: this.hides?.(key) ? MASK : this.copy(item, depth),
+        value: this.hides?.(key, item) ? MASK : this.copy(item, depth),
       }));
     }
     if (types.isSet(value)) {
@@ -135,7 +148,7 @@ export class Copier {
     }
     const fields = this.fieldsOf(value);
     return this.#fill(new Outline(name, "record", fields.length), fields, ([key, item]) => ({
-      key: key.slice(0, 100),
+      key: this.mask(key.slice(0, 1000)).slice(0, 100),
       value: this.copy(item, depth),
     }));
   }

@@ -1,6 +1,7 @@
 import type { Failure } from "../lifecycle/steps/plan";
 import type { StepKind } from "../model/context";
 import { subjectOf } from "../model/step";
+import { variableMask } from "../util/variable-mask";
 import type { Printer } from "./printer";
 import { isObject, ownValue } from "../util/reflection";
 import { isInstalledFrame, splitStack } from "./stack";
@@ -34,6 +35,7 @@ export class Presenter {
 
   present(given: readonly Failure[]): Error[] {
     const failures = withUncaughtFirst(given);
+    const mask = failures.length > 0 ? variableMask() : String;
     return failures.map((failure, index) => {
       const { error, heading, note, fixture } = failure;
       const step = failure.chain?.at(-1) ?? failure.step;
@@ -43,7 +45,13 @@ export class Presenter {
       const isRepeat = previous?.fixture === fixture && previous?.heading === heading;
       // Jest takes everything from the first frame on for the stack, and a message may quote one.
       const [own = "", ...quoted] = text.replace(/^Error: /, "").split(/\n(?=\s+at .*:\d+:\d+)/);
-      const message = [above, own, note, fixture && !isRepeat && `Fixture: ${fixture}`, quoted.join("\n")];
+      const message = [
+        mask(above),
+        own,
+        note,
+        fixture && !isRepeat && `Fixture: ${fixture}`,
+        quoted.join("\n"),
+      ];
       // Without a line of the user's own, Jest would show no code frame.
       const hasOwnLine = frames.some((frame) => !isInstalledFrame(frame));
       const stack = hasOwnLine ? frames : [...frames, ...splitStack(step.site.stack ?? "").frames];

@@ -1,4 +1,6 @@
 import path from "node:path";
+import { types } from "node:util";
+import { variableMask } from "../util/variable-mask";
 import type { Printer } from "./printer";
 import { className, isObject, isPlainData } from "../util/reflection";
 import { splitStack } from "./stack";
@@ -41,7 +43,14 @@ export function describeThrown(thrown: unknown, printer: Printer, rootDir: strin
       ancestors.pop();
     }
   };
-  return describe(thrown);
+  const { text, frames } = describe(thrown);
+  return { text: isAssertion(thrown) ? text : variableMask()(text), frames };
+}
+
+/** What the user's own assertion prints, they have asked to see. */
+function isAssertion(thrown: unknown): boolean {
+  if (!isObject(thrown) || types.isProxy(thrown)) return false;
+  return Object.hasOwn(thrown, "matcherResult") || className(thrown).endsWith("AssertionError");
 }
 
 function isErrorLike(value: unknown): value is ErrorLike {

@@ -20,8 +20,6 @@ type BindEach = (declare: (title: string, body: () => unknown[]) => void, suppor
 /** Declares contexts and tests with Jest's own `describe` and `test`. */
 export class JestEmitter implements Emitter {
   readonly tests: Map<TestEntry, FixtureTest> = new Map();
-  /** Set by `rootContext`, before any declaration. */
-  modules!: SandboxModules;
   /** Tells our calls of Jest's `describe` and `test` from the user's own. */
   isDeclaring: boolean = false;
   readonly #focused: Set<Site> = new Set();
@@ -87,7 +85,11 @@ export class JestEmitter implements Emitter {
       ...inputs,
       runs: inputs.runs ?? options.propertyRuns,
       seconds: options.propertySeconds,
-      readGlobalSettings: globalSettingsReader(arbitrary, this.modules, this.services.realm),
+      readGlobalSettings: globalSettingsReader(
+        arbitrary,
+        this.services.modules as SandboxModules,
+        this.services.realm,
+      ),
     });
   }
 
@@ -96,8 +98,8 @@ export class JestEmitter implements Emitter {
   }
 
   approve(file: string, value: string, site: Site): void {
-    const error = this.services.approvals.check({ file, value, site, entry: undefined });
-    if (error) this.services.fileErrors.add(error);
+    const notApproved = this.services.approvals.check({ file, value, site, isNamedByTest: false });
+    if (notApproved) this.services.fileErrors.add(notApproved.error);
   }
 
   print(value: unknown): string {

@@ -10,9 +10,16 @@ import { ExpectState } from "../host/internals/expect-state";
 import { hasFakeTimers } from "../host/internals/mocks";
 import type { TestEntry } from "../host/internals/test-entry";
 import { PollTry } from "../lifecycle/checks/poll-try";
-import type { AttemptStatus, Failure, LifecycleDependencies, Realm } from "../lifecycle/steps/plan";
+import type {
+  AttemptStatus,
+  Failure,
+  LifecycleDependencies,
+  NotApproved,
+  Realm,
+} from "../lifecycle/steps/plan";
 import { StepExecution } from "../lifecycle/steps/step-execution";
 import type { Definition } from "../model/definition";
+import type { SandboxModules } from "../types/host";
 import { unmocked } from "../util/unmocked";
 import type { Approvals } from "./approvals/approvals";
 import { asyncAssertionWatcher } from "./async-assertions";
@@ -46,6 +53,8 @@ export class Services implements CircusSetup {
   readonly scopes: FileScopes;
   readonly dependencies: LifecycleDependencies & { enter: LifecycleDependencies["enter"] };
 
+  /** There once the file has declared a root. */
+  modules: SandboxModules | undefined;
   /** There once the file has loaded. */
   names!: TestNames;
   /** There once the file has used an approved file. */
@@ -96,10 +105,10 @@ export class Services implements CircusSetup {
       definitionOf: (declaration): Definition => definitionOf(declaration, file.path),
       askWider: (definition, execution, owner): Promise<unknown> =>
         this.scopes.ask(definition, execution, owner),
-      approve: (name, value, site, { test }): Error | undefined => {
-        const error = this.approvals.check({ file: name, value, site, entry: test as TestEntry });
-        this.expectState.countAssertion(!error);
-        return error;
+      approve: (request, { test }): NotApproved | undefined => {
+        const notApproved = this.approvals.check(request, test as TestEntry);
+        this.expectState.countAssertion(!notApproved);
+        return notApproved;
       },
       errorsElsewhere: (attempt): unknown[] => this.#errorsElsewhere(attempt),
       hasFakeTimers: (): boolean => hasFakeTimers(circus.environment.global),
@@ -114,7 +123,11 @@ export class Services implements CircusSetup {
   get approvals(): Approvals {
     return (this.usedApprovals ??= unmocked(() => {
       const loaded = require("./approvals/approvals") as typeof import("./approvals/approvals");
-      return new loaded.Approvals(this.file, this.expectState.snapshotState);
+      return new loaded.Approvals(
+        this.file,
+        this.expectState.snapshotState,
+        (file) => file in (this.modules?.cache ?? {}),
+      );
     }));
   }
 

@@ -33,6 +33,22 @@ export interface TestFile {
   readonly print: (text: string) => unknown;
   /** Gets a worker or run fixture from the process that builds it, as objects of the environment's realm. */
   readonly fetchFixture: (definition: Definition, environment: JestEnvironment) => Promise<RemoteOutcome>;
+  /** Tells our `runner`, if the project has it. */
+  readonly reportApprovedFiles: (files: ApprovedFiles) => void;
+}
+
+/** What one test file has done with approved files. All paths are absolute. */
+export interface ApprovedFiles {
+  readonly named: readonly string[];
+  readonly values: readonly {
+    readonly file: string;
+    readonly digest: string;
+    readonly test: string | undefined;
+  }[];
+  /** Each is named as the approved file of a sample that does not exist. */
+  readonly orphans: readonly string[];
+  /** Every fixture test ran and passed, so none of them would have named any other file. */
+  readonly isComplete: boolean;
 }
 
 /** What jest-circus's `setup` event adds to that. */

@@ -151,7 +151,7 @@ export class Info implements TestInfo {
       }
       if (!this.#attempt.plan.test)
         this.#misuse("t.approve()", "was called outside a test. Return the value, and approve it in a test.");
-      approve(this.#attempt, file, value, siteOf(call));
+      approve(this.#attempt, { file, value, site: siteOf(call), isNamedByTest: true });
     };
     return call;
   }

@@ -8,7 +8,7 @@ import type { ProjectContext } from "../host/internals/runner";
 import { projectJest } from "../host/project-jest";
 import { unmocked } from "../util/unmocked";
 import { Child } from "./child";
-import type { HeldResults } from "./held-results";
+import type { RunResults } from "./run-results";
 import { removeSocket } from "./leftovers";
 import { fixtureId, type Address, type Reply, type Request, type ScopeError } from "./protocol";
 
@@ -25,7 +25,7 @@ export class Broker {
     private readonly globalConfig: Config.GlobalConfig,
     private readonly contexts: ReadonlyMap<string, ProjectContext>,
     cwd: string,
-    private readonly heldResults: HeldResults,
+    private readonly results: RunResults,
   ) {
     this.#supervisor = new Child({
       subject: "The process that supervises worker and run fixtures",
@@ -43,7 +43,8 @@ export class Broker {
       return { config, moduleMap: moduleMap.toJSON() };
     });
     const fixtures = "value" in reply ? reply.fixtures : [fixtureId(request)];
-    if (request.testFile) this.heldResults.noteUse(request.project, request.testFile, fixtures);
+    for (const fixture of request.testFile ? fixtures : [])
+      this.results.usesOf(request.project, request.testFile ?? "").fixtures.add(fixture);
     return reply;
   }
 

@@ -10,7 +10,7 @@ import { unmocked } from "../util/unmocked";
 import { obstacleAt } from "./address";
 import { openReply } from "./data";
 import {
-  brokers,
+  runsInBand,
   failedWith,
   LISTEN_EVENT,
   requestFor,
@@ -47,7 +47,7 @@ export async function fetchFixture(
     testFile: file.path,
     isStrict: file.options.strict,
   });
-  const reply = await (brokers.get(address.token)?.ask(request) ?? askFromWorker(address, request));
+  const reply = await (runsInBand.get(address.token)?.ask(request) ?? askFromWorker(address, request));
   return unmocked(() => openReply(reply, environment.global));
 }
 

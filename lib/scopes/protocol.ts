@@ -1,4 +1,5 @@
 import type { Config } from "@jest/types";
+import { emitInMainProcess } from "../host/internals/runner";
 import type { RemoteOutcome } from "../lifecycle/scopes/remote";
 import type { Definition } from "../model/definition";
 
@@ -19,6 +20,9 @@ export type AddressedConfig = Config.GlobalConfig & {
 
 /** The event by which a worker has the broker start to listen. */
 export const LISTEN_EVENT: string = "minutest-jest:listen";
+
+/** The event by which a test file says what it has done with approved files. */
+export const APPROVED_EVENT: string = "minutest-jest:approved";
 
 /** What only a test file's environment can tell of its project's. */
 export interface EnvironmentFacts {
@@ -83,10 +87,22 @@ export type Ask = (request: Request) => Promise<Reply>;
 
 export const HEARTBEAT_MS: number = 500;
 
-/** The brokers in this process, by token, for tests that run in band. A monorepo may load two copies of this file. */
-export const brokers: Map<string, { ask: Ask }> = ((
+/** How a test that runs in band reaches its run. */
+export interface InBand {
+  readonly ask: Ask;
+  emit(event: string, payload: unknown[]): void;
+}
+
+/** The runs in this process, by token. A monorepo may load two copies of this file. */
+export const runsInBand: Map<string, InBand> = ((
   globalThis as Record<symbol, Map<string, never> | undefined>
-)[Symbol.for("minutest-jest.brokers")] ??= new Map<string, never>());
+)[Symbol.for("minutest-jest.runs")] ??= new Map<string, never>());
+
+export function tellRunner({ token }: Address, event: string, payload: unknown[]): void {
+  const inBand = runsInBand.get(token);
+  if (inBand) inBand.emit(event, payload);
+  else emitInMainProcess(event, payload);
+}
 
 export function requestFor(
   { name, scope, step, module = "" }: Definition,

@@ -9,14 +9,16 @@ import {
   type Test,
   type Watcher,
 } from "../host/internals/runner";
+import type { ApprovedFiles } from "../jest/test-file";
 import { unmocked } from "../util/unmocked";
 import { codeCacheOf, startMainProcess } from "../warm-start/main-process";
 import { withWarmWorkers } from "../warm-start/workers";
 import { newAddress } from "./address";
 import type { Broker } from "./broker";
-import { HeldResults } from "./held-results";
+import { RunResults } from "./run-results";
 import {
-  brokers,
+  APPROVED_EVENT,
+  runsInBand,
   LISTEN_EVENT,
   type Address,
   type AddressedConfig,
@@ -34,7 +36,7 @@ export class ScopesRunner extends runnerClass() {
   protected readonly workersConfig: AddressedConfig;
   readonly #address: Address;
   readonly #options: ProjectOptions;
-  #heldResults: HeldResults | undefined;
+  #results: RunResults | undefined;
 
   constructor(globalConfig: Config.GlobalConfig, ...rest: unknown[]) {
     const minutestScopes = unmocked(newAddress);
@@ -49,7 +51,7 @@ export class ScopesRunner extends runnerClass() {
 
   override on(event: string, listener: Listener): () => void {
     if (event !== "test-file-success") return super.on(event, listener);
-    return super.on(event, (payload) => this.#heldResults?.deliver(payload as FileEnd, listener));
+    return super.on(event, (payload) => this.#results?.deliver(payload as FileEnd, listener));
   }
 
   override async runTests(tests: Test[], ...rest: unknown[]): Promise<void> {
@@ -62,23 +64,29 @@ export class ScopesRunner extends runnerClass() {
     }
     const cwd = process.cwd();
     let broker: Broker | undefined;
-    const heldResults = (this.#heldResults = new HeldResults(tests.length, this.#globalConfig));
+    const results = (this.#results = new RunResults(tests.length, this.#globalConfig));
     const started = (): Broker =>
       (broker ??= unmocked(() => {
         const loaded = require("./broker") as typeof import("./broker");
-        return new loaded.Broker(this.#address, this.#globalConfig, contexts, cwd, heldResults);
+        return new loaded.Broker(this.#address, this.#globalConfig, contexts, cwd, results);
       }));
     // Outside the async context of the test that asks, or the process's handles would keep its sandbox alive.
     const ask: Ask = AsyncResource.bind((request: Request) => started().ask(request));
-    brokers.set(this.#address.token, { ask });
+    const noteApproved = (payload: unknown): void => {
+      const [project, file, approved] = payload as [string, string, ApprovedFiles];
+      results.usesOf(project, file).approved = approved;
+    };
+    runsInBand.set(this.#address.token, { ask, emit: (_, payload) => noteApproved(payload) });
+    const stopNoting = super.on(APPROVED_EVENT, noteApproved);
     const listen = (): unknown => started().listen();
     const stopListening = super.on(LISTEN_EVENT, listen);
     try {
       await this.#startedWarm(contexts.values(), rest[1], () => this.runFiles(tests, rest, listen));
     } finally {
-      brokers.delete(this.#address.token);
+      runsInBand.delete(this.#address.token);
       stopListening();
-      if (broker) await heldResults.finish(await broker.close(), rest[0] as Watcher);
+      stopNoting();
+      await results.finish((await broker?.close()) ?? [], rest[0] as Watcher);
     }
   }
 

@@ -3,7 +3,7 @@ import { isMainThread } from "node:worker_threads";
 import { hasOptionsFlag, readProjectsAgain } from "../host/internals/config";
 import { projectJest } from "../host/project-jest";
 import type { TestFile } from "../jest/test-file";
-import type { AddressedConfig } from "../scopes/protocol";
+import { APPROVED_EVENT, tellRunner, type AddressedConfig } from "../scopes/protocol";
 import { unmocked } from "../util/unmocked";
 import { readMinutestOptions } from "./options";
 
@@ -50,6 +50,10 @@ export function describeFile(
     jest: projectJest(projectConfig.rootDir),
     // Bound now, as the file may go on to spy on it.
     print: process.stderr.write.bind(process.stderr),
+    reportApprovedFiles: (files) => {
+      const { minutestScopes: address } = globalConfig as AddressedConfig;
+      if (address) tellRunner(address, APPROVED_EVENT, [projectConfig.id, path, files]);
+    },
     fetchFixture: (definition, environment) => {
       const client = unmocked(() => require("../scopes/client") as typeof import("../scopes/client"));
       return client.fetchFixture(file, definition, environment);

@@ -78,7 +78,7 @@ describe("t.approve", () => {
       `test("t", (_, t) => ["dos", "link", "dangling"].forEach((name) => t.approve(name, process.env.TEXT)));`,
       {
         dos: "\uFEFFa\r\nb",
-        target: "a\rb",
+        target: "a\nb",
       },
     );
     fs.chmodSync(project.path("target"), 0o640);
@@ -146,17 +146,32 @@ describe("t.approve", () => {
       promise: ['t.approve("promise", Promise.resolve())', /Write t\.approve\(file, await/],
       path: ['t.approve("", "a")', /was not given a file's path/],
       wide: ["wide()", /outside a test/],
+      climbs: ['t.approve("out/" + "../source.js", "a")', /has \.\. after a name/],
+      outside: ['t.approve("../outside", "a")', /is outside Jest's rootDir/],
+      loaded: ['{ require("./source"); t.approve("source.js", "a"); }', /a module that the test has loaded/],
+      snapshot: ['t.approve("a.snap", "a")', /would be deleted by jest -u/],
+      opaque: [
+        't.approve("opaque", [new URL("a:b")].map(() => new (class A { #a; m() {} })()))',
+        /an instance of A, whose content/,
+      ],
+      map: [
+        't.approve("map.json", { a: new Map([[1, 2]]) })',
+        /an instance of Map, whose content would not show in JSON/,
+      ],
     };
     const project = projectWith(`const wide = shared((t) => t.approve("wide", "a"));
       ${Object.entries(mistakes)
         .map(([title, [body]]) => `test("${title}", (_, t) => ${body});`)
         .join("\n")}
       property("property", { n: require("minutest-jest/fast-check").nat() }, (_, __, t) => t.approve("property", "a"));`);
-    const { messages } = project.jest(["-u"]);
+    const { messages } = project.write({ "source.js": "// mine" }).jest(["-u"]);
+    expect(project.read("source.js")).toBe("// mine");
     for (const [title, [, pattern]] of Object.entries(mistakes)) expect(messages[title]).toMatch(pattern);
     expect(messages.property).toContain("Approve in a theory or a test");
     expect(
-      ["twice", "promise", "wide", "property"].filter((name) => project.read(name) !== undefined),
+      ["twice", "promise", "wide", "property", "../outside", "a.snap", "opaque", "map.json"].filter(
+        (name) => project.read(name) !== undefined,
+      ),
     ).toEqual([]);
   });
 
@@ -168,7 +183,55 @@ describe("t.approve", () => {
     fs.chmodSync(project.path("locked"), 0o444);
     const run = project.jest(["-u"]);
     expect([run.status, project.read("locked"), project.read("free")]).toEqual([1, "old", "new"]);
-    expect(run.output).toContain("The approved file locked cannot be written: it is read-only.");
+    expect(run.output).toContain(
+      "The approved file locked cannot be written, and is as it was: it is read-only.",
+    );
+  });
+
+  test("each form that 0.4.0 stored still matches, and -u turns a snapshot in a .json file into JSON", () => {
+    const stored = {
+      "text.txt": "a\n",
+      "dos.txt": "\uFEFFa\r\n",
+      bytes: Buffer.of(0, 255),
+      "value.txt": '{\n  "a": [\n    1,\n  ],\n}\n',
+    };
+    const project = projectWith(
+      `test("t", (_, t) => {
+        for (const name of ["text.txt", "dos.txt"]) t.approve(name, "a\\n");
+        t.approve("bytes", Uint8Array.of(0, 255));
+        for (const name of ["value.txt", "value.json"]) t.approve(name, { a: [1] });
+      });`,
+      { ...stored, "value.json": stored["value.txt"] },
+    );
+    expect(totalsOf(project.jest())).toEqual({ matched: 5 });
+    const updated = project.jest(["-u"]);
+    expect(totalsOf(updated)).toEqual({ matched: 4, updated: 1 });
+    expect(updated.output).toContain("minutest-jest: updated value.json");
+    expect(JSON.parse(project.read("value.json"))).toEqual({ a: [1] });
+  });
+
+  test("a lone CR is content, and bytes that differ are kept in the cache", () => {
+    const project = projectWith(
+      'test("cr", (_, t) => t.approve("cr", "a\\rb")); test("bytes", (_, t) => t.approve("bytes", Uint8Array.of(255)));',
+      { cr: "a\nb", bytes: Buffer.of(254) },
+    );
+    const { statuses, messages } = project.jest();
+    expect(statuses.cr).toBe("failed");
+    expect(fs.readFileSync(/The received value is in (.*)/.exec(messages.bytes)[1], "hex")).toBe("ff");
+  });
+
+  test("a failing test does not keep a file's owner from writing it, and an edit made meanwhile stays", () => {
+    const project = projectWith(
+      `test.failing("known", (_, t) => t.approve("owned", "wrong"));
+      test("owner", (_, t) => t.approve("owned", "right"));
+      test("edited", (_, t) => { t.approve("edited", "new"); require("fs").writeFileSync("edited", "saved meanwhile"); });`,
+      { owned: "old", edited: "old" },
+    );
+    expect(project.jest(["-u"]).output).toContain(
+      "edited cannot be written, and is as it was: it was edited meanwhile",
+    );
+    expect(project.read("owned")).toBe("right");
+    expect(project.read("edited")).toBe("saved meanwhile");
   });
 
   test("a diff is bounded, and shows the first difference wherever that is", () => {
@@ -251,56 +314,63 @@ describe("approve", () => {
     expect([project.read("in/latin.approved.txt"), run.log]).toEqual(["f,true,true,233", []]);
   });
 
-  test("an approved file whose input has gone is obsolete, and only a whole, passing run of -u removes it", () => {
-    const kept = [
+  test("an approved file whose sample has gone is obsolete when every test has run, and is never deleted", () => {
+    const files = [
       "a.md",
       "a.md.approved.html",
-      "gone.md.approved.txt",
       "gone.txt.approved.html",
       "claimed.md.approved.html",
-      "notes.html",
+      "gone.md.approved.html",
     ];
     const project = projectWith(
       `${SHOUTS} test("claims", (_, t) => t.approve("samples/claimed.md.approved.html", "")); test.todo("later");
       ({ skip: () => test.skip("t", () => {}), only: () => test.only("t", () => {}), fail: () => test("t", () => false),
-         file: () => afterAll(() => { throw 1; }), assume: () => test("t", () => assume(false)) })[process.env.ADD]?.();`,
-      Object.fromEntries([...kept, "gone.md.approved.html"].map((name) => [`samples/${name}`, ""])),
+         assume: () => test("t", () => assume(false)) })[process.env.ADD]?.();`,
+      Object.fromEntries(files.map((name) => [`samples/${name}`, ""])),
     );
-    const left = () => fs.readdirSync(project.path("samples")).filter((name) => !kept.includes(name));
     const reported = project.jest();
-    expect([reported.status, totalsOf(reported), reported.output]).toEqual([
-      1,
-      { matched: 2, unchecked: 1 },
-      expect.stringMatching(/obsolete[^]*samples\/gone\.md\.approved\.html/),
-    ]);
+    expect(totalsOf(reported)).toEqual({ matched: 2, unchecked: 1 });
+    expect(reported.output).toMatch(
+      /samples\/gone\.md\.approved\.html is named as an approved file.*Delete it/,
+    );
     const partial = [
-      [["-t", "c"]],
+      [["-t", "shouts"]],
       [["--shard=1/1"]],
-      ...["skip", "only", "fail", "file", "assume"].map((ADD) => [[], { ADD }]),
+      [["a.test"]],
+      ...["skip", "only", "fail", "assume"].map((ADD) => [[], { ADD }]),
     ];
-    for (const [flags, env] of partial) {
-      expect(project.jest(["-u", ...flags], env).output).toMatch(
-        /These were kept: .*gone\.md\.approved\.html/,
-      );
-      expect(left()).toEqual(["gone.md.approved.html"]);
-    }
-    expect(project.jest(["-u"]).output).toContain("1 snapshot removed");
-    expect(fs.readdirSync(project.path("samples")).sort()).toEqual(kept.toSorted());
+    for (const [flags, env] of partial)
+      expect(project.jest(["-u", ...flags], env).output).not.toContain("is named as");
+    expect(project.jest(["-u"]).output).toContain("gone.md.approved.html is named as");
+    expect(fs.readdirSync(project.path("samples")).sort()).toEqual(files.toSorted());
   });
 
-  test("a file that another test file approves is not obsolete, for as long as that test file exists", () => {
+  test("a sample may have .approved in its name", () => {
+    const project = projectWith('approve("a", "*.in", (_, { text }) => text);', {
+      "payment.approved.in": "mine",
+    });
+    expect(project.jest(["-u"]).statuses).toEqual({ "payment.approved.in": "passed" });
+    expect(project.read("payment.approved.in")).toBe("mine");
+  });
+
+  test("a file that another test file approves is no orphan, with no cache, and may have only one value", () => {
     const owned = "samples/extra.md.approved.html";
+    const owner = (text) =>
+      `${HEADER} rootContext("b", ({ test }) => { test("t", (_, t) => t.approve("${owned}", "${text}")); });`;
     const project = projectWith(SHOUTS, {
       "samples/a.md": "",
-      "b.test.js": `${HEADER} rootContext("b", ({ test }) => { test("t", (_, t) => t.approve("${owned}", "mine")); });`,
+      "samples/a.md.approved.html": "",
+      [owned]: "mine",
+      "b.test.js": owner("mine"),
     });
-    expectAllToPass(project.jest(WRITE), 2);
-    expect(totalsOf(project.jest(["--ci", "a.test"]))).toEqual({ matched: 1 });
-    expectAllToPass(project.jest(["-u", "a.test"]), 1);
-    expect(project.read(owned)).toBe("mine");
-    fs.rmSync(project.path("b.test.js"));
-    expectAllToPass(project.jest(["-u"]), 1);
-    expect(project.read(owned)).toBeUndefined();
+    const run = project.jest(["-u", "--no-cache", "--maxWorkers=2"]);
+    expectAllToPass(run, 2);
+    expect(totalsOf(run)).toEqual({ matched: 2 });
+    const twice = project.write({ "c.test.js": owner("theirs") }).jest(["-u"]);
+    expect(twice.status).toBe(1);
+    expect(twice.output).toMatch(
+      /extra\.md\.approved\.html was given two different values, by "b t" in [bc]\.test\.js and by/,
+    );
   });
 
   test.each([

@@ -37,7 +37,7 @@ const PAIRS = {
 rootContext("a difference", ({ test }) => {
   test("shows where it starts, in bounded space", (_, t) => {
     const entries = Object.entries(PAIRS).map(
-      ([name, pair]) => `# ${name}\n${differenceOf(...pair, outline, "Approved")}\n`,
+      ([name, pair]) => `# ${name}\n${differenceOf(...pair, outline, "Approved", String).text}\n`,
     );
     t.approve("approved/differences.txt", entries.join(""));
   });
@@ -46,7 +46,7 @@ rootContext("a difference", ({ test }) => {
     [100, /l100$/],
     [101, /l100\n…a diff is cut at 100 lines/],
   ])("of %i lines is cut after 100", (_, count, ending) => {
-    expect(differenceOf("a", "b", () => lines(count), "Approved")).toMatch(ending);
+    expect(differenceOf("a", "b", () => lines(count), "Approved", String).text).toMatch(ending);
   });
 });
 

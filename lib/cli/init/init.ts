@@ -6,6 +6,7 @@ import { SETTINGS, type JestConfig } from "../../setup/config/settings";
 import { packageManager } from "../../util/package-manager";
 import { STOP_SIGNALS } from "../../util/process-tree";
 import { shellWord } from "../../util/shell-word";
+import { holds } from "../../util/user-files";
 import { addSettings } from "./json-config";
 import { hasOurSettings, isSetUp, loadProjects, notesOn, otherChanges, type Projects } from "./loaded-config";
 import { planNewConfig } from "./new-config";
@@ -103,9 +104,7 @@ async function setUp(
       if (changed.length > 0) throw new Error(`It would also change ${changed.join(", ")}.`);
       return loaded;
     }).catch((error: Error) => {
-      throw new Error(
-        `The change did not work, so all is as it was.\n\n${error.message}\n\n${byHand(file, typescript)}`,
-      );
+      throw new Error(`${error.message}\n\n${byHand(file, typescript)}`);
     });
     say(...notes);
     return { projects: after, hasWritten: true };
@@ -137,27 +136,38 @@ function planChange(file: string, projects: Projects, wantsTypeScript: boolean):
 /** Keeps the edits only if `check` passes with them. */
 async function applyIf<T>(edits: readonly Edit[], jest: JestProcess, check: () => Promise<T>): Promise<T> {
   const written: Edit[] = [];
-  const restore = (): void => {
-    for (const { file, before } of written.splice(0))
-      if (before === undefined) fs.rmSync(file);
-      else writeSource(file, before);
-  };
+  // What someone has saved meanwhile stays.
+  const restore = (): string[] =>
+    written.splice(0).flatMap(({ file, before, after }) => {
+      try {
+        if (before !== undefined) writeSource(file, before, after);
+        else if (holds(file, after)) fs.rmSync(file);
+        else throw new Error("it was edited meanwhile");
+        return [];
+      } catch (error) {
+        return `${file} still has the change, because ${(error as Error).message}.`;
+      }
+    });
   const interrupt = (signal: NodeJS.Signals): void => {
-    restore();
+    say(...restore());
     jest.stop();
     process.kill(process.pid, signal);
   };
   for (const signal of STOP_SIGNALS) process.once(signal, interrupt);
   try {
     for (const edit of edits) {
-      if (edit.before === undefined) fs.writeFileSync(edit.file, edit.after, { flag: "wx" });
-      else writeSource(edit.file, edit.after);
+      try {
+        writeSource(edit.file, edit.after, edit.before);
+      } catch (error) {
+        throw new Error(`${edit.file}: ${(error as Error).message}.`, { cause: error });
+      }
       written.push(edit);
     }
     return await check();
   } catch (error) {
-    restore();
-    throw error;
+    const left = restore();
+    const outcome = left.length > 0 ? `. ${left.join(" ")}` : ", so all is as it was.";
+    throw new Error(`The change did not work${outcome}\n\n${(error as Error).message}`, { cause: error });
   } finally {
     for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
   }

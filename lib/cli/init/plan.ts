@@ -11,8 +11,6 @@ export interface InitPlan {
   readonly notes: readonly string[];
 }
 
-/** What the command line asks of a config, beyond our settings. */
-
 export function lineEndOf(text: string): string {
   return text.includes("\r\n") ? "\r\n" : "\n";
 }

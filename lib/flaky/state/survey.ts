@@ -7,12 +7,14 @@ import { Copier, Verbatim } from "../../diagnostics/inert-copy";
 import { contentsOf, isOpaque } from "../../diagnostics/object-graph";
 import { Printer } from "../../diagnostics/printer";
 import { className, functionName, isObject, isPlainData, ownValue } from "../../util/reflection";
-import { isSecretKey, MASKED, maskFor } from "../../diagnostics/secrets";
+import { maskFor } from "../../diagnostics/secrets";
 import { mockStateOf } from "../../host/internals/mocks";
 import { queuedResultsOf } from "../../host/internals/trials";
 import { projectJest } from "../../host/project-jest";
 import { isInstalled } from "../../util/folders";
 import { OWN_FOLDER } from "../../util/own-frames";
+import { isSecretName, MASKED } from "../../util/secret-names";
+import { variableMask, type Mask } from "../../util/variable-mask";
 import type { Fact, Facts } from "../protocol";
 import type { Closures } from "./closures";
 
@@ -57,12 +59,12 @@ class MaskingCopier extends Copier {
     return isOpaque(value) ? new Verbatim(`[${className(value)}]`) : undefined;
   }
 
-  protected override hides(key: unknown): boolean {
-    return typeof key === "string" && isSecretKey(key);
+  protected override hides(key: unknown, value: unknown): boolean {
+    return typeof key === "string" && typeof value === "string" && isSecretName(key);
   }
 
   override fieldsOf(value: object): (readonly [key: string, value: unknown])[] {
-    return super.fieldsOf(value).map(([key, item]) => [key, isSecretKey(key) ? MASKED : item]);
+    return super.fieldsOf(value).map(([key, item]) => [key, this.hides(key, item) ? MASKED : item]);
   }
 }
 
@@ -74,6 +76,7 @@ export class Survey {
   readonly #printer: Printer = new Printer(
     (projectJest().fromCircus("pretty-format") as { format: typeof format }).format,
   );
+  readonly #mask: Mask = variableMask();
   #functionsLeft: number = MOST_FUNCTIONS;
 
   constructor(
@@ -201,7 +204,7 @@ export class Survey {
     const queued = queuedResultsOf(this.environment, mock);
     const described = results[0]
       ? `a result of ${this.#print(name, results[0][1])}`
-      : maskFor(undefined)(source.slice(0, 80));
+      : maskFor(undefined, this.#mask)(source).slice(0, 80);
     const text = queued > 0 ? `${described}, with ${queued} queued for once` : described;
     this.#facts.set(`the implementation of the mock ${name}`, {
       kind: "implementation",
@@ -216,9 +219,9 @@ export class Survey {
   }
 
   #print(name: string, value: unknown): string {
-    if (value !== undefined && isSecretKey(name.replace(/ in .*/, ""))) return MASKED;
-    const copy = new MaskingCopier({ depth: 3, width: 8, longestString: 160 }).copy(value, 3);
-    const mask = maskFor(isObject(value) ? value : undefined);
+    if (typeof value === "string" && isSecretName(name.replace(/ in .*/, ""))) return MASKED;
+    const copy = new MaskingCopier({ depth: 3, width: 8, longestString: 160 }, this.#mask).copy(value, 3);
+    const mask = maskFor(isObject(value) ? value : undefined, this.#mask);
     return mask(this.#printer.copy(copy));
   }
 }

@@ -16,6 +16,7 @@ export interface FileResult {
   readonly testResults?: readonly unknown[];
   readonly numFailingTests?: number;
   readonly leaks?: boolean;
+  readonly snapshot?: { unchecked: number; uncheckedKeys: string[] };
   skipped?: boolean;
   failureMessage?: string | null;
   testExecError?: { readonly message: string; readonly stack: string };
@@ -47,8 +48,8 @@ export function useGlobalConfig(runner: JestRunner, globalConfig: Config.GlobalC
 }
 
 /** From a worker, has the runner in the main process emit `event`. */
-export function emitInMainProcess(event: string): void {
-  (projectJest().fromRunner("jest-worker") as typeof import("jest-worker")).messageParent([event, []]);
+export function emitInMainProcess(event: string, payload: unknown[] = []): void {
+  (projectJest().fromRunner("jest-worker") as typeof import("jest-worker")).messageParent([event, payload]);
 }
 
 /** A project's resolver, made as a worker makes it. */

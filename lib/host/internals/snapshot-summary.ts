@@ -7,8 +7,6 @@ export type Total = "added" | "matched" | "unmatched" | "updated";
 
 /** What is used of jest-snapshot's SnapshotState. Its declarations have all of these. */
 interface State extends Record<Total, number> {
-  getUncheckedCount(): number;
-  getUncheckedKeys(): string[];
   match(options: { testName: string; received: unknown; isInline: false }): { actual: string };
 }
 
@@ -41,14 +39,5 @@ export class SnapshotSummary {
 
   count(total: Total): void {
     this.#state[total]++;
-  }
-
-  /** Jest lists them as obsolete or, under `-u`, as removed. */
-  addObsolete(names: readonly string[]): void {
-    const state = this.#state;
-    const count = state.getUncheckedCount.bind(state);
-    const keys = state.getUncheckedKeys.bind(state);
-    state.getUncheckedCount = (): number => count() + names.length;
-    state.getUncheckedKeys = (): string[] => [...keys(), ...names];
   }
 }

@@ -1,13 +1,13 @@
 import { isUtf8 } from "node:buffer";
 import { types } from "node:util";
 
-/** What is approved: text, whose line ends and byte-order mark do not count, or bytes. */
+/** What is approved: text, in which CRLF and a byte-order mark count as a checkout's own changes, or bytes. */
 export type Content = string | Buffer;
 
 const BOM: string = "\uFEFF";
 
 export function plainText(text: string): string {
-  return (text.startsWith(BOM) ? text.slice(1) : text).replace(/\r\n?/g, "\n");
+  return (text.startsWith(BOM) ? text.slice(1) : text).replaceAll("\r\n", "\n");
 }
 
 /** Why these bytes are no text, if they are not. */
@@ -19,14 +19,17 @@ export function whyNotText(bytes: Buffer): string | undefined {
   return isUtf8(bytes) ? undefined : "it is not UTF-8";
 }
 
-/** `serialize` prints what is neither text nor bytes. */
-export function contentOf(value: unknown, serialize: (value: unknown) => string): Content {
+/** Undefined for a value that is neither text nor bytes, and so has to be printed. */
+export function contentOf(value: unknown): Content | undefined {
   // Copied, since the test may go on to change them.
   if (ArrayBuffer.isView(value))
     return Buffer.from(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
   if (types.isAnyArrayBuffer(value)) return Buffer.from(new Uint8Array(value));
-  const text = typeof value === "string" ? value : `${serialize(value)}\n`;
-  // Half of a surrogate pair does not survive being written.
+  return typeof value === "string" ? textContent(value) : undefined;
+}
+
+/** Half of a surrogate pair does not survive being written. */
+export function textContent(text: string): string {
   return plainText(Buffer.from(text).toString());
 }
 

@@ -1,4 +1,5 @@
 import type { diff as Diff } from "jest-matcher-utils";
+import type { Mask } from "../../util/variable-mask";
 import { plainText, whyNotText, type Content } from "./content";
 
 // A diff's time grows with the square of what differs.
@@ -7,18 +8,36 @@ const MOST_LINES_SHOWN: number = 100;
 const WIDEST_LINE: number = 200;
 const CONTEXT: number = 5;
 
+export interface Difference {
+  readonly text: string;
+  /** The text shows all that differs. */
+  readonly isWhole: boolean;
+}
+
 /** How `received` differs from what a file holds, in bounded time and space. */
-export function differenceOf(approved: Content, received: Content, diff: typeof Diff, label: string): string {
+export function differenceOf(
+  approved: Content,
+  received: Content,
+  diff: typeof Diff,
+  label: string,
+  mask: Mask,
+): Difference {
   const whyNot = typeof approved === "string" ? undefined : whyNotText(approved);
-  if (typeof received === "string" && !whyNot)
-    return textDifference(plainText(approved.toString()), received, diff, label);
+  if (typeof received === "string" && !whyNot) {
+    const [ours, theirs] = [plainText(approved.toString()), received].map((text) =>
+      mask(text).replaceAll("\r", "␍"),
+    );
+    if (ours === theirs) return { text: "They differ only in what is masked.", isWhole: false };
+    return textDifference(ours as string, theirs as string, diff, label);
+  }
   const ours = Buffer.from(approved);
   const theirs = Buffer.from(received);
   const cause =
     typeof received === "string"
       ? `The value is text, but the file cannot be read as that: ${whyNot}.\n`
       : "";
-  return `${cause}${label}: ${ours.length} bytes. Received: ${theirs.length} bytes. They first differ at offset ${firstDifference(ours, theirs)}.`;
+  const text = `${cause}${label}: ${ours.length} bytes. Received: ${theirs.length} bytes. They first differ at offset ${firstDifference(ours, theirs)}.`;
+  return { text, isWhole: false };
 }
 
 function firstDifference(a: ArrayLike<unknown>, b: ArrayLike<unknown>): number {
@@ -27,9 +46,12 @@ function firstDifference(a: ArrayLike<unknown>, b: ArrayLike<unknown>): number {
   return at;
 }
 
-function textDifference(approved: string, received: string, diff: typeof Diff, label: string): string {
-  if (approved === `${received}\n` || received === `${approved}\n`)
-    return `They differ only in the line break at the very end, which ${approved.length > received.length ? "the file has. An editor may have added it" : "the file lacks"}.`;
+function textDifference(approved: string, received: string, diff: typeof Diff, label: string): Difference {
+  if (approved === `${received}\n` || received === `${approved}\n`) {
+    const which =
+      approved.length > received.length ? "the file has. An editor may have added it" : "the file lacks";
+    return { text: `They differ only in the line break at the very end, which ${which}.`, isWhole: true };
+  }
   const [ours, theirs] = [approved, received].map((text) => text.split("\n")) as [string[], string[]];
   const first = firstDifference(ours, theirs);
   const start = Math.max(0, first - CONTEXT);
@@ -45,7 +67,7 @@ function textDifference(approved: string, received: string, diff: typeof Diff, l
   ).split("\n");
   const isCut =
     lines.length > MOST_LINES_SHOWN || Math.max(ours.length, theirs.length) > start + MOST_LINES_COMPARED;
-  return [
+  const text = [
     ...lines.slice(0, MOST_LINES_SHOWN),
     ...(isCut
       ? [`…a diff is cut at ${MOST_LINES_SHOWN} lines, and covers ${MOST_LINES_COMPARED} of each side.`]
@@ -56,6 +78,7 @@ function textDifference(approved: string, received: string, diff: typeof Diff, l
         ]
       : []),
   ].join("\n");
+  return { text, isWhole: !isCut && [...ours, ...theirs].every(({ length }) => length <= WIDEST_LINE) };
 }
 
 function shortened(line: string, from: number): string {

@@ -6,10 +6,10 @@ import type { Samples } from "../../builder/emitter";
 import type { Realm } from "../../lifecycle/steps/plan";
 import type { Sample } from "../../types/approvals";
 import { unmocked } from "../../util/unmocked";
-import { APPROVED_ENDING } from "./approved-file";
 import { plainText, whyNotText } from "./content";
 
 const MARK: string = ".approved";
+const APPROVED_ENDING: RegExp = /\.approved(\.(?!approved\b)[^./]*)*$/;
 
 /** The inputs that a glob matches from `directory`, and the approved files whose inputs have gone. */
 export function findSamples(
@@ -26,14 +26,13 @@ export function findSamples(
   const names = globSync([glob, `${glob}${MARK}*`], { cwd, expandDirectories: false });
   const suffix = MARK + extension;
   const isInput = picomatch(glob);
-  const orphans = names.filter((name) => {
-    const input = name.slice(0, -suffix.length);
-    return (
-      name.endsWith(suffix) && isInput(input) && !lstatSync(path.join(cwd, input), { throwIfNoEntry: false })
-    );
-  });
+  const inputOf = (name: string): string => name.replace(APPROVED_ENDING, "");
+  const isApproved = (name: string): boolean => inputOf(name) !== name && isInput(inputOf(name));
+  const orphans = names.filter(
+    (name) => isApproved(name) && !lstatSync(path.join(cwd, inputOf(name)), { throwIfNoEntry: false }),
+  );
   const inputs = names
-    .filter((name) => !APPROVED_ENDING.test(name) && isInput(name))
+    .filter((name) => isInput(name) && !isApproved(name))
     .map((name) => {
       const file = path.join(cwd, name);
       // Some systems store an accent apart from its letter, and a title must be the same on all.

@@ -13,6 +13,8 @@ import { StepExecution } from "../../lifecycle/steps/step-execution";
 import { siteOf, type Verb } from "../../model/site";
 import type { RootCall } from "../../types/host";
 import { removeOwnFrames } from "../../util/own-frames";
+import { unmocked } from "../../util/unmocked";
+import { includeVariablesOf } from "../../util/variable-mask";
 import { JestEmitter } from "../emitter";
 import { recordSkipInAllure } from "../libraries/allure";
 import { proxyZoneOf } from "../libraries/zone";
@@ -36,10 +38,12 @@ export class Engine {
   readonly #retries: Retries;
   readonly #oldTests: OldTests;
   readonly #blockFixtures: BlockFixtures;
+  readonly #forgetVariables: () => void;
   #providesForOldTests: boolean = false;
   readonly #isFixtureTest = (entry: TestEntry): boolean => this.#emitter.tests.has(entry);
 
   constructor(file: TestFile, circus: CircusSetup, jestsLastHandler: Handler | undefined) {
+    this.#forgetVariables = includeVariablesOf(circus.environment.global);
     this.#services = new Services(file, circus);
     this.#emitter = new JestEmitter(this.#services);
     this.#tree = new Tree(this.#emitter);
@@ -54,7 +58,7 @@ export class Engine {
 
   rootContext(root: RootCall): void {
     const call = this.#beginCall(root.table ? `${root.name}.each` : root.name, root.verb);
-    this.#emitter.modules = root.modules;
+    this.#services.modules = root.modules;
     declareRoot(this.#tree, call, root);
   }
 
@@ -127,7 +131,8 @@ export class Engine {
       case "teardown":
         StepExecution.stopFollowing();
         PollTry.stopFollowing();
-        return fileErrors.printIfHidden();
+        fileErrors.printIfHidden();
+        return this.#forgetVariables();
       default:
     }
   }
@@ -189,7 +194,7 @@ export class Engine {
   }
 
   #finish(): Promise<void> {
-    const { expectState, snapshots, fileErrors, verdicts, usedApprovals, state } = this.#services;
+    const { expectState, snapshots, fileErrors, verdicts, usedApprovals, file } = this.#services;
     verdicts.finish();
     for (const [entry, { declared }] of this.#emitter.tests) {
       if (declared.cases && (entry.status !== "done" || entry.errors.length > 0))
@@ -197,7 +202,20 @@ export class Engine {
     }
     snapshots.cases.keepDropped();
     if (this.#emitter.tests.size > 0) mergeEqualInlineSnapshots(expectState.snapshotState);
-    for (const error of usedApprovals?.finish(state) ?? []) fileErrors.add(error);
+    for (const error of usedApprovals?.finish() ?? []) fileErrors.add(error);
+    const isComplete = [...this.#emitter.tests.keys()].every(
+      ({ status, errors }) => status === "done" && errors.length === 0,
+    );
+    if (usedApprovals || !isComplete)
+      unmocked(() =>
+        file.reportApprovedFiles({
+          named: [],
+          values: [],
+          orphans: [],
+          ...usedApprovals?.summary,
+          isComplete,
+        }),
+      );
     return fileErrors.finish();
   }
 }

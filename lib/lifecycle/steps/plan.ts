@@ -67,9 +67,8 @@ export interface LifecycleDependencies {
     execution: Asker | undefined,
     owner?: Awaited,
   ) => Promise<unknown>;
-  /** Compares a value with an approved file, and returns the error if they differ. */
-  readonly approve?:
-    ((file: string, value: unknown, site: Site, plan: TestPlan) => Error | undefined) | undefined;
+  /** Compares a value with an approved file, and says if they differ. */
+  readonly approve?: ((request: ApprovalRequest, plan: TestPlan) => NotApproved | undefined) | undefined;
   /** Calls a step where the project's libraries expect test code to run. */
   readonly enter?: ((step: () => unknown) => unknown) | undefined;
   /** The errors that will fail the test although none of its steps threw them. */
@@ -82,6 +81,21 @@ export interface LifecycleDependencies {
   readonly printFixture?: ((fixture: unknown) => string) | undefined;
   /** Says what is wrong with a fixture, if anything. One attempt always passes the same `visit`. */
   readonly auditFixture?: ((fixture: unknown, visit: Visit) => string | undefined) | undefined;
+}
+
+export interface ApprovalRequest {
+  /** From the test file's folder. */
+  readonly file: string;
+  /** The name came from `t.approve`, and so perhaps from a case's values. */
+  readonly isNamedByTest: boolean;
+  readonly value: unknown;
+  readonly site: Site;
+}
+
+export interface NotApproved {
+  readonly error: Error;
+  /** The call itself is wrong, whatever the file holds. */
+  readonly isMistake: boolean;
 }
 
 /** How far an attempt has got, and what has gone wrong in it. */

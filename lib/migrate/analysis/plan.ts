@@ -1,4 +1,4 @@
-import { checkJestUsage } from "../suite/jest-usage";
+import { checkJestUsage, takesDone } from "../suite/jest-usage";
 import { checkOutsideCode } from "../suite/outside-code";
 import { Steps } from "../suite/steps";
 import { treeAt, type Suite, type Tree } from "../suite/suite";
@@ -9,6 +9,7 @@ import { checkAliasing } from "./aliasing";
 import { typeOf } from "./declared-types";
 import { localTypesOf } from "./local-types";
 import { checkFactory, declarationFault } from "./rewritable";
+import { checkTestResults } from "./test-results";
 import { checkUnawaitedWork } from "./unawaited-work";
 
 export interface Note {
@@ -33,6 +34,7 @@ export function planConversion(suite: Suite, source: string, fileName: string): 
   const candidates = new Set([...users.values()].flat());
   for (const tree of candidates) {
     checkJestUsage(suite, tree);
+    checkTestResults(suite, tree);
     checkUnawaitedWork(suite, tree);
     checkOutsideCode(suite, tree, fileName);
   }
@@ -52,6 +54,7 @@ export function planConversion(suite: Suite, source: string, fileName: string): 
   do {
     moving = moving.filter(({ reason }) => !reason);
     trees = planTrees(moving, source, fileName);
+    if (!moving.some(({ reason }) => reason)) refuseLittleGain(users);
   } while (moving.some(({ reason }) => reason));
 
   const isInRefusedTree = (variable: Variable): boolean =>
@@ -78,6 +81,21 @@ export function otherVariablesOf(suite: Suite, leftAlone: readonly Note[]): Note
     const isExplained = tree && leftAlone.some(({ line }) => line === lineOf(tree.root.call.node));
     return isExplained ? [] : [{ line: lineOf(identifier), reason }];
   });
+}
+
+/** A helper for `done` is a poor exchange for some of a tree's variables. */
+function refuseLittleGain(users: ReadonlyMap<Variable, readonly Tree[]>): void {
+  for (const [{ name, reason }, trees] of users) {
+    for (const tree of reason ? trees : []) {
+      const unit = tree.units.find(takesDone);
+      if (unit)
+        tree.refuse(unit.fn.node, `"${name}" has to stay a let, and the rest is not worth a helper for done`);
+    }
+  }
+  for (const [variable, trees] of users) {
+    const refused = trees.find(({ reason }) => reason);
+    if (refused) variable.keep(refused.root.call.node, "is also used by a describe that is left alone");
+  }
 }
 
 function planTrees(variables: readonly Variable[], source: string, fileName: string): Map<Tree, Steps> {

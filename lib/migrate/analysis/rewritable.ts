@@ -3,8 +3,9 @@ import { mayWait } from "../suite/jest-usage";
 import type { Step, Steps } from "../suite/steps";
 import type { Unit } from "../suite/suite";
 import type { Variable } from "../suite/variables";
-import { contains, isInert } from "../syntax/nodes";
+import { isInert } from "../syntax/nodes";
 import { needsZone } from "../syntax/wrappers";
+import { returnsIn } from "./test-results";
 
 /** Keeps a factory's variables if its hooks cannot become one function that ends by returning the fixture. */
 export function checkFactory(factory: Step, steps: Steps): void {
@@ -54,14 +55,7 @@ export function checkFactory(factory: Step, steps: Steps): void {
 function earlyReturnIn({ fn }: Unit): Node | undefined {
   const { body } = fn.node;
   const last = body.type === "BlockStatement" ? body.body.at(-1) : undefined;
-  let inner: Node | undefined;
-  let early: Node | undefined;
-  traverseFast(body, (node) => {
-    if (inner && contains(inner, node)) return;
-    if (/Function|Method/.test(node.type)) inner = node;
-    else if (node.type === "ReturnStatement" && (node !== last || !node.argument)) early ??= node;
-  });
-  return early;
+  return returnsIn(body).find((node) => node !== last || !node.argument);
 }
 
 /** A name in `user` that `declarer` declares. */

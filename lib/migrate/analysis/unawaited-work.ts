@@ -2,7 +2,7 @@ import type { NodePath } from "@babel/traverse";
 import { traverseFast, type CallExpression, type Node } from "@babel/types";
 import { takesDone } from "../suite/jest-usage";
 import { within, type Suite, type Tree, type Unit } from "../suite/suite";
-import { contains, endOf, memberName, startOf } from "../syntax/nodes";
+import { contains, endOf, keyOf, leftmostName, memberName, startOf } from "../syntax/nodes";
 
 /** Jest lets pending promises settle between its hooks and tests. Synchronous steps of ours follow each other at once. */
 export function checkUnawaitedWork(suite: Suite, tree: Tree): void {
@@ -19,6 +19,28 @@ export function checkUnawaitedWork(suite: Suite, tree: Tree): void {
       );
     }
   }
+}
+
+/** Whether what a hook returns may be a promise, which Jest would wait for. */
+export function mayBePromise(value: Node, { fn }: Unit): boolean {
+  if (/Literal$|^(Await|Binary|Unary|Update|Array|Function|ArrowFunction)Expression$|^JSX/.test(value.type))
+    return false;
+  if (value.type === "ObjectExpression")
+    return value.properties.some((each) => each.type === "SpreadElement" || keyOf(each.key) === "then");
+  if (value.type === "NewExpression") {
+    const name = keyOf(value.callee) ?? "";
+    return name === "Promise" || fn.scope.hasBinding(name, { noGlobals: true }) || !(name in globalThis);
+  }
+  if (
+    value.type !== "CallExpression" ||
+    value.callee.type !== "MemberExpression" ||
+    leftmostName(value) !== "jest"
+  )
+    return true;
+  const method = memberName(value.callee) ?? "";
+  return value.callee.object.type === "Identifier"
+    ? /Async$|^require/.test(method)
+    : !method.startsWith("mock");
 }
 
 function startsAsyncWork({ node: { callee, arguments: args }, scope }: NodePath<CallExpression>): boolean {

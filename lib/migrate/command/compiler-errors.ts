@@ -1,5 +1,4 @@
-import { parseTsconfig } from "get-tsconfig";
-import { randomUUID } from "node:crypto";
+import { parseTsconfig, type TsConfigJsonResolved } from "get-tsconfig";
 import fs from "node:fs";
 import path from "node:path";
 import { requireIn, tryResolve } from "../../host/project-jest";
@@ -7,6 +6,7 @@ import { TYPESCRIPT_FILE } from "../../typescript/config/test-files";
 import { findTsconfig } from "../../typescript/config/tsconfigs";
 import type { JestProcess } from "./jest-process";
 import type { Report } from "./report";
+import type { Texts } from "./results";
 
 export interface CompilerError {
   readonly line: number;
@@ -25,6 +25,7 @@ const FOR_A_CHECK: object = {
 
 // tsc checks no types after a bad option or a syntax error in any file. If it misses this mistake, it has checked none.
 const CANARY: string = '((count: number) => count)("");\n';
+const DRAFT: string = ".minutest-draft.";
 const CANARYS_ERROR: string = "TS2345";
 
 /** Asks the project's own tsc about some files, whether or not their tsconfig includes them. */
@@ -37,7 +38,8 @@ export class Compiler {
   ) {}
 
   /** The report is told of each file whose types could not be checked, and why. */
-  async errorsIn(files: readonly string[]): Promise<Map<string, CompilerError[]>> {
+  async errorsIn(texts: Texts): Promise<Map<string, CompilerError[]>> {
+    const files = [...texts.keys()];
     const errors = new Map(files.map((file): [string, CompilerError[]] => [file, []]));
     const tsconfigs = new Map(
       files
@@ -46,7 +48,7 @@ export class Compiler {
     );
     for (const tsconfig of new Set(tsconfigs.values())) {
       const own = [...tsconfigs.keys()].filter((file) => tsconfigs.get(file) === tsconfig);
-      const cause = tsconfig ? await this.#check(tsconfig, own, errors) : "it has no tsconfig.json";
+      const cause = tsconfig ? await this.#check(tsconfig, own, texts, errors) : "it has no tsconfig.json";
       if (cause) for (const file of own) this.report.typesUnchecked(file, cause);
     }
     return errors;
@@ -60,23 +62,31 @@ export class Compiler {
   async #check(
     tsconfig: string,
     files: readonly string[],
+    texts: Texts,
     errors: ReadonlyMap<string, CompilerError[]>,
   ): Promise<string | undefined> {
     const manifest = tryResolve(requireIn(path.dirname(tsconfig)), "typescript/package.json");
     if (!manifest) return "TypeScript is not installed";
-    // Beside the real one, since types are looked for from there.
-    const stem = path.join(path.dirname(tsconfig), `.minutest-${randomUUID()}`);
-    const [draft, canary] = (this.#drafts = [`${stem}.json`, `${stem}.ts`] as const);
+    // Each lies beside the real one, since modules and types are looked for from there.
+    const draft = draftOf(tsconfig);
+    const canary = draftOf(path.join(path.dirname(tsconfig), "canary.ts"));
+    const originals = new Map(files.map((file) => [draftOf(file), file]));
+    this.#drafts = [draft, canary, ...originals.keys()];
+    const { compilerOptions: own, exclude = ["node_modules"] } = readTsconfig(tsconfig);
     const compilerOptions = {
       ...FOR_A_CHECK,
-      ...(isComposite(tsconfig) && { declaration: true }),
+      // `composite` turns on `declaration`, which options such as `declarationMap` need.
+      ...(own?.composite && { declaration: true }),
       rootDir: path.parse(tsconfig).root,
     };
     fs.writeFileSync(canary, CANARY);
-    fs.writeFileSync(
-      draft,
-      JSON.stringify({ extends: tsconfig, files: [...files, canary], compilerOptions }),
-    );
+    for (const [copy, file] of originals) fs.writeFileSync(copy, texts.get(file) ?? "");
+    const settings = {
+      files: [...originals.keys(), canary],
+      exclude: [...exclude, ...files],
+      compilerOptions,
+    };
+    fs.writeFileSync(draft, JSON.stringify({ extends: tsconfig, ...settings }));
     const tsc = path.join(path.dirname(manifest), "lib", "tsc.js");
     const { stdout, stderr } = await this.jest
       .node([tsc, "-p", draft, "--pretty", "false"])
@@ -85,24 +95,33 @@ export class Compiler {
     for (const [, file = "", line, code = "", text = ""] of stdout.matchAll(
       /^(\S.*?)\((\d+),\d+\): error (TS\d+): (.*)/gm,
     )) {
-      errors.get(path.resolve(file))?.push({ line: Number(line), code, text });
+      errors.get(originals.get(path.resolve(file)) ?? "")?.push({ line: Number(line), code, text });
       hasChecked ||= path.resolve(file) === canary && code === CANARYS_ERROR;
     }
     if (hasChecked) return undefined;
     const [first] = (stdout + stderr).trim().split("\n");
-    return first
-      ? `tsc stopped early: ${first.trim().replaceAll(path.basename(draft), path.basename(tsconfig))}`
-      : "tsc is set to check none";
+    return first ? `tsc stopped early: ${first.trim().replaceAll(DRAFT, "")}` : "tsc is set to check none";
   }
 }
 
-/** `composite` turns on `declaration`, which options such as `declarationMap` need. */
-function isComposite(tsconfig: string): boolean {
+function draftOf(file: string): string {
+  return path.join(path.dirname(file), DRAFT + path.basename(file));
+}
+
+/** Removes the drafts for `file` that a check which was killed has left. */
+export function removeDrafts(file: string): void {
+  const tsconfig = TYPESCRIPT_FILE.test(file) && findTsconfig(path.dirname(file), undefined);
+  if (!tsconfig) return;
+  for (const each of [file, tsconfig, path.join(path.dirname(tsconfig), "canary.ts")])
+    if (fs.existsSync(draftOf(each))) fs.rmSync(draftOf(each));
+}
+
+function readTsconfig(tsconfig: string): TsConfigJsonResolved {
   try {
-    return parseTsconfig(tsconfig).compilerOptions?.composite === true;
+    return parseTsconfig(tsconfig);
   } catch {
     // tsc will say what is wrong with it.
-    return false;
+    return {};
   }
 }
 

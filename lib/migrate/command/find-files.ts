@@ -6,23 +6,18 @@ const SOURCE_FILE: RegExp = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
 export interface Found {
   readonly files: readonly string[];
-  /** Those that only a folder brought in, and that are not Jest's test files. */
+  /** Those that exist and are not Jest's test files. */
   readonly unmatched: ReadonlySet<string>;
 }
 
 /** Without paths, the project's test files as Jest lists them. A folder stands for the source files in it. */
-export async function findFiles(
-  paths: readonly string[],
-  jest: JestProcess,
-  willRun: boolean,
-): Promise<Found> {
-  if (paths.length === 0) return { files: [...new Set(await listTests(jest))], unmatched: new Set() };
-  const isFolder = (each: string): boolean => fs.existsSync(each) && fs.statSync(each).isDirectory();
-  const filesOf = (some: readonly string[]): string[] => some.flatMap((each) => expand(path.resolve(each)));
-  const files = [...new Set(filesOf(paths))];
-  if (!willRun || !paths.some(isFolder)) return { files, unmatched: new Set() };
-  const wanted = new Set([...filesOf(paths.filter((each) => !isFolder(each))), ...(await listTests(jest))]);
-  return { files, unmatched: new Set(files.filter((file) => !wanted.has(file))) };
+export async function findFiles(paths: readonly string[], jest: JestProcess): Promise<Found> {
+  const tests = new Set(
+    (await listTests(jest)).filter((file) => !path.basename(file).startsWith(".minutest-")),
+  );
+  if (paths.length === 0) return { files: [...tests], unmatched: new Set() };
+  const files = [...new Set(paths.flatMap((each) => expand(path.resolve(each))))];
+  return { files, unmatched: new Set(files.filter((file) => !tests.has(file) && fs.existsSync(file))) };
 }
 
 async function listTests(jest: JestProcess): Promise<string[]> {
@@ -30,7 +25,7 @@ async function listTests(jest: JestProcess): Promise<string[]> {
   // A configuration may print lines of its own.
   const list = stdout.match(/\[(?:"(?:\\.|[^"\\\n])*",?)*\]$/gm)?.at(-1);
   if (!succeeded || !list)
-    throw new Error(`Jest could not list the test files. Fix that, or name the files.\n\n${stderr}`);
+    throw new Error(`Jest could not list the test files. Mend that first.\n\n${stderr}`);
   return (JSON.parse(list) as string[]).filter((file) => SOURCE_FILE.test(file)).sort();
 }
 

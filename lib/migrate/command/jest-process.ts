@@ -4,6 +4,7 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { requireIn, tryResolve } from "../../host/project-jest";
+import { variableMask } from "../../util/variable-mask";
 import { manifestsAbove } from "./source-file";
 
 const ESM_FLAG: string = "--experimental-vm-modules";
@@ -27,11 +28,15 @@ export class JestProcess {
     return this.hasEsmFlag ? [ESM_FLAG] : [];
   }
 
-  run(args: readonly string[], env: NodeJS.ProcessEnv = {}): Promise<Finished> {
+  run(
+    args: readonly string[],
+    env: NodeJS.ProcessEnv = {},
+    flags: readonly string[] = [],
+  ): Promise<Finished> {
     const bin = tryResolve(requireIn(process.cwd()), "jest/bin/jest");
     if (!bin) throw new Error("Jest is not installed here. Run this command in your project's folder.");
     const config = this.config === undefined ? [] : ["--config", this.config];
-    return this.node([...this.nodeFlags, bin, ...config, ...args], env);
+    return this.node([...this.nodeFlags, ...flags, bin, ...config, ...args], env);
   }
 
   /** Its output goes to files, since a child that a globalSetup leaves running would hold a pipe open. */
@@ -45,7 +50,7 @@ export class JestProcess {
     descriptors.forEach((descriptor) => fs.closeSync(descriptor));
     const [status] = (await once(this.#child, "exit")) as [number | null];
     const [stdout = "", stderr = ""] = files.map((file) => fs.readFileSync(file, "utf8"));
-    return { succeeded: status === 0, stdout, stderr: stderr.slice(-4000) };
+    return { succeeded: status === 0, stdout, stderr: variableMask()(stderr).slice(-4000) };
   }
 
   /** A path at which there is no file now. */

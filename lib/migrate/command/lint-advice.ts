@@ -37,7 +37,7 @@ export function lintAdvice(findings: readonly Finding[], { name, isFlat }: LintC
     const own = findings.filter(({ rule }) => rule === wanted);
     const { file, line, text, isError } = own[0] as Finding;
     const count = `${own.length} ${isError ? "error" : "warning"}${own.length === 1 ? "" : "s"}`;
-    return `  ${wanted}: ${count}, first at ${file}:${line}. ${causeOf(wanted) ?? `Mend by hand: ${text}`}`;
+    return `  ${wanted}: ${count}, first at ${file}:${line}. ${causeOf(wanted) ?? `Mend it, perhaps with eslint --fix: ${text}`}`;
   });
   if (lines.length === 0) return [];
 

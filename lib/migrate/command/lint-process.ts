@@ -7,19 +7,15 @@ export interface Complaint {
   readonly line: number;
   readonly text: string;
   readonly isError: boolean;
-  readonly isFixable: boolean;
 }
 
 export interface LintRequest {
-  /** Each file, with the rules whose fixes to apply. */
-  readonly files: readonly (readonly [file: string, rules: readonly string[]])[];
+  readonly files: readonly (readonly [file: string, text: string])[];
   readonly isFlat: boolean;
 }
 
 export interface Linted {
   readonly complaints: readonly Complaint[];
-  /** The text after the fixes, if there were any. The file itself is not written. */
-  readonly fixed: string | undefined;
   /** The rules of eslint-plugin-jest that are on for it, without their prefix. */
   readonly jestRules: readonly string[];
 }
@@ -34,20 +30,17 @@ interface ESLintModule {
 async function lint({ files, isFlat }: LintRequest): Promise<Linted[]> {
   const installed = requireIn(process.cwd())("eslint") as ESLintModule;
   const Engine = (await installed.loadESLint?.({ useFlatConfig: isFlat })) ?? installed.ESLint;
-  let toFix: readonly string[] = [];
-  const engine = new Engine({
-    fix: ({ ruleId }: Linter.LintMessage): boolean => toFix.includes(ruleId ?? ""),
-  });
+  const engine = new Engine();
   const results: Linted[] = [];
-  for (const [file, rules] of files) {
-    toFix = rules;
-    const [result] = (await engine.isPathIgnored(file)) ? [] : await engine.lintFiles([file]);
-    const complaints = (result?.messages ?? []).map(({ ruleId, fatal, line, message, severity, fix }) => ({
+  for (const [file, text] of files) {
+    const [result] = (await engine.isPathIgnored(file))
+      ? []
+      : await engine.lintText(text, { filePath: file });
+    const complaints = (result?.messages ?? []).map(({ ruleId, fatal, line, message, severity }) => ({
       rule: ruleId ?? (fatal ? "(parsing)" : "(directives)"),
       line,
       text: message,
       isError: severity === 2,
-      isFixable: fix !== undefined,
     }));
     const config = result && ((await engine.calculateConfigForFile(file)) as Linter.Config | undefined);
     const jestRules = Object.entries(config?.rules ?? {})
@@ -55,7 +48,7 @@ async function lint({ files, isFlat }: LintRequest): Promise<Linted[]> {
         ([name, setting]) => name.startsWith("jest/") && ![0, "off"].includes([setting].flat()[0] as string),
       )
       .map(([name]) => name.slice("jest/".length));
-    results.push({ complaints, fixed: result?.output, jestRules });
+    results.push({ complaints, jestRules });
   }
   return results;
 }

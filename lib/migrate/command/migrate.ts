@@ -1,5 +1,7 @@
+import path from "node:path";
 import { displayName, showProgress } from "../../util/terminal";
 import { changeFor, type Change } from "./change";
+import { removeDrafts } from "./compiler-errors";
 import { findFiles } from "./find-files";
 import { JestProcess } from "./jest-process";
 import { Report } from "./report";
@@ -18,11 +20,12 @@ export interface Request {
 export async function migrate({ paths, write, verify, config }: Request): Promise<number> {
   const jest = new JestProcess(config);
   const report = new Report(verify ? "verify" : write ? "write" : "print");
-  const { files, unmatched } = await findFiles(paths, jest, verify).finally(() => jest.stop());
+  const { files, unmatched } = await findFiles(paths, jest).finally(() => jest.stop());
   const toVerify: Change[] = [];
   for (const [index, file] of files.entries()) {
     showProgress(`${index + 1} of ${files.length}: ${displayName(file)}`);
     try {
+      if (write) removeDrafts(file);
       const change = await changeFor(file, readSource(file));
       if (change.output === change.source) {
         report.unchanged(change);
@@ -31,12 +34,13 @@ export async function migrate({ paths, write, verify, config }: Request): Promis
       } else if (verify) {
         toVerify.push(change);
       } else {
-        if (write) writeSource(file, change.output);
+        if (write) writeSource(file, change.output, change.source);
         else report.diff(unifiedDiff(displayName(file), change.source, change.output));
         report.converted(change);
       }
     } catch (error) {
-      if (!unmatched.has(file)) report.failed(file, causeOf(error as NodeJS.ErrnoException));
+      if (!unmatched.has(file) || paths.some((each) => path.resolve(each) === file))
+        report.failed(file, causeOf(error as NodeJS.ErrnoException));
     }
   }
   if (toVerify.length > 0) await new Verifier(jest, report).apply(toVerify);

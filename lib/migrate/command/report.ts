@@ -10,7 +10,7 @@ export type Mode = "print" | "write" | "verify";
 
 const NOTHING_RUN: string =
   "Nothing was run, and a converted test can differ in ways that only a run shows. " +
-  "Run your tests, or undo this and use --write --verify, which checks each file and mends what it can.";
+  "Run your tests, or undo this and leave out --no-verify to have each file checked.";
 
 /** What the command tells the user. `git apply` and `patch` pass over the lines after the diff. */
 export class Report {
@@ -23,6 +23,8 @@ export class Report {
     irrelevant: 0,
   };
 
+  /** The files that have been written, or have failed. */
+  readonly #settled: Set<string> = new Set();
   readonly #findings: Finding[] = [];
   #lintConfig: LintConfig | undefined;
 
@@ -32,12 +34,17 @@ export class Report {
     return this.#counts.failed > 0;
   }
 
+  has(file: string): boolean {
+    return this.#settled.has(file);
+  }
+
   diff(patch: string): void {
     showProgress("");
     process.stdout.write(patch);
   }
 
   converted(change: Change): void {
+    this.#settled.add(change.file);
     this.#counts[this.#explain(change) ? "inPart" : "whole"]++;
     const settles = (text: string): number[] =>
       text.split("\n").flatMap((line, index) => (/\btestInfo\d*\.settle\(\)/.test(line) ? [index + 1] : []));
@@ -61,7 +68,7 @@ export class Report {
 
   unmatched(file: string): void {
     this.#counts.leftAlone++;
-    this.note(`${displayName(file)}: left alone: Jest does not match it, so it cannot be verified`);
+    this.note(`${displayName(file)}: left alone: Jest would not run it`);
   }
 
   note(text: string): void {
@@ -73,6 +80,7 @@ export class Report {
   }
 
   failed(file: string, cause: string): void {
+    this.#settled.add(file);
     this.#counts.failed++;
     this.#notes.push(`${displayName(file)}: failed: ${cause}`);
   }
@@ -86,7 +94,7 @@ export class Report {
     const lines = [
       ...this.#notes.map(printable),
       ...(this.mode === "print" && converted > 0
-        ? ["Nothing was written. To apply this diff, add --write --verify."]
+        ? ["Nothing was written. To apply this diff, add --write."]
         : []),
       ...(irrelevant > 0
         ? [`${irrelevant} ${irrelevant === 1 ? "file has" : "files have"} nothing to convert.`]

@@ -1,10 +1,14 @@
 import fs from "node:fs";
 import { stripVTControlCharacters } from "node:util";
+import { variableMask } from "../../util/variable-mask";
 import type { JestProcess } from "./jest-process";
 import type { FileOutcome, TestOutcome } from "./results-reporter";
 
 /** What Jest said of one file, once for each project that has it. */
 export type Results = readonly FileOutcome[];
+
+/** By file, the text to check in its place. */
+export type Texts = ReadonlyMap<string, string>;
 
 export interface Difference {
   /** The outermost title of the test that differs. Undefined if it is the file that does. */
@@ -26,10 +30,17 @@ export function ranNone(results: Results): boolean {
 }
 
 /** One file's trouble costs no other: those that a crash left without results are run again in halves. */
-export async function runTests(jest: JestProcess, files: readonly string[]): Promise<Map<string, Results>> {
+export async function runTests(jest: JestProcess, texts: Texts): Promise<Map<string, Results>> {
+  const files = [...texts.keys()];
+  const MINUTEST_OVERLAY = jest.scratchFile("texts");
+  fs.writeFileSync(MINUTEST_OVERLAY, JSON.stringify([...texts]));
   const MINUTEST_RESULTS = jest.scratchFile("results");
   const reporter = `--reporters=${require.resolve("./results-reporter")}`;
-  const { stderr } = await jest.run([reporter, ...FLAGS, "--runTestsByPath", ...files], { MINUTEST_RESULTS });
+  const { stderr } = await jest.run(
+    [reporter, ...FLAGS, "--runTestsByPath", ...files],
+    { MINUTEST_RESULTS, MINUTEST_OVERLAY },
+    ["--require", require.resolve("./overlay")],
+  );
   const lines = fs.existsSync(MINUTEST_RESULTS)
     ? fs.readFileSync(MINUTEST_RESULTS, "utf8").split("\n").slice(0, -1)
     : [];
@@ -41,29 +52,27 @@ export async function runTests(jest: JestProcess, files: readonly string[]): Pro
   if (files.length === 1) for (const file of missing) results.set(file, [{ file, error: stderr, tests: [] }]);
   const half = Math.ceil(missing.length / 2);
   for (const part of files.length > 1 ? [missing.slice(0, half), missing.slice(half)] : []) {
-    if (part.length > 0) for (const entry of await runTests(jest, part)) results.set(...entry);
+    const some = new Map([...texts].filter(([file]) => part.includes(file)));
+    if (some.size > 0) for (const entry of await runTests(jest, some)) results.set(...entry);
   }
   return results;
 }
 
 /** The first run also finds out whether the project's tests need Node's flag for ES modules. */
-export async function runOriginals(
-  jest: JestProcess,
-  files: readonly string[],
-): Promise<Map<string, Results>> {
-  const results = await runTests(jest, files);
+export async function runOriginals(jest: JestProcess, texts: Texts): Promise<Map<string, Results>> {
+  const results = await runTests(jest, texts);
   const unrun = (each: Map<string, Results>): Results[] => [...each.values()].filter(ranNone);
   if (jest.hasEsmFlag || !unrun(results).some(([first]) => NEEDS_ESM.test(first?.error ?? "")))
     return results;
   jest.hasEsmFlag = true;
-  const withFlag = await runTests(jest, files);
+  const withFlag = await runTests(jest, texts);
   jest.hasEsmFlag = unrun(withFlag).length < unrun(results).length;
   return jest.hasEsmFlag ? withFlag : results;
 }
 
 /** The start of an error, on one line. */
 export function gist(error: string | undefined): string {
-  const lines = stripVTControlCharacters(error ?? "")
+  const lines = variableMask()(stripVTControlCharacters(error ?? ""))
     .split("\n")
     .map((line) => line.trim());
   const end = lines.findIndex((line) => /^(at |>? ?\d+ \||Fixture: )/.test(line));

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import fs from "node:fs";
 import path from "node:path";
 import { foldersFrom } from "../../util/folders";
-import { replaceFile, writableStatsOf } from "../../util/write-atomically";
+import { writeUserFile } from "../../util/user-files";
 
 const LARGEST_FILE: number = 5 * 2 ** 20;
 
@@ -21,13 +21,14 @@ export function readSource(file: string): string {
   return bytes.toString("utf8");
 }
 
-/** Replaces the file in one step, keeping its permissions. One with hard links is written in place, to keep those. */
-export function writeSource(file: string, text: string): void {
+/** Writes the file if it still holds `before`. */
+export function writeSource(file: string, text: string, before: string | undefined): void {
   try {
-    if (writableStatsOf(file).nlink > 1) fs.writeFileSync(file, text, { flush: true });
-    else replaceFile(file, text);
+    writeUserFile(file, text, before);
   } catch (error) {
-    throw new Error(`it cannot be written: ${(error as Error).message}`, { cause: error });
+    throw new Error(`it cannot be written, and was left as it is: ${(error as Error).message}`, {
+      cause: error,
+    });
   }
 }
 

@@ -1,6 +1,4 @@
-import fs from "node:fs";
 import os from "node:os";
-import path from "node:path";
 import { commandLine } from "../../util/package-manager";
 import { STOP_SIGNALS } from "../../util/process-tree";
 import { shellWord } from "../../util/shell-word";
@@ -9,7 +7,7 @@ import type { Advice, Root } from "../convert";
 import { changeFor, type Change } from "./change";
 import { Compiler, newErrors, type CompilerError } from "./compiler-errors";
 import type { JestProcess } from "./jest-process";
-import { LintCheck } from "./lint-check";
+import { Linter, newComplaints } from "./linter";
 import type { Report } from "./report";
 import {
   differencesBetween,
@@ -20,19 +18,18 @@ import {
   WHOLE_FILE,
   type Difference,
   type Results,
+  type Texts,
 } from "./results";
-import { readSource, writeSource } from "./source-file";
+import { writeSource } from "./source-file";
 
-/** A file that has been written, and is not yet known to be right. */
-interface Trial {
+/** A change that is not yet known to be right, with what the file gave before it. */
+interface Candidate {
   change: Change;
   readonly results: Results;
   readonly errors: readonly CompilerError[];
   readonly advice: Map<number, Advice>;
   /** For each test that has differed, by its key: whether it also differs between runs of the same code. */
   readonly isFlaky: Map<string, boolean>;
-  /** The last change that passed. It stands if ESLint's fixes on top of it do not. */
-  verified?: Change;
 }
 
 // One Jest run serves many files, but a command line has a limit.
@@ -40,30 +37,30 @@ const FILES_IN_A_RUN: number = 100;
 const MOST_ROUNDS: number = 6;
 const RERUNS: number = 2;
 
-/** Writes changes, and keeps only what compiles as well as before and gives the same results. */
+/** Writes the changes that compile as well as before and give the same results. No file is touched until then. */
 export class Verifier {
-  readonly #unverified: Set<Trial> = new Set();
-  readonly #verified: Set<Trial> = new Set();
+  readonly #unverified: Set<Candidate> = new Set();
   readonly #compiler: Compiler;
-  readonly #lint: LintCheck;
+  #linter: Linter | undefined;
 
   constructor(
     private readonly jest: JestProcess,
     private readonly report: Report,
   ) {
     this.#compiler = new Compiler(jest, report);
-    this.#lint = new LintCheck(jest, report);
+    this.#linter = Linter.find(jest);
   }
 
   async apply(changes: readonly Change[]): Promise<void> {
-    const cleanUp = (cause: string): void => {
+    const cleanUp = (): void => {
       this.jest.stop();
       this.#compiler.cleanUp();
-      for (const trial of this.#unverified) this.#restore(trial, cause);
-      this.#reportVerified();
     };
     const interrupt = (signal: NodeJS.Signals): void => {
-      cleanUp("the check was interrupted");
+      cleanUp();
+      for (const { file } of changes)
+        if (!this.report.has(file))
+          this.report.failed(file, "left as it was, because the check was interrupted");
       this.report.finish();
       process.exit(128 + os.constants.signals[signal]);
     };
@@ -74,80 +71,89 @@ export class Verifier {
         showProgress(
           `Running the tests before the change: ${done + batch.length} of ${changes.length} files`,
         );
-        await this.#lint.begin(batch.map(({ file }) => file));
         await this.#begin(batch);
-        for (let round = 1; this.#unverified.size > 0; round++) await this.#check(round === MOST_ROUNDS);
-        await this.#applyLintFixes();
-        this.#reportVerified();
+        const written: Change[] = [];
+        for (let round = 1; this.#unverified.size > 0; round++)
+          written.push(...(await this.#check(round === MOST_ROUNDS)));
+        await this.#lint(written);
       }
     } finally {
-      cleanUp("the check could not finish");
+      cleanUp();
       for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
     }
   }
 
   async #begin(batch: readonly Change[]): Promise<void> {
-    const files = batch.map(({ file }) => file);
-    const allResults = await runOriginals(this.jest, files);
-    const allErrors = await this.#compiler.errorsIn(files);
+    const allResults = await runOriginals(this.jest, textsOf(batch, "source"));
+    const allErrors = await this.#compiler.errorsIn(textsOf(batch, "source"));
     for (const change of batch) {
       const results = allResults.get(change.file) ?? [];
-      try {
-        if (ranNone(results))
-          throw new Error(`Jest ran none of its tests, so it cannot be verified${gist(results[0]?.error)}`);
-        if (readSource(change.file) !== change.source)
-          throw new Error("it was edited meanwhile. Run the command again");
-        writeSource(change.file, change.output);
-        this.#unverified.add({
-          change,
-          results,
-          errors: allErrors.get(change.file) ?? [],
-          advice: new Map(),
-          isFlaky: new Map(),
-        });
-      } catch (error) {
-        this.report.failed(change.file, (error as Error).message);
-      }
+      const errors = allErrors.get(change.file) ?? [];
+      if (ranNone(results))
+        this.report.failed(
+          change.file,
+          `Jest ran none of its tests, so it cannot be verified${gist(results[0]?.error)}`,
+        );
+      else this.#unverified.add({ change, results, errors, advice: new Map(), isFlaky: new Map() });
     }
   }
 
-  async #check(isLastRound: boolean): Promise<void> {
-    const trials = [...this.#unverified];
-    const files = trials.map(({ change }) => change.file);
-    showProgress(`Running the tests after the change: ${files.length} files`);
-    const results = await runTests(this.jest, files);
-    const errors = await this.#compiler.errorsIn(files);
-    for (const trial of trials) {
-      const { change } = trial;
-      const compileFaults = newErrors(trial.errors, errors.get(change.file) ?? []).map((error) =>
+  /** Writes and returns the changes that pass. Each of the others is made anew for the next round, or given up. */
+  async #check(isLastRound: boolean): Promise<Change[]> {
+    const candidates = [...this.#unverified];
+    const texts = textsOf(
+      candidates.map(({ change }) => change),
+      "output",
+    );
+    showProgress(`Running the tests after the change: ${texts.size} files`);
+    const results = await runTests(this.jest, texts);
+    const errors = await this.#compiler.errorsIn(texts);
+    const written: Change[] = [];
+    for (const candidate of candidates) {
+      const { change } = candidate;
+      const compileFaults = newErrors(candidate.errors, errors.get(change.file) ?? []).map((error) =>
         asDifference(error, change),
       );
       const faults =
         compileFaults.length > 0
           ? compileFaults
-          : await this.#faultsIn(trial, results.get(change.file) ?? []);
+          : await this.#faultsIn(candidate, results.get(change.file) ?? []);
       const [first] = faults;
       if (!first) {
-        this.#unverified.delete(trial);
-        this.#verified.add(Object.assign(trial, { verified: change }));
+        this.#unverified.delete(candidate);
+        if (this.#write(change)) written.push(change);
         continue;
       }
       const isAboutTypes = compileFaults.length > 0 || /\bTS\d{4}\b/.test(first.text);
       const next =
-        isLastRound || trial.verified
-          ? undefined
-          : await nextTry(trial, faults, isAboutTypes ? "statesEveryType" : "settles");
-      if (!next || next.output === change.source) this.#restore(trial, first.text);
-      else writeSource(change.file, (trial.change = next).output);
+        !isLastRound && (await nextTry(candidate, faults, isAboutTypes ? "statesEveryType" : "settles"));
+      if (next && next.output !== change.source) {
+        candidate.change = next;
+        continue;
+      }
+      this.#unverified.delete(candidate);
+      this.report.failed(change.file, `left as it was, because ${first.text}`);
     }
+    return written;
+  }
+
+  #write(change: Change): boolean {
+    try {
+      writeSource(change.file, change.output, change.source);
+    } catch (error) {
+      this.report.failed(change.file, (error as Error).message);
+      return false;
+    }
+    this.report.converted(change);
+    return true;
   }
 
   /** What differs from the original's results. A flaky test counts only while its describe is converted. */
-  async #faultsIn(trial: Trial, results: Results): Promise<Difference[]> {
-    const { change, isFlaky } = trial;
-    const differences = differencesBetween(trial.results, results);
+  async #faultsIn(candidate: Candidate, results: Results): Promise<Difference[]> {
+    const { change, isFlaky } = candidate;
+    const differences = differencesBetween(candidate.results, results);
     const unknown = differences.filter(({ key }) => !isFlaky.has(key));
-    if (unknown.length > 0) await this.#rerun(trial, results, unknown);
+    if (unknown.length > 0) await this.#rerun(candidate, results, unknown);
     const isConverted = ({ title }: Difference): boolean =>
       change.roots.some((root) => root.title === undefined || root.title === title);
     const command = `${commandLine("flaky")} ${shellWord(displayName(change.file))}`;
@@ -160,7 +166,7 @@ export class Verifier {
 
   /** Runs both texts again, so that the conversion does not get the blame for chance. */
   async #rerun(
-    { change, results: before, isFlaky }: Trial,
+    { change, results: before, isFlaky }: Candidate,
     after: Results,
     differences: readonly Difference[],
   ): Promise<void> {
@@ -172,62 +178,42 @@ export class Verifier {
         [source, before],
         [output, after],
       ] as const) {
-        writeSource(file, text);
-        const again = (await runTests(this.jest, [file])).get(file) ?? [];
+        const again = (await runTests(this.jest, new Map([[file, text]]))).get(file) ?? [];
         if (ranNone(first) && ranNone(again)) continue;
         for (const { key } of differencesBetween(first, again)) isFlaky.set(key, true);
       }
     }
   }
 
-  /** ESLint's fixes have to pass the same check. */
-  async #applyLintFixes(): Promise<void> {
-    const fixes = await this.#lint.fixesFor([...this.#verified].map(({ change }) => change));
-    for (const trial of this.#verified) {
-      const output = fixes.get(trial.change.file);
-      if (output === undefined) continue;
-      this.#unverified.add(trial);
-      writeSource(trial.change.file, output);
-      trial.change = { ...trial.change, output };
-    }
-    if (fixes.size > 0) await this.#check(true);
-    await this.#lint.finish([...fixes.keys()]);
-  }
-
-  #reportVerified(): void {
-    for (const { verified } of this.#verified) this.report.converted(verified as Change);
-    this.#verified.clear();
-  }
-
-  #restore(trial: Trial, cause: string): void {
-    const { file, source } = trial.change;
-    this.#unverified.delete(trial);
+  /** Reports what the project's ESLint says of the new texts, and did not say of the old. */
+  async #lint(changes: readonly Change[]): Promise<void> {
+    const linter = this.#linter;
+    if (!linter) return;
+    showProgress(`Running ESLint: ${changes.length} files`);
     try {
-      writeSource(file, trial.verified?.output ?? source);
-      if (trial.verified)
-        this.report.note(`${displayName(file)}: ESLint's fixes were undone, because ${cause}`);
-      else this.report.failed(file, `restored, because ${cause}`);
+      const before = await linter.lint([...textsOf(changes, "source")]);
+      for (const [file, linted] of await linter.lint([...textsOf(changes, "output")])) {
+        const complaints = newComplaints(before.get(file)?.complaints ?? [], linted.complaints);
+        this.report.linted(file, { ...linted, complaints }, linter.config);
+      }
     } catch (error) {
-      const copy = path.join(
-        fs.mkdtempSync(path.join(os.tmpdir(), "minutest-original-")),
-        path.basename(file),
-      );
-      fs.writeFileSync(copy, source);
-      this.report.failed(
-        file,
-        `${cause}, and ${(error as Error).message}. The original is ${displayName(copy)}`,
-      );
+      this.#linter = undefined;
+      this.report.note((error as Error).message);
     }
   }
 }
 
+function textsOf(changes: readonly Change[], which: "source" | "output"): Texts {
+  return new Map(changes.map((change) => [change.file, change[which]]));
+}
+
 /** Converts the file again. Each describe at fault gets `remedy` or, if it has had that or has a flaky test, is left alone. */
 async function nextTry(
-  trial: Trial,
+  candidate: Candidate,
   faults: readonly Difference[],
   remedy: "settles" | "statesEveryType",
 ): Promise<Change | undefined> {
-  const { change, advice, isFlaky } = trial;
+  const { change, advice, isFlaky } = candidate;
   const blamed = new Map<number, string>();
   const hasFlakyTest = new Set<number>();
   for (const { title, key, text } of faults.toReversed()) {
@@ -239,16 +225,11 @@ async function nextTry(
   if (blamed.size === 0) return undefined;
   for (const [id, text] of blamed) {
     const given = advice.get(id) ?? {};
-    advice.set(
-      id,
-      given[remedy] || hasFlakyTest.has(id)
-        ? { refusal: `restored, because ${text}` }
-        : { ...given, [remedy]: true },
-    );
+    advice.set(id, given[remedy] || hasFlakyTest.has(id) ? { refusal: text } : { ...given, [remedy]: true });
   }
   const next = await changeFor(change.file, change.source, advice);
   // If the remedy changes nothing, there is no need to run it.
-  return next.output === change.output ? nextTry(trial, faults, remedy) : next;
+  return next.output === change.output ? nextTry(candidate, faults, remedy) : next;
 }
 
 /** A title that no root has is one that was computed, or that of a describe which a converted one has upset. */

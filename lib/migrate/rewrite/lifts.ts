@@ -14,10 +14,8 @@ import type { Editor } from "./editor";
 export interface Lift {
   /** It is made from a fixture above it, so its `describe` is that one's builder's. */
   readonly derives: boolean;
-  /** The block's declarations that go ahead of the `describe` with it. */
+  /** The block's types and functions that go ahead of the `describe` with it. */
   readonly declarations: readonly Statement[];
-  /** Those would clash with names out there, so they and the `describe` get braces of their own. */
-  readonly needsBraces: boolean;
   /** The fixture's type is what the factory returns. Otherwise the `describe` states it. */
   readonly isInferred: boolean;
   /** It is written as an object of fields, which a formatter indents less than a function. */
@@ -42,15 +40,17 @@ export function planLifts(editor: Editor, suite: Suite, plan: ConversionPlan, fi
       const { parentPath: statement } = block.call;
       const isStatement = statement.isExpressionStatement() && statement.inList;
       if (!declarations || (declarations.length > 0 && !isStatement)) continue;
-      const needsBraces = declarations.flatMap(namesDeclaredBy).some((name) => names.clashes(name, block));
+      // No variable may move to a wider scope than it had.
+      if (declarations.some(({ type }) => type === "VariableDeclaration")) continue;
+      if (declarations.flatMap(namesDeclaredBy).some((name) => names.clashes(name, block))) continue;
       const derives = steps.fieldsAt(block.parent).length > 0;
-      // With no parent's fixture to mistake for its own, a stated type serves better than these.
-      if (!derives && (needsBraces || !isInferred)) continue;
+      // With no parent's fixture to mistake for its own, a stated type serves better than this.
+      if (!derives && !isInferred) continue;
       const isNamed = !block.parent && !tree.settles && isStatement && statement.parent.type === "Program";
       const suffix = plan.trees.size > 1 ? capitalised(firstField.name) : "";
       const name = isNamed ? editor.newName(`setUp${suffix}`) : undefined;
       const isFields = derives && isInferred && addsOnlyFields(suite, factory, steps, editor.original);
-      lifts.set(block, { derives, declarations, needsBraces, isInferred, isFields, name });
+      lifts.set(block, { derives, declarations, isInferred, isFields, name });
     }
   }
   return lifts;

@@ -1,9 +1,10 @@
+import { mayBePromise } from "../analysis/unawaited-work";
 import type { Definition } from "../suite/definitions";
 import { takesDone } from "../suite/jest-usage";
 import type { Step } from "../suite/steps";
 import type { Unit } from "../suite/suite";
 import { inDeclaredOrder, type Variable } from "../suite/variables";
-import { endOf, leftmostName, startOf } from "../syntax/nodes";
+import { endOf, isTight, startOf } from "../syntax/nodes";
 import { isSynchronous, wrappingCalledBy } from "../syntax/wrappers";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
@@ -184,20 +185,24 @@ function bodyOf(editor: Editor, step: Step, unit: Unit, indent: string): Body {
   const last = body.type === "BlockStatement" ? body.body.at(-1) : undefined;
   const result =
     body.type !== "BlockStatement" ? body : last?.type === "ReturnStatement" ? last.argument : undefined;
-  const isDefinition = step.definitions.some(({ assignment }) => assignment === result);
+  const definition = step.definitions.find(({ assignment }) => assignment === result);
+  const value = definition ? definition.assignment.right : result;
+  const target = definition?.assignment.left;
   const awaits =
-    Boolean(result) &&
-    !isDefinition &&
-    !isSynchronous(wrappingCalledBy(unit.fn)) &&
-    !(result?.type === "CallExpression" && leftmostName(result) === "jest");
+    (!target || target.type === "Identifier") &&
+    Boolean(value && mayBePromise(value, unit)) &&
+    !isSynchronous(wrappingCalledBy(unit.fn));
   if (result) {
-    const isTight = /^(Call|Member|New)Expression$|^Identifier$/.test(result.type);
-    const isAwaited = result.type === "AwaitExpression";
+    const { newline, semicolon } = editor;
     const code = editor.slice(startOf(result), endOf(result));
-    const statement = `${awaits && !isAwaited ? `await ${isTight ? code : `(${code})`}` : code}${editor.semicolon}`;
+    let statement = code + semicolon;
+    if (awaits && target?.type === "Identifier") {
+      const lineIndent = editor.indentAt(startOf(last ?? result));
+      statement += `${newline}${lineIndent}await ${target.name}${semicolon}`;
+    } else if (awaits) statement = `await ${isTight(result) ? code : `(${code})`}${semicolon}`;
     if (!last) {
       const indented = editor.reindented(statement, editor.indentAt(startOf(result)), indent, result);
-      return { text: `${editor.newline}${indent}${indented}`, awaits };
+      return { text: `${editor.newline}${indent}${indented}`, awaits: awaits || async === true };
     }
     editor.overwrite(startOf(last), endOf(last), statement);
   }

@@ -10,7 +10,7 @@ import { planLifts, type Lift, type Lifts } from "./lifts";
 import { dropImportsOfDone, writeDoneHelper } from "./write-done";
 import { writeHelpers } from "./write-helpers";
 import { writeImports } from "./write-imports";
-import { writeBraces, writeLift } from "./write-lift";
+import { writeLift } from "./write-lift";
 import { writeTree, type RootName } from "./write-tree";
 import { removeDeclarations } from "./write-variables";
 
@@ -47,7 +47,6 @@ export function writeFile(
   for (const [step, factory] of written.flatMap(({ lifted }) => [...lifted]))
     writeLift(editor, step, factory, lifts.get(step.block) as Lift, types.aliasOf(step.block), hooksPlace);
   editor.closeGaps();
-  for (const block of blocks.toReversed()) if (lifts.get(block)?.needsBraces) writeBraces(editor, block);
   const imports = new Set(written.flatMap((each) => [...each.imports]).sort());
   writeImports(editor, suite, trees, imports, new Set(written.flatMap((each) => each.describes)), isModule);
   return editor.toString();

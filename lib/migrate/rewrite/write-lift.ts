@@ -1,6 +1,5 @@
 import type { Node } from "@babel/types";
 import type { Step } from "../suite/steps";
-import type { Block } from "../suite/suite";
 import { endOf, startOf } from "../syntax/nodes";
 import type { Editor } from "./editor";
 import type { Lift } from "./lifts";
@@ -59,14 +58,4 @@ export function writeLift(
   }
   const top = editor.startWithComments(statement, true);
   editor.appendRight(top, top === startOf(statement) && indent ? text.trimStart() + indent : text);
-}
-
-/** Last of all, and from the inside out, as the block's text is copied. */
-export function writeBraces(editor: Editor, { call }: Block): void {
-  const { newline, indentUnit } = editor;
-  const indent = editor.indentAt(startOf(call.parent));
-  const start = editor.startWithComments(call.parent, true);
-  const end = endOf(call.parent);
-  const inner = editor.reindented(newline + editor.slice(start, end), "", indentUnit, call.node);
-  editor.overwrite(start, end, `${indent}{${inner}${newline}${indent}}`);
 }

@@ -1,7 +1,9 @@
 import type { BlockStatement } from "@babel/types";
+import { resultsToDrop, returnsIn } from "../analysis/test-results";
 import { takesDone } from "../suite/jest-usage";
 import type { Step } from "../suite/steps";
-import { endOf, startOf } from "../syntax/nodes";
+import type { Unit } from "../suite/suite";
+import { endOf, isTight, startOf } from "../syntax/nodes";
 import { wrappingCalledBy } from "../syntax/wrappers";
 import type { Editor } from "./editor";
 import type { FixtureTypes } from "./fixture-types";
@@ -31,6 +33,7 @@ export function writeStep(editor: Editor, step: Step, types: FixtureTypes): void
     if (direct.length > 0) opening.push(`const ${braced(namesOf(direct))} = ${parameter}`);
   }
   if (opening.length > 0) editor.prependStatements(fn.node.body as BlockStatement, opening);
+  dropResults(editor, unit);
   const wrapping = wrappingCalledBy(fn);
   if (takesDone(unit)) {
     dropTypeOfDone(editor, unit);
@@ -48,5 +51,29 @@ export function writeStep(editor: Editor, step: Step, types: FixtureTypes): void
       unit.call.parent,
       `beforeEach((${unusedName(editor)}, ${info}) => ${info}.settle())`,
     );
+  }
+}
+
+/** Has a test await what it returned, so that it is not judged by the value. */
+function dropResults(editor: Editor, unit: Unit): void {
+  const results = resultsToDrop(unit);
+  const fn = unit.fn.node;
+  if (results.length === 0) return;
+  if (!fn.async) editor.appendLeft(startOf(fn), "async ");
+  if (fn.returnType) editor.remove(startOf(fn.returnType), endOf(fn.returnType));
+  for (const result of results) {
+    const [before, after] = isTight(result) ? ["await ", ""] : ["await (", ")"];
+    const opening = result.type === "AwaitExpression" ? "" : before;
+    const closing = result.type === "AwaitExpression" ? "" : after;
+    const statement = returnsIn(fn.body).find(({ argument }) => argument === result);
+    if (!statement) {
+      const start = (result.extra?.parenStart as number | undefined) ?? startOf(result);
+      editor.appendLeft(start, `{ ${opening}`).prependRight(endOf(fn), `${closing}${editor.semicolon} }`);
+    } else if (statement === (fn.body as BlockStatement).body.at(-1) && !result.extra?.parenthesized) {
+      editor.remove(startOf(statement), startOf(result));
+      editor.prependRight(startOf(result), opening).appendLeft(endOf(result), closing);
+    } else {
+      editor.appendLeft(startOf(result), `void (${opening}`).prependRight(endOf(result), `${closing})`);
+    }
   }
 }

@@ -117,3 +117,8 @@ export function namesIn(code: Node | undefined): (Node & { name: string })[] {
   });
   return names;
 }
+
+/** Whether `await` can go before it without brackets. */
+export function isTight({ type }: Node): boolean {
+  return /^(Call|Member|New)Expression$|^Identifier$/.test(type);
+}

@@ -5,6 +5,7 @@ import { LONGEST_DELAY, now } from "../../lifecycle/steps/clock";
 import { StepExecution } from "../../lifecycle/steps/step-execution";
 import type { Definition } from "../../model/definition";
 import { HOST, type Host } from "../../types/host";
+import { variableMask } from "../../util/variable-mask";
 import type { EnvironmentFacts, HeartbeatLimit, Project, Request } from "../protocol";
 import { isNodeEnvironment, nodeEnvironmentOptions } from "./project-environment";
 import { keepTimersReal } from "./real-timers";
@@ -110,7 +111,7 @@ export class ProjectModules {
       if (typeof exports === "function") await (exports as () => unknown)();
     } catch (error) {
       if (isNodeEnvironment(this.project.config, this.facts)) throw error;
-      const cause = String((error as Error | undefined)?.message ?? error).split("\n")[0];
+      const [cause] = variableMask()(String((error as Error | undefined)?.message ?? error)).split("\n");
       const text =
         `The set-up file ${file} threw (${cause}) in the Node environment, where worker and run fixtures are built, ` +
         'so they go without the rest of it. Put what needs the tests\' environment behind a check such as typeof window !== "undefined".';

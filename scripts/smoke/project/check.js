@@ -75,7 +75,7 @@ const CHECKS = {
   },
   "migrate, on a file that is open"() {
     const held = fs.openSync(path.join(cwd, "old.test.js"), "r");
-    assert.match(run(0, CLI, "migrate", "--write", "--verify", "old.test.js"), /1 converted/);
+    assert.match(run(0, CLI, "migrate", "--write", "old.test.js"), /1 converted/);
     fs.closeSync(held);
     assert.match(read("old.test.js"), /fixture\(/);
   },
