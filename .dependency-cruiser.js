@@ -27,7 +27,7 @@ const ROOMS = {
     ["approvals", "snapshots", "watchers"],
     ["errors", "libraries"],
     ["test-file.ts"],
-    ["running-tests.ts", "file-context.ts"],
+    ["running-tests.ts", "file-context.ts", "watched-expect.ts"],
   ],
   lifecycle: [["."], ["scopes", "resources", "checks"], ["steps"]],
 };

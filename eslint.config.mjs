@@ -26,7 +26,7 @@ export default defineConfig(
         },
       ],
       // Much is loaded on first use, to keep start-up short.
-      "@typescript-eslint/no-require-imports": ["error", { allow: ["^\\."] }],
+      "@typescript-eslint/no-require-imports": "off",
     },
   },
   {

@@ -174,6 +174,23 @@ require("minutest-jest").rootContext("rows", rows, ({ test }) => {
   for (let n = 0; n < 10; n++) test("t" + n, () => false);
 });`;
 
+/** 2,000 modules in chains of ten, each chain below a test. */
+function picking(preset) {
+  const files = {};
+  for (let n = 0; n < 2000; n++) {
+    const imports =
+      n % 10 === 9 ? "" : `import { f${n + 1} } from "./m${n + 1}";\nimport type { T } from "./types";\n`;
+    files[`src/m${n}.ts`] =
+      `${imports}import path from "node:path";\nexport const f${n} = () => path.sep;\n${"// A line of code.\n".repeat(80)}`;
+    if (n % 10 === 0) files[`src/m${n}.test.ts`] = `import { f${n} } from "./m${n}";`;
+  }
+  const flags = ["--listTests", "--findRelatedTests", "src/m19.ts"];
+  return {
+    ...jest({ preset }, { ...files, "src/types.ts": "export type T = 1;" }, 0, { flags }),
+    proof: "m10.test.ts",
+  };
+}
+
 /** `time` and `memory` are the highest ratios that meet the target. */
 module.exports = [
   ...OLD_SUITES.flatMap((suite) => oldSuiteRows(suite).slice(0, suite.files > 1 ? 2 : 1)),
@@ -193,6 +210,12 @@ module.exports = [
       ["minutest-jest", undefined].map((preset) =>
         withEmptyCache(oldSuite({ ...OLD_SUITES[0], files: 1 }, preset)),
       ),
+  },
+  {
+    work: "picking the tests of one module among 2,000",
+    peer: "plain Jest",
+    time: 1.1,
+    sides: () => ["minutest-jest", undefined].map(picking),
   },
   onTsJest("unchanged", 0.55, (side) => side),
   onTsJest("one edited", 0.85, edited),

@@ -19,6 +19,7 @@ const SETTINGS = [
   '"testRunner": "minutest-jest/runner"',
   '"runner": "minutest-jest/scopes"',
   '"runtime": "minutest-jest/runtime"',
+  '"dependencyExtractor": "minutest-jest/dependencies"',
 ];
 const REQUIRE = 'const { withMinutest } = require("minutest-jest/config");';
 
@@ -242,7 +243,10 @@ describe.each(["commonjs", "module"])("in an empty package of type %s", (type) =
   });
 
   test.each(["no tsconfig", "tsc --init"])("with TypeScript 7 and %s, Jest and tsc pass", (start) => {
-    const project = emptyPackage({ ...linksTo(["@types/jest"]), "node_modules/typescript": "typescript7" });
+    const project = emptyPackage({
+      ...linksTo(["@types/jest", "@types/node"]),
+      "node_modules/typescript": "typescript7",
+    });
     const tsc = (flag) => project.node([installed("typescript7", "bin", "tsc"), flag]);
     if (start === "tsc --init") tsc("--init");
     expect(init(project).status).toBe(0);

@@ -81,14 +81,14 @@ test.each([
   expect(related).toEqual(["alias.test.ts", "mock.test.ts"]);
 });
 
-test("what Jest can resolve comes before an alias, and baseUrl counts", () => {
+test("an alias comes before a package, and baseUrl counts", () => {
   const project = new Project({
     "tsconfig.json": tsconfig({ baseUrl: "src", paths: { shadowed: ["own.js"] } }),
     "src/own.js": 'module.exports = "own";',
     "node_modules/shadowed/index.js": 'module.exports = "installed";',
     "node_modules/asks/index.js": 'require("own");',
     "a.test.js": `
-      test("installed", () => expect(require("shadowed")).toBe("installed"));
+      test("alias", () => expect(require("shadowed")).toBe("own"));
       test("baseUrl", () => expect(require("own")).toBe("own"));
       test("not for packages", () => expect(() => require("asks")).toThrow("Cannot find module 'own'"));`,
   });

@@ -99,7 +99,7 @@ test("without ts-jest or TypeScript, Babel runs both languages", () => {
       { ...files(), "b.test.js": JAVASCRIPT, "babel.config.json": BABEL },
       {},
       bare,
-    );
+    ).inNewProcess();
     const { output } = project.jest(["--showConfig"]);
     expect(output).toContain('"transform"');
     expect(output).not.toMatch(/ts-jest/);

@@ -124,16 +124,18 @@ class Project {
     return { status, stdout, output: stderr + stdout };
   }
 
+  /** Runs Jest's command line with these arguments alone. */
+  run(args, env = {}) {
+    const isWarm = this.#mayRunWarm && !env.NODE_OPTIONS && !args.some((arg) => NEEDS_NEW_PROCESS.test(arg));
+    if (isWarm) return globalThis.runWarm(node, workspace, this.spawnOptions(env), args);
+    return this.node([installed("jest", "bin", "jest.js"), ...args], env);
+  }
+
   /** Runs the real Jest. `statuses` and `messages` are keyed by test title. */
   jest(args = ["--ci"], env = {}) {
     for (const name of ["events.log", "results.out"]) fs.rmSync(this.path(name), { force: true });
     const workers = args.some((arg) => arg.startsWith("--maxWorkers")) ? [] : ["--runInBand"];
-    const flags = ["--json", "--outputFile=results.out", ...workers, ...args];
-    const isWarm = this.#mayRunWarm && !env.NODE_OPTIONS && !args.some((arg) => NEEDS_NEW_PROCESS.test(arg));
-
-    const { status, output } = isWarm
-      ? globalThis.runWarm(node, workspace, this.spawnOptions(env), flags)
-      : this.node([installed("jest", "bin", "jest.js"), ...flags], env);
+    const { status, output } = this.run(["--json", "--outputFile=results.out", ...workers, ...args], env);
     const report = JSON.parse(this.read("results.out") ?? '{"testResults":[]}');
     const tests = report.testResults.flatMap((file) => file.assertionResults);
     const byTitle = (pick) => Object.fromEntries(tests.map((test) => [test.title, pick(test)]));

@@ -74,7 +74,8 @@ test("what ts-jest's users rely on works", () => {
         vi.mock("./real", () => ({ name: () => "mock" }));
         test("imported", () => expect(name()).toBe("mock"));
         test("nested", () => {
-          expect(require("./other")).toBe("mock");
+          const other = require("./other");
+          expect(other).toBe("mock");
           vi.mock("./other", () => "mock");
         });`,
       "namespace.test.ts": `

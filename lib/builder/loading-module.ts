@@ -13,7 +13,6 @@ function isTopLevel(frame: Frame): boolean {
   if (!file || file.startsWith("node:") || frame.isAsync()) return false;
   if (frame.getFunctionName() === MODULE_WRAPPER) return true;
   if (frame.getFunctionName()) return false;
-  // A module's code starts where its file does, or in the loader's wrapper on the line above.
-  const line = frame.getEnclosingLineNumber();
-  return !line || (line === 1 && frame.getEnclosingColumnNumber() === 1);
+  // A module's code starts where its file does, or in the loader's wrapper, which lies before the first column.
+  return (frame.getEnclosingLineNumber() ?? 1) <= 1 && (frame.getEnclosingColumnNumber() ?? 1) <= 1;
 }

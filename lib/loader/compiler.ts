@@ -11,7 +11,6 @@ import type { EsModule } from "./es-modules/es-module";
 import type { Linker, LinkerHost } from "./es-modules/linker";
 import type { ModuleSource } from "./es-modules/module-record";
 import type { ModuleBody } from "./es-modules/module-shape";
-import type { Resolution } from "./resolution";
 import { sharedScript } from "./shared-script";
 import { sharedSourceMapPackage, SOURCE_MAP_PACKAGE } from "./source-maps";
 
@@ -55,13 +54,12 @@ export class ModuleCompiler {
 
   constructor(
     private readonly host: LinkerHost,
-    private readonly resolution: Resolution,
-    /** V8's coverage counts by script. */
-    private readonly countsInV8: boolean,
+    /** V8's coverage and a debugger go by script. */
+    private readonly needsOwnScripts: boolean,
   ) {
-    const known = countsInV8 ? undefined : prepared.get(host.resolver);
+    const known = needsOwnScripts ? undefined : prepared.get(host.resolver);
     this.#prepared = known ?? new Map<string, Prepared>();
-    if (!countsInV8) prepared.set(host.resolver, this.#prepared);
+    if (!needsOwnScripts) prepared.set(host.resolver, this.#prepared);
     this.#edited = new EditedModules(host.runtime, host.config);
     latest = new WeakRef(this);
   }
@@ -99,7 +97,9 @@ export class ModuleCompiler {
   #isEsModule(module: Prepared, file: string): boolean {
     if (module.esModule && !module.esModule.conversion.isAmbiguous) return this.#mayConvert(file);
     const isImportedForNode =
-      this.#linker?.wasImported(file) && !this.#isChanged(file) && this.resolution.packages.isModule(file);
+      this.#linker?.wasImported(file) &&
+      !this.#isChanged(file) &&
+      this.host.resolution.packages.isModule(file);
     return (
       Boolean(isImportedForNode) &&
       this.#mayConvert(file) &&
@@ -145,7 +145,7 @@ export class ModuleCompiler {
       (HAS_VM_MODULES || !file.startsWith(OWN_FOLDER)) &&
       given.includes("import") &&
       MAY_CALL_IMPORT.test(given);
-    if (!mayImport || HAS_VM_MODULES) return { code: given, canShare: !mayImport && !this.countsInV8 };
+    if (!mayImport || HAS_VM_MODULES) return { code: given, canShare: !mayImport && !this.needsOwnScripts };
     const edits = unmocked(() =>
       (require("./es-modules/dynamic-import") as typeof import("./es-modules/dynamic-import")).importEdits(
         given,
@@ -154,7 +154,7 @@ export class ModuleCompiler {
     );
     const edited =
       edits.length > 0 ? { given, edits: (): typeof edits => edits, maps: new Map() } : undefined;
-    return { code: applyEdits(given, edits), edited, canShare: !this.countsInV8 };
+    return { code: applyEdits(given, edits), edited, canShare: !this.needsOwnScripts };
   }
 
   /** V8 has refused it as CommonJS. */
@@ -175,7 +175,7 @@ export class ModuleCompiler {
     const { seams } = this.host;
     const esModule = module.esModule as EsModule;
     const linker = this.#startedLinker();
-    if (esModule.conversion.movesColumns || this.countsInV8) this.#edited.add(file, esModule.edited);
+    if (esModule.conversion.movesColumns || this.needsOwnScripts) this.#edited.add(file, esModule.edited);
     if (!module.mayUseJest || esModule.parameters.length === 0) seams.omitJestObject(file);
     return seams.compiledAs((own, _exports, ...rest) =>
       linker.register(
@@ -196,7 +196,7 @@ export class ModuleCompiler {
     return {
       file,
       shape: conversion,
-      isForNode: this.resolution.packages.isModule(file),
+      isForNode: this.host.resolution.packages.isModule(file),
       body: (namespace) => wrapper(...argumentsFor(namespace)),
     };
   }
@@ -204,7 +204,9 @@ export class ModuleCompiler {
   #mayConvert(file: string): boolean {
     if (file.endsWith(".cjs") || this.host.seams.loadsNatively()) return false;
     return (
-      isInstalled(file) || this.#linker?.wasImported(file) === true || this.resolution.isInWorkspace(file)
+      isInstalled(file) ||
+      this.#linker?.wasImported(file) === true ||
+      this.host.resolution.isInWorkspace(file)
     );
   }
 
@@ -214,7 +216,8 @@ export class ModuleCompiler {
     const { EsModule, tryConversion } = esModules();
     // A transform may have added a call of `require`, as Jest's does for jest.mock.
     const isAsInNode =
-      this.resolution.packages.isModule(file) && (!this.#isChanged(file) || !MAY_USE_JEST.test(module.given));
+      this.host.resolution.packages.isModule(file) &&
+      (!this.#isChanged(file) || !MAY_USE_JEST.test(module.given));
     const conversion = unmocked(() => tryConversion(module.given, file, config));
     return (module.esModule = conversion
       ? new EsModule(

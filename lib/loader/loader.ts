@@ -1,5 +1,5 @@
 import type { ScriptTransformer } from "@jest/transform";
-import { isKnownResolver } from "../host/internals/resolver";
+import { isKnownResolver, type Resolver } from "../host/internals/resolver";
 import {
   HAS_VM_MODULES,
   rememberTransformOptions,
@@ -7,45 +7,52 @@ import {
   seamsOf,
   type RuntimeArguments,
 } from "../host/internals/runtime";
+import { defersLanguageService } from "../host/internals/ts-jest";
 import { watchVariables } from "../jest/variables";
 import { isInstalled } from "../util/folders";
 import { removeOwnFrames } from "../util/own-frames";
+import { unmocked } from "../util/unmocked";
 import { saveCodeCache } from "../warm-start/code-cache";
-import { codeCacheOf } from "../warm-start/main-process";
+import { codeCacheOf, needsOwnScripts } from "../warm-start/main-process";
 import { startWarm } from "../warm-start/warm-start";
 import { esModules, ModuleCompiler } from "./compiler";
 import { InstalledFiles } from "./installed-files";
+import { LateModules } from "./late-modules";
 import { releaseOldSandboxes } from "./old-sandboxes";
-import { extendResolver } from "./resolution";
+import { extendResolver, type Resolution } from "./resolution";
 
 // Stack traces show the name of the class, so it has the same as Jest's.
 /** The project's own jest-runtime, which compiles each module once and takes ES modules and path aliases. */
 export class Runtime extends runtimeClass() {
   /** False if Jest's private parts are not as expected. This is then Jest's loader unchanged. */
   readonly isActive: boolean;
+  readonly #runsAllTests: boolean;
+  #lateModules: LateModules | undefined;
+  #tellsBuiltinsApart = false;
 
   constructor(...args: RuntimeArguments) {
     super(...args);
-    const [config, environment, resolver, transformer, cacheFS, coverage] = args;
+    const [config, environment, resolver, transformer, cacheFS, coverage, testPath, globalConfig] = args;
+    this.#runsAllTests = !globalConfig?.testNamePattern;
     // The test runner comes too late for `setupFiles`.
     watchVariables(environment.global);
     const seams = seamsOf(this, config, environment);
     this.isActive =
       seams !== undefined && isKnownResolver(resolver) && typeof transformer.transform === "function";
-    if (!seams || !this.isActive) return;
+    if (!seams || !this.isActive) {
+      reportStandingAside();
+      return;
+    }
     startWarm(codeCacheOf(config, coverage));
     releaseOldSandboxes();
     const resolution = extendResolver(resolver, config);
     resolution.startFile();
+    this.#followAliasesOf(testPath, resolver, resolution);
     rememberTransformOptions(this);
     const installed = InstalledFiles.of(resolver);
     installed.serve(cacheFS);
-    const countsInV8 = coverage.collectCoverage && coverage.coverageProvider === "v8";
-    const compiler = new ModuleCompiler(
-      { runtime: this, seams, config, environment, resolver },
-      resolution,
-      countsInV8,
-    );
+    const host = { runtime: this, seams, config, environment, resolver, resolution };
+    const compiler = new ModuleCompiler(host, needsOwnScripts(coverage));
     seams.replaceCompile((code, file) => compiler.compile(code, file));
     if (HAS_VM_MODULES) seams.letRequire(isInstalled);
     const transform = transformer.transform.bind(transformer);
@@ -54,6 +61,13 @@ export class Runtime extends runtimeClass() {
         const work = (): ReturnType<typeof transform> => transform(file, options, source);
         const result = coverage.collectCoverage ? work() : installed.transform(file, source, work);
         compiler.noteTransformed(file, result);
+        if (isInstalled(file)) return result;
+        this.#followAliasesOf(file, resolver, resolution);
+        this.#lateModules?.noteLoaded(file);
+        if (file === testPath && defersLanguageService()) {
+          this.#lateModules ??= unmocked(() => new LateModules(config, testPath));
+          this.#lateModules.compileAhead((late) => transform(late, options));
+        }
         return result;
       } catch (error) {
         throw removeOwnFrames(withRemedy(error));
@@ -63,8 +77,36 @@ export class Runtime extends runtimeClass() {
 
   override teardown(): void {
     super.teardown();
+    this.#lateModules?.save(this.#runsAllTests);
     saveCodeCache();
   }
+
+  /** Where `paths` take the name of one of Node's modules, the files with other tsconfigs must still get Node's. */
+  #followAliasesOf(file: string, resolver: Resolver, resolution: Resolution): void {
+    resolution.noteBuiltinsAliasedIn(file);
+    if (resolution.aliasedBuiltins.size === 0 || this.#tellsBuiltinsApart) return;
+    this.#tellsBuiltinsApart = true;
+    const requireModule = this.requireModule.bind(this);
+    this.requireModule = (from, name, ...rest): unknown => {
+      const isNodes =
+        name &&
+        resolution.aliasedBuiltins.has(name) &&
+        resolver.resolveModule(from, name, {}) === `node:${name}`;
+      return requireModule(from, isNodes ? `node:${name}` : name, ...rest);
+    };
+  }
+}
+
+let hasReported = false;
+
+function reportStandingAside(): void {
+  // One worker speaks for all.
+  if (hasReported || (process.env.JEST_WORKER_ID ?? "1") !== "1") return;
+  hasReported = true;
+  process.stderr.write(
+    "minutest-jest: This version of Jest is laid out in a way that our loader does not know, so Jest's own loads your modules. " +
+      "Packages that have only ES modules, and the paths of a tsconfig, will not load. Update minutest-jest, or go back to an earlier Jest.\n",
+  );
 }
 
 /** ts-jest's error for `import.meta` says to change a setting that ts-jest itself overrides. */

@@ -1,7 +1,11 @@
+import type { Config } from "@jest/types";
 import { isKnownResolver, type Resolver } from "../host/internals/resolver";
 import { runtimeClass } from "../host/internals/runtime";
+import { replaceSelection } from "../host/internals/selection";
+import { OWN_FOLDER } from "../util/own-frames";
+import { escapeRegExp } from "../util/regexp";
 import { codeCacheOf, startMainProcess } from "../warm-start/main-process";
-import { extendResolver } from "./resolution";
+import { extendResolver, resolutionOf } from "./resolution";
 
 // A registered symbol, since a monorepo may load two copies of this package.
 const RUNTIMES: unique symbol = Symbol.for("minutest-jest.extended");
@@ -26,7 +30,21 @@ export function prepareProjectsOf(runtime: string): void {
   const create = runtimes.createResolver.bind(runtimes);
   runtimes.createResolver = (config, moduleMap): Resolver => {
     const resolver = create(config, moduleMap);
-    if (ours.has(config.runtime ?? "") && isKnownResolver(resolver)) extendResolver(resolver, config);
+    if (!ours.has(config.runtime ?? "")) return resolver;
+    if (isKnownResolver(resolver)) extendResolver(resolver, config);
+    ignoreOwnFiles(config);
     return resolver;
   };
+  replaceSelection((resolver) => {
+    const resolution = resolutionOf(resolver);
+    if (!resolution) return undefined;
+    const { selectTests } = require("./selection/select-tests") as typeof import("./selection/select-tests");
+    return (request): ReturnType<typeof selectTests> => selectTests(request, resolution);
+  });
+}
+
+/** Keeps the project's transforms from this package, whatever its `transformIgnorePatterns` are. */
+function ignoreOwnFiles({ transformIgnorePatterns: patterns }: Config.ProjectConfig): void {
+  if (!patterns.some((pattern) => new RegExp(pattern).test(__filename)))
+    patterns.push(`^${escapeRegExp(OWN_FOLDER)}`);
 }

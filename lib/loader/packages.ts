@@ -7,6 +7,7 @@ export interface Package {
   readonly name?: unknown;
   readonly type?: unknown;
   readonly imports?: unknown;
+  readonly exports?: unknown;
 }
 
 /** The package.json that each folder goes by. */
@@ -40,10 +41,10 @@ export class Packages {
 
   #find(folder: string): Package | undefined {
     try {
-      const { name, type, imports } = JSON.parse(
+      const { name, type, imports, exports } = JSON.parse(
         readFileSync(path.join(folder, "package.json"), "utf8").trim(),
       ) as Package;
-      return { folder, name, type, imports };
+      return { folder, name, type, imports, exports };
     } catch {
       const parent = path.dirname(folder);
       return parent === folder || path.basename(folder) === "node_modules" ? undefined : this.nearest(parent);

@@ -2,41 +2,55 @@ import type { Config } from "@jest/types";
 import path from "node:path";
 import { forgettingModuleIds, type ResolveOptions, type Resolver } from "../host/internals/resolver";
 import { onNewRun } from "../host/internals/runs";
+import { DECLARATION_FILE } from "../util/file-kinds";
 import { isInstalled } from "../util/folders";
 import { removeOwnFrames } from "../util/own-frames";
 import { unmocked } from "../util/unmocked";
 import { FoundFiles } from "./found-files";
 import { Packages } from "./packages";
 import { isPath, sourceNamesOf } from "./source-names";
-import type { TsconfigPaths } from "./tsconfig-paths";
+import { TsconfigPaths, type Aliases } from "./tsconfig-paths";
 
 // A registered symbol, since a monorepo may load two copies of this package.
 const EXTENDED: unique symbol = Symbol.for("minutest-jest.extended");
-const DECLARATION_FILE: RegExp = /\.d(\.[^./\\]+)?\.[cm]?ts$/;
 
-type Candidate = readonly [name: string, options: ResolveOptions | undefined];
+/** A name to look for. `isAsWritten` marks the search that Jest would have made. */
+interface Candidate {
+  readonly name: string;
+  readonly options: ResolveOptions | undefined;
+  readonly isAsWritten?: boolean;
+}
 
 /** Counts the runs of this process. In watch mode, a tsconfig may have changed where Jest does not watch. */
 let run: number | undefined;
 
-/** Has a project's resolver try more where it finds nothing. */
+/** Has a project's resolver follow its tsconfig, and find packages that can only be imported. */
 export function extendResolver(resolver: Resolver, config: Config.ProjectConfig): Resolution {
   if (run === undefined) onNewRun(() => (run = (run ?? 0) + 1));
   run ??= 0;
   if (!(EXTENDED in resolver))
     Object.defineProperty(resolver, EXTENDED, { value: new Resolution(resolver, config) });
-  return Reflect.get(resolver, EXTENDED) as Resolution;
+  return resolutionOf(resolver) as Resolution;
+}
+
+/** Undefined for a project that does not use the loader. */
+export function resolutionOf(resolver: Resolver): Resolution | undefined {
+  return Reflect.get(resolver, EXTENDED) as Resolution | undefined;
 }
 
 export class Resolution {
   packages: Packages = new Packages();
   /** Called before each test file. */
   readonly startFile: () => void;
-  readonly #found: FoundFiles = new FoundFiles();
-  /** By the file that asks, and not by its folder, since two files there may have different tsconfigs. */
-  #foundByFallback: FoundFiles = new FoundFiles();
-  readonly #fallbackFiles: Set<string> = new Set();
+  /** The names of Node's modules that some tsconfig's `paths` give to a file of the project's. */
+  readonly aliasedBuiltins: Set<string> = new Set();
+  readonly #foundByFolder: FoundFiles = new FoundFiles();
+  /** Two files in one folder may have different tsconfigs. */
+  #foundByAsker: FoundFiles = new FoundFiles();
+  readonly #filesJestLacks: Set<string> = new Set();
   readonly #inWorkspace: Set<string> = new Set();
+  /** For each file, the paths that its imports have been resolved to. */
+  readonly #resolvedPaths: Map<string, Set<string>> = new Map();
   /** The file that last asked for a name in each folder. Jest hands only the folder to its search. */
   readonly #askers: Map<string, string> = new Map();
   #latestAsker: string | undefined;
@@ -44,11 +58,11 @@ export class Resolution {
   #run: number | undefined = run;
 
   constructor(
-    resolver: Resolver,
-    private readonly config: Config.ProjectConfig,
+    private readonly resolver: Resolver,
+    readonly config: Config.ProjectConfig,
   ) {
-    this.startFile = forgettingModuleIds(resolver, (file) => this.#fallbackFiles.has(file));
-    this.#addFallbacks(resolver);
+    this.startFile = forgettingModuleIds(resolver, (file) => this.#filesJestLacks.has(file));
+    this.#extendSearch(resolver);
     this.#rememberMappings(resolver);
   }
 
@@ -57,62 +71,90 @@ export class Resolution {
     return this.#inWorkspace.has(file);
   }
 
-  #addFallbacks(resolver: Resolver): void {
+  /** Call it before a file of the project's asks for anything. Jest tells Node's modules by their names alone. */
+  noteBuiltinsAliasedIn(file: string): void {
+    for (const name of unmocked(() => this.#tsconfigPaths().builtinsAliasedIn(file)))
+      if (this.resolver.isCoreModule(name)) this.aliasedBuiltins.add(name);
+  }
+
+  /** Keeps `moduleNameMapper` from a path that `from` did not write, but that one of its names has been resolved to. */
+  noteResolved(from: string, file: string): void {
+    const files = this.#resolvedPaths.get(from) ?? new Set<string>();
+    this.#resolvedPaths.set(from, files.add(file));
+  }
+
+  /** The files that a name which is no path may stand for, whether they exist or not. */
+  aliasesOf(from: string, name: string, options: ResolveOptions | undefined): Aliases {
+    return unmocked(() => this.#tsconfigPaths().aliasesOf(from, name, options?.conditions ?? []));
+  }
+
+  #extendSearch(resolver: Resolver): void {
     const find = resolver.resolveModuleFromDirIfExists.bind(resolver);
     const findAsync = resolver.resolveModuleFromDirIfExistsAsync.bind(resolver);
     const resolveAsync = resolver.resolveModuleAsync.bind(resolver);
+    const isCoreModule = resolver.isCoreModule.bind(resolver);
+    resolver.isCoreModule = (name): boolean => isCoreModule(name) && !this.aliasedBuiltins.has(name);
     resolver.resolveModuleFromDirIfExists = (directory, name, options): string | null =>
-      this.#found.from(directory, options).get(name) ?? this.#search(find, directory, name, options);
+      this.#foundByFolder.from(directory, options).get(name) ?? this.#search(find, directory, name, options);
     resolver.resolveModuleAsync = (from, name, options): Promise<string> => {
       this.#noteAsker(from);
       return resolveAsync(from, name, options);
     };
     resolver.resolveModuleFromDirIfExistsAsync = async (directory, name, options): Promise<string | null> => {
       const from = this.#askerIn(directory);
-      const own = findAsync(directory, name, options);
-      if (await own.catch(() => null)) return own;
-      for (const fallback of this.#fallbacksFor(from, name, options)) {
-        const file = await findAsync(directory, ...fallback).catch(() => null);
-        if (file && isRunnable(file, from)) return file;
+      let asWritten: Promise<string | null> | null = null;
+      for (const candidate of this.#candidatesFor(from, name, options)) {
+        if (candidate.isAsWritten && this.aliasedBuiltins.has(name)) return `node:${name}`;
+        const search = findAsync(directory, candidate.name, candidate.options);
+        if (candidate.isAsWritten) asWritten = search;
+        const file = await search.catch(() => null);
+        if (file && (candidate.isAsWritten || isRunnable(file, from))) return file;
       }
-      return own;
+      return asWritten;
     };
   }
 
   #search(
-    find: Resolver["resolveModuleFromDirIfExists"],
+    find: OmitThisParameter<Resolver["resolveModuleFromDirIfExists"]>,
     directory: string,
     name: string,
     options: ResolveOptions | undefined,
   ): string | null {
     const from = this.#askerIn(directory);
-    const byFallback = this.#foundByFallback.from(from, options);
-    if (byFallback.has(name)) return byFallback.get(name) as string;
-    // A miss may also be thrown, as it is for a name that starts with #.
-    const attempt = (...[each, how]: Candidate): { file?: string | null; error?: unknown } => {
+    const byAsker = this.#foundByAsker.from(from, options);
+    if (byAsker.has(name)) return byAsker.get(name) as string;
+    let failure: { error: unknown } | undefined;
+    for (const { isAsWritten, ...candidate } of this.#candidatesFor(from, name, options)) {
+      if (isAsWritten && this.aliasedBuiltins.has(name)) return `node:${name}`;
+      let file: string | null = null;
       try {
-        return { file: (find as OmitThisParameter<typeof find>)(directory, each, how) };
+        file = find(directory, candidate.name, candidate.options);
       } catch (error) {
-        return { error };
+        // A miss may also be thrown, as it is for a name that starts with #.
+        if (isAsWritten) failure = { error };
       }
-    };
-    const own = attempt(name, options);
-    if (own.file) return this.#keep(this.#found.from(directory, options), name, own.file);
-    for (const fallback of this.#fallbacksFor(from, name, options)) {
-      const { file } = attempt(...fallback);
-      if (!file || !isRunnable(file, from)) continue;
-      this.#fallbackFiles.add(file);
-      return this.#keep(byFallback, name, file);
+      if (!file || !(isAsWritten || isRunnable(file, from))) continue;
+      if (!isAsWritten) this.#filesJestLacks.add(file);
+      const holdsForFolder = isAsWritten && (isPath(name) || isInstalled(from));
+      (holdsForFolder ? this.#foundByFolder.from(directory, options) : byAsker).set(name, file);
+      if (!isPath(name) && path.isAbsolute(file) && !isInstalled(file) && this.packages.isNameOf(name, file))
+        this.#inWorkspace.add(file);
+      return file;
     }
-    if ("error" in own) throw removeOwnFrames(own.error);
+    if (failure) throw removeOwnFrames(failure.error);
     return null;
   }
 
-  #keep(found: Map<string, string>, name: string, file: string): string {
-    found.set(name, file);
-    if (!isPath(name) && path.isAbsolute(file) && !isInstalled(file) && this.packages.isNameOf(name, file))
-      this.#inWorkspace.add(file);
-    return file;
+  *#candidatesFor(from: string, name: string, options: ResolveOptions | undefined): Generator<Candidate> {
+    const isProjects = !isInstalled(from) && !options?.paths?.length;
+    const aliases = isProjects && !isPath(name) ? this.aliasesOf(from, name, options) : undefined;
+    for (const each of aliases?.beforePackages ?? []) yield { name: each, options };
+    yield { name, options, isAsWritten: true };
+    if (isProjects)
+      for (const each of aliases?.afterPackages ?? sourceNamesOf(name)) yield { name: each, options };
+    // A package that exports only `import`.
+    if (!isPath(name) && options?.conditions?.includes("require"))
+      yield { name, options: { ...options, conditions: [...options.conditions, "import", "module-sync"] } };
   }
 
   #noteAsker(from: string): void {
@@ -121,33 +163,21 @@ export class Resolution {
   }
 
   #askerIn(directory: string): string {
-    if (this.#run !== run) {
-      this.#run = run;
-      this.#paths = undefined;
-      this.#foundByFallback = new FoundFiles();
-      this.packages = new Packages();
-    }
+    this.#forgetEarlierRun();
     return this.#askers.get(directory) ?? path.join(directory, "index.ts");
   }
 
-  *#fallbacksFor(from: string, name: string, options: ResolveOptions | undefined): Generator<Candidate> {
-    if (!isInstalled(from) && !options?.paths?.length) {
-      for (const each of isPath(name) ? sourceNamesOf(name) : this.#aliasesOf(from, name, options))
-        yield [each, options];
-    }
-    // A package that exports only `import`.
-    if (!isPath(name) && options?.conditions?.includes("require"))
-      yield [name, { ...options, conditions: [...options.conditions, "import", "module-sync"] }];
+  #tsconfigPaths(): TsconfigPaths {
+    this.#forgetEarlierRun();
+    return (this.#paths ??= new TsconfigPaths(this.config, this.packages));
   }
 
-  #aliasesOf(from: string, name: string, options: ResolveOptions | undefined): string[] {
-    return unmocked(() => {
-      this.#paths ??= new (require("./tsconfig-paths") as typeof import("./tsconfig-paths")).TsconfigPaths(
-        this.config,
-        this.packages,
-      );
-      return this.#paths.candidatesFor(from, name, options?.conditions ?? []);
-    });
+  #forgetEarlierRun(): void {
+    if (this.#run === run) return;
+    this.#run = run;
+    this.#paths = undefined;
+    this.#foundByAsker = new FoundFiles();
+    this.packages = new Packages();
   }
 
   /** Jest runs through `moduleNameMapper` twice for each `require`, in each test file. It does so before any search. */
@@ -158,7 +188,7 @@ export class Resolution {
     const mapped = this.config.resolver ? undefined : new FoundFiles();
     resolver.resolveStubModuleName = (from, name, options): string | null => {
       this.#noteAsker(from);
-      if (unmapped.has(name)) return null;
+      if (unmapped.has(name) || this.#resolvedPaths.get(from)?.has(name)) return null;
       const known = mapped?.from(path.dirname(from), options);
       const file = known?.get(name);
       if (file) return file;

@@ -18,7 +18,6 @@ const exportsByFile: Map<string, object> = new Map();
 export function sharedSourceMapPackage(file: string): object {
   let shared = exportsByFile.get(file);
   if (!shared) {
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- it is Jest's copy
     const own = unmocked(() => require(file) as { SourceMapConsumer: Consumer });
     exportsByFile.set(file, (shared = { ...own, SourceMapConsumer: remembering(own.SourceMapConsumer) }));
   }

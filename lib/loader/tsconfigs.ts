@@ -1,5 +1,5 @@
 import type { Config } from "@jest/types";
-import { createFilesMatcher, parseTsconfig, type TsConfigResult } from "get-tsconfig";
+import type { TsConfigResult } from "get-tsconfig";
 import path from "node:path";
 import {
   asTsconfigFile,
@@ -9,13 +9,23 @@ import {
   tsconfigsFrom,
   type Reader,
 } from "../tsconfig/choice";
+import { TYPESCRIPT_FILE } from "../util/file-kinds";
 import { isRecord } from "../util/options";
 
 const NAMES: readonly string[] = ["tsconfig.json", "jsconfig.json"];
 // These compile every file with the tsconfig that is nearest to Jest's rootDir.
 const USES_ROOT_TSCONFIG: RegExp =
   /[/\\](ts-jest|jest-preset-angular)[/\\]|[/\\]dist[/\\](typescript|setup[/\\]chosen-compiler)\.js$/;
-const TYPESCRIPT: RegExp = /\.[cm]?tsx?$/;
+
+/** Loaded only in a project that has a tsconfig. */
+export function getTsconfig(): typeof import("get-tsconfig") {
+  return require("get-tsconfig") as typeof import("get-tsconfig");
+}
+
+/** Whether a type error may fail a test of the project's. */
+export function mayCheckTypes({ transform }: Config.ProjectConfig): boolean {
+  return transform.some(([, transformer]) => USES_ROOT_TSCONFIG.test(transformer));
+}
 
 function hasAliases(tsconfig: TsConfigResult | undefined): boolean {
   const { paths, baseUrl } = tsconfig?.config.compilerOptions ?? {};
@@ -26,6 +36,7 @@ function hasAliases(tsconfig: TsConfigResult | undefined): boolean {
 export class Tsconfigs implements Reader<TsConfigResult> {
   readonly #byPath: Map<string, TsConfigResult | undefined> = new Map();
   readonly #matchers: Map<TsConfigResult, (file: string) => unknown> = new Map();
+  readonly #byFolder: Map<string, readonly string[]> = new Map();
   readonly #withInline: Map<object, TsConfigResult> = new Map();
 
   constructor(private readonly project: Config.ProjectConfig) {}
@@ -36,14 +47,12 @@ export class Tsconfigs implements Reader<TsConfigResult> {
     const entry = transform.find(([pattern]) => new RegExp(pattern).test(file));
     const option = entry && this.#optionOf(entry);
     if (option) return this.#chosenBy(option, file);
-    const candidates = [...tsconfigsFrom(path.dirname(file), NAMES)].flatMap(
-      (each) => this.#read(each) ?? [],
-    );
+    const candidates = this.#above(path.dirname(file)).flatMap((each) => this.#read(each) ?? []);
     const includer = candidates.map((top) => includerOf(top, file, this)).find(Boolean);
     if (includer && (hasAliases(includer) || !USES_ROOT_TSCONFIG.test(entry?.[1] ?? ""))) return includer;
     // Tests are often left out of `include`. They go by the nearest, or by that of the code which they import.
-    const [root] = tsconfigsFrom(rootDir, NAMES);
-    const named = TYPESCRIPT.test(file) ? [] : transform.flatMap((each) => this.#optionOf(each) ?? []);
+    const [root] = this.#above(rootDir);
+    const named = TYPESCRIPT_FILE.test(file) ? [] : transform.flatMap((each) => this.#optionOf(each) ?? []);
     const others = [includer ? undefined : candidates[0], this.#read(root)].map(
       (top) => top && ownerOf(top, file, this),
     );
@@ -55,7 +64,7 @@ export class Tsconfigs implements Reader<TsConfigResult> {
   }
 
   includes(tsconfig: TsConfigResult, file: string): boolean {
-    const matcher = this.#matchers.get(tsconfig) ?? createFilesMatcher(tsconfig);
+    const matcher = this.#matchers.get(tsconfig) ?? getTsconfig().createFilesMatcher(tsconfig);
     this.#matchers.set(tsconfig, matcher);
     return matcher(file) !== undefined;
   }
@@ -80,6 +89,12 @@ export class Tsconfigs implements Reader<TsConfigResult> {
       }
     }
     return [...reached].slice(1);
+  }
+
+  #above(folder: string): readonly string[] {
+    const files = this.#byFolder.get(folder) ?? [...tsconfigsFrom(folder, NAMES)];
+    this.#byFolder.set(folder, files);
+    return files;
   }
 
   /** As ts-jest and our own transformer take it. */
@@ -116,7 +131,7 @@ export class Tsconfigs implements Reader<TsConfigResult> {
       return file === undefined ? undefined : this.#byPath.get(file);
     let tsconfig: TsConfigResult | undefined;
     try {
-      const config = parseTsconfig(file);
+      const config = getTsconfig().parseTsconfig(file);
       if (file.endsWith("jsconfig.json")) (config.compilerOptions ??= {}).allowJs ??= true;
       tsconfig = { path: file, config };
     } catch {

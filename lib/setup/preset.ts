@@ -1,7 +1,6 @@
 import type { Config } from "@jest/types";
 import { projectJest } from "../host/project-jest";
 import { prepareProjectsOf } from "../loader/main-process";
-import { resolveToTypeScript, TYPESCRIPT_EXTENSIONS_MARK } from "./typescript-extensions";
 
 function findBabelJest(): string {
   try {
@@ -32,14 +31,5 @@ export function commonJsPreset(): Config.InitialOptions {
 }
 
 export function esmPreset(): Config.InitialOptions {
-  const base = preset(true);
-  const hook = require.resolve("./typescript-extensions");
-  resolveToTypeScript();
-  return {
-    ...base,
-    extensionsToTreatAsEsm: [".ts", ".tsx", ".mts"],
-    // Neither entry matches anything. A team's `resolver` would replace ours, but these two settings are merged.
-    moduleNameMapper: { [TYPESCRIPT_EXTENSIONS_MARK]: hook },
-    transform: { ...base.transform, [TYPESCRIPT_EXTENSIONS_MARK]: hook },
-  };
+  return { ...preset(true), extensionsToTreatAsEsm: [".ts", ".tsx", ".mts"] };
 }

@@ -1,21 +1,27 @@
 import type { Config } from "@jest/types";
+import { readFileSync } from "node:fs";
 import path from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { setUpError } from "../host/set-up-error";
+import { TYPESCRIPT_FILE } from "../util/file-kinds";
+import { importsOf } from "../util/imports";
+import { MAY_CALL_IMPORT } from "../util/module-lexer";
 import { CompileError, withSourceLine } from "./compile-error";
 import type { Format, Output } from "./config/compiler-options";
 import { loadCompiler, type Native, type NativeCompiler } from "./config/installed";
 import { isForNode } from "./config/older-options";
 import type { TransformerOptions } from "./config/options";
-import { TYPESCRIPT_FILE } from "./config/test-files";
-import { adviceOnTypeError, codesIgnoredIn } from "./ignored-errors";
+import { adviceOnTypeError, ignoresIn } from "./ignored-errors";
 import { KeyStore } from "./key-store";
 import type { SourceImport } from "./output/kept-imports";
 import type { ModuleRules } from "./output/module-forms";
 import { CompilerProcess } from "./programs/compiler-process";
 import { digestOf } from "./programs/digests";
+import { holds } from "./programs/fingerprint";
 import type { Emitted, Program } from "./programs/program";
 import { ProgramRecords } from "./programs/program-records";
 import { Programs, type Purpose } from "./programs/programs";
+import { findTypeFiles, hasOnlyTypes } from "./type-files";
 
 export interface Compiled extends Emitted, ModuleRules {
   readonly keptImports: readonly SourceImport[];
@@ -25,6 +31,8 @@ export interface Source {
   readonly file: string;
   readonly text: string;
   readonly format: Format;
+  /** False for a file that no test has loaded, and that coverage only counts. */
+  readonly isLoaded: boolean;
 }
 
 // Syntax that the format which Jest loads has no place for: `export =` and `import =`, or a top-level await.
@@ -58,7 +66,7 @@ export class Compilation {
   /** A digest of the output. Throws if the file has errors, so that no cache can hide them. */
   digest(source: Source): string {
     const { file, text, format } = source;
-    const id = JSON.stringify([file, format, this.options]);
+    const id = JSON.stringify([file, format, source.isLoaded, this.options]);
     const programs = this.#opened();
     const recalled =
       this.#keys &&
@@ -77,10 +85,8 @@ export class Compilation {
   }
 
   compile(source: Source): Compiled {
-    const { file, text, format } = source;
-    const latest = this.#latest;
-    if (latest?.source.file === file && latest.source.text === text && latest.source.format === format)
-      return latest.compiled;
+    const { file } = source;
+    if (this.#latest && isDeepStrictEqual(this.#latest.source, source)) return this.#latest.compiled;
     const emitted = this.#needsProgram(source) ? this.#compileInProgram(source) : this.#transpile(source);
     // Packages were written for Node's rules, whatever the project's are.
     const lacksInterop = this.#opened().configFor(file).lacksInterop && !file.includes("/node_modules/");
@@ -103,21 +109,26 @@ export class Compilation {
   }
 
   /** What the file's imports mean to the project's own build, where CommonJS would lose that. */
-  #importRulesFor(source: Source): Pick<Compiled, "keptImports" | "importedWhole"> {
+  #importRulesFor(source: Source): Pick<Compiled, "keptImports" | "importedWhole" | "calledWhole"> {
     const { file, text, format } = source;
-    const none = { keptImports: [], importedWhole: [] };
+    const none = { keptImports: [], importedWhole: [], calledWhole: [] };
     if (format !== "commonjs" || !TYPESCRIPT_FILE.test(file) || !this.#needsProgram(source)) return none;
-    const isVerbatim = this.#opened().configFor(file).options.verbatimModuleSyntax;
+    const { options } = this.#opened().configFor(file);
     const isNodeModule = this.#outputOf({ ...source, format: "module" }) === "node module";
-    if (!isVerbatim && !isNodeModule) return none;
-    const imports = (require("./source-imports") as typeof import("./source-imports")).importsIn(text, file);
+    // Under Node's rules, an import() stays one even in CommonJS.
+    const mayCallImport = isForNode(this.#compiler, options) && MAY_CALL_IMPORT.test(text);
+    if (!options.verbatimModuleSyntax && !isNodeModule && !mayCallImport) return none;
     const program = this.#opened().programFor(file, text, "check");
-    const whole = isNodeModule
-      ? imports.filter(({ name, position }) => program.isCompiledCommonJs(file, name, position))
-      : [];
+    const whole = (isNodeModule || mayCallImport ? importsOf(text, file) : []).filter(
+      ({ name, position, isCall }) =>
+        (isCall || isNodeModule) && program.isCompiledCommonJs(file, name, position),
+    );
     return {
-      keptImports: isVerbatim ? imports.map(({ name, line }) => ({ name, line })) : [],
-      importedWhole: whole.map(({ name }) => name),
+      keptImports: options.verbatimModuleSyntax
+        ? (require("./source-imports") as typeof import("./source-imports")).importsIn(text, file)
+        : [],
+      importedWhole: whole.filter(({ isCall }) => !isCall).map(({ name }) => name),
+      calledWhole: whole.filter(({ isCall }) => isCall).map(({ name }) => name),
     };
   }
 
@@ -139,7 +150,7 @@ export class Compilation {
   }
 
   #checkedAs(source: Source): Purpose {
-    return this.options.typeCheck ? "check" : this.#outputOf(source);
+    return this.options.typeCheck && source.isLoaded ? "check" : this.#outputOf(source);
   }
 
   #outputOf({ file, text, format }: Source): Output {
@@ -155,10 +166,23 @@ export class Compilation {
     const output = this.#outputOf(source);
     const emitter = programs.programFor(file, text, output);
     this.#refuse(this.#errorsIn(source, emitter), file);
-    // In a program, .mts always stays an ES module.
-    if (!TYPESCRIPT_FILE.test(file) || (format === "commonjs" && file.endsWith(".mts")))
-      return this.#transpile(source);
+    if (!TYPESCRIPT_FILE.test(file)) return this.#transpile(source);
     const emitted = emitter.emit(file) ?? programs.singleFor(file, text, output).emit(file);
+    // In a program, .mts always stays an ES module.
+    if (emitted && format === "commonjs" && file.endsWith(".mts")) {
+      const { code, map } = this.#transpile({
+        ...source,
+        file: file.replace(/ts$/, "js"),
+        text: emitted.code,
+      });
+      return {
+        code,
+        map: (require("./output/mappings") as typeof import("./output/mappings")).composeMaps(
+          map,
+          emitted.map,
+        ),
+      };
+    }
     if (emitted) return emitted;
     throw setUpError(
       `${file} has only declarations, so there is no code to run. Import it with "import type".`,
@@ -167,24 +191,46 @@ export class Compilation {
 
   #errorsIn(source: Source, emitter: Program): readonly Native.Diagnostic[] {
     const { file, text } = source;
-    const { typeCheck } = this.options;
-    const ignoreCodes = codesIgnoredIn(file, this.options.ignoreCodes, this.config.rootDir);
+    if (this.#checkedAs(source) !== "check") return this.#unignoredErrors(emitter, file, false);
+    const programs = this.#opened();
+    const checker = programs.programFor(file, text, "check");
+    const errors = this.#unignoredErrors(checker, file);
+    if (errors.length > 0) {
+      const ofTsc = programs.programOfTsc(file);
+      // tsc never sees a file that the tsconfig leaves out, so that file need not suit its `module` setting.
+      const isAccepted = this.#unignoredErrors(ofTsc ?? emitter, file).length === 0;
+      if (!ofTsc && !isAccepted) return this.#unignoredErrors(emitter, file);
+      if (!isAccepted || (ofTsc && !holds(ofTsc.fingerprint, file, text))) return errors;
+    }
+    const lost = checker !== emitter && MAY_BE_LOST.test(text) ? this.#unignoredErrors(emitter, file) : [];
+    return [
+      ...lost.filter(({ code }) => LOST_IN_OUTPUT.includes(code)),
+      ...this.#errorsInTypeFiles(source, checker),
+    ];
+  }
+
+  #errorsInTypeFiles({ file, text }: Source, checker: Program): Native.Diagnostic[] {
+    return [...findTypeFiles(checker, file, text)].flatMap(([types, source]) => {
+      const errors = this.#unignoredErrors(checker, types);
+      if (errors.length === 0 || !hasOnlyTypes(source, types)) return [];
+      const ofTsc = this.#opened().programOfTsc(types);
+      return ofTsc && this.#unignoredErrors(ofTsc, types).length === 0 ? [] : errors;
+    });
+  }
+
+  #unignoredErrors(program: Program, file: string, typeCheck: boolean = true): Native.Diagnostic[] {
+    const errors = program.errorsIn(file, typeCheck);
+    if (errors.length === 0) return [];
+    const isIgnored = ignoresIn(file, this.options.ignoreCodes, this.config.rootDir);
     const { suppressedCodes, lacksInterop } = this.#opened().configFor(file);
-    const errorsOf = (program: Program): Native.Diagnostic[] =>
-      program
-        .errorsIn(file, typeCheck)
-        .filter(({ code }) => !ignoreCodes.includes(code) && !suppressedCodes.includes(code));
-    const checker = this.#opened().programFor(file, text, this.#checkedAs(source));
-    if (checker === emitter) return errorsOf(checker);
     // An `import =` that is not in the file itself is one of our overlays.
     const isOfOverlay = ({ code, pos }: Native.Diagnostic): boolean =>
-      lacksInterop && [1202, 1294].includes(code) && /import \* as /.test(text.slice(pos, pos + 14));
-    const errors = errorsOf(checker).filter((error) => !isOfOverlay(error));
-    // tsc never sees a file that the tsconfig leaves out, so that file need not suit its `module` setting.
-    if (errors.length > 0) return this.#opened().isSeenByTsc(file) ? errors : errorsOf(emitter);
-    return MAY_BE_LOST.test(text)
-      ? errorsOf(emitter).filter(({ code }) => LOST_IN_OUTPUT.includes(code))
-      : [];
+      lacksInterop &&
+      [1202, 1294].includes(code) &&
+      /import \* as /.test(readFileSync(file, "utf8").slice(pos, pos + 15));
+    return errors.filter(
+      (error) => !isIgnored(error.code) && !suppressedCodes.includes(error.code) && !isOfOverlay(error),
+    );
   }
 
   /** Compiles a file by itself, without its types. */

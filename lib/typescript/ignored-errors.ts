@@ -4,15 +4,20 @@ import type { NativeCompiler } from "./config/installed";
 import type { IgnoredError } from "./config/options";
 import { slashed } from "./config/test-files";
 
-/** The codes that the option `ignoreCodes` hides in `file`. */
-export function codesIgnoredIn(file: string, ignored: readonly IgnoredError[], rootDir: string): number[] {
+/** Tells the codes that the option `ignoreCodes` hides in `file`. */
+export function ignoresIn(
+  file: string,
+  ignored: readonly IgnoredError[],
+  rootDir: string,
+): (code: number) => boolean {
   const matches = (globs: readonly string[]): boolean => {
     const { globsToMatcher } = projectJest(rootDir).fromConfig("jest-util") as typeof import("jest-util");
     return globsToMatcher(globs.map((glob) => glob.replace(/^(<rootDir>|\.)\//, "")))(
       slashed(path.relative(rootDir, file)),
     );
   };
-  return ignored.filter(({ files }) => !files || matches(files)).map(({ code }) => code);
+  const entries = ignored.filter(({ files }) => !files || matches(files));
+  return (code) => entries.some((entry) => entry.code === undefined || entry.code === code);
 }
 
 /** For a project whose own `tsc` is older, and may accept what the tests' compiler has refused. */

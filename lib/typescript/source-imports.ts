@@ -1,8 +1,8 @@
 import { statementsOf } from "../util/typescript-statements";
 import type { SourceImport } from "./output/kept-imports";
 
-/** A TypeScript file's imports and re-exports, but for `import type`. `position` is inside the module's name. */
-export function importsIn(text: string, file: string): (SourceImport & { readonly position: number })[] {
+/** A TypeScript file's imports and re-exports, but for `import type`. */
+export function importsIn(text: string, file: string): SourceImport[] {
   return statementsOf(text, file).flatMap((node) => {
     if (
       !("source" in node) ||
@@ -14,7 +14,6 @@ export function importsIn(text: string, file: string): (SourceImport & { readonl
     return {
       name: node.source.value,
       line: (node.loc?.end.line ?? 1) - 1,
-      position: (node.source.start ?? 0) + 1,
     };
   });
 }

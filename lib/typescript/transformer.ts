@@ -1,11 +1,12 @@
 import type { SyncTransformer, TransformOptions } from "@jest/transform";
 import { firstFileRead } from "../host/internals/runs";
 import { setUpError } from "../host/set-up-error";
+import { DECLARATION_FILE } from "../util/file-kinds";
 import { unmocked } from "../util/unmocked";
 import type { Compilation, Source } from "./compilation";
 import { forgetFiles, withCompilation } from "./compilations";
 import { readTransformerOptions } from "./config/options";
-import { DECLARATION_FILE, slashed, testMatcher } from "./config/test-files";
+import { slashed, testMatcher } from "./config/test-files";
 import { refuseUnsupported, tsJestGlobals } from "./config/ts-jest-options";
 import { digestOf } from "./programs/digests";
 
@@ -14,7 +15,7 @@ type Transformer = Required<
 >;
 
 /** Changes whenever this folder would make other code from the same compiler output. */
-const OUTPUT_VERSION: string = "3";
+const OUTPUT_VERSION: string = "4";
 
 let wasUsedOutsideTests: boolean = false;
 
@@ -31,19 +32,22 @@ export function typeScriptTransformer(given?: unknown): Transformer {
     // Jest has read it as UTF-8, so the compiler would report each of its characters.
     if (text.slice(0, 4).includes("\0")) throw setUpError(`${file} is in UTF-16. Save it as UTF-8.`);
     return unmocked(() => {
+      // Only for a test does Jest read another file first.
+      const isOutsideTests = (): boolean =>
+        (firstFileRead(jest) ?? file) === file && !testMatcher(jest.config)(file);
       if (!isInUse) {
         refuseUnsupported(tsJestGlobals(jest.config));
         isInUse = true;
         // A globalSetup may have generated code since the compiler read the project for its sake.
         if (wasUsedOutsideTests) forgetFiles();
-        const firstFile = firstFileRead(jest) ?? file;
-        // The coverage reporter makes a transformer for each file that no test loaded, and runs none.
-        wasUsedOutsideTests = !jest.instrument && firstFile === file && !testMatcher(jest.config)(file);
+        wasUsedOutsideTests = !jest.instrument && isOutsideTests();
       }
       const source: Source = {
         file: slashed(file),
         text,
         format: jest.supportsStaticESM ? "module" : "commonjs",
+        // The coverage reporter makes a transformer for each file that no test loaded, and runs none.
+        isLoaded: !(jest.instrument && isOutsideTests()),
       };
       return withCompilation(jest.config, options, (compilation) => work(compilation, source));
     });

@@ -10,7 +10,6 @@ let lexer: Lexer | undefined;
 
 /** The imports and exports of some code. Undefined if it cannot be read. */
 export function lex(code: string): ReturnType<Lexer["parse"]> | undefined {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- few files need it
   lexer ??= unmocked(() => require("es-module-lexer") as Lexer);
   try {
     return lexer.parse(code);

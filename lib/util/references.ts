@@ -28,6 +28,23 @@ export function findReferences(root: AnyNode, names: ReadonlySet<string>, onRefe
   forEachChild(root, (child) => visit(child, names));
 }
 
+/** Those of a module's variables that code can assign once the module has run. */
+export function assignedInFunctions(root: AnyNode, names: ReadonlySet<string>): Set<string> {
+  const assigned = new Set<string>();
+  findReferences(root, names, (identifier, ancestors) => {
+    const runsLater = (node: AnyNode): boolean => isFunction(node) || node.type === "PropertyDefinition";
+    if (isAssigned(identifier, ancestors) && ancestors.some(runsLater)) assigned.add(identifier.name);
+  });
+  return assigned;
+}
+
+function isAssigned(identifier: AnyNode, ancestors: readonly AnyNode[]): boolean {
+  const parent = ancestors.at(-1) as AnyNode;
+  if (parent.type === "Property") return ancestors.at(-2)?.type === "ObjectPattern";
+  if (["UpdateExpression", "ArrayPattern", "RestElement"].includes(parent.type)) return true;
+  return /^(Assignment|For(In|Of))/.test(parent.type) && "left" in parent && parent.left === identifier;
+}
+
 function without(names: ReadonlySet<string>, hidden: readonly string[]): ReadonlySet<string> {
   if (!hidden.some((name) => names.has(name))) return names;
   return new Set([...names].filter((name) => !hidden.includes(name)));

@@ -3,7 +3,6 @@ import { unmocked } from "./unmocked";
 
 /** The parser, which is loaded only when something has to be read. */
 export function acorn(): typeof import("acorn") {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- on first use
   return (loaded ??= unmocked(() => require("acorn") as typeof import("acorn")));
 }
 

@@ -19,7 +19,7 @@ export function statementsOf(text: string, file: string): Statement[] {
           "typescript",
           decorators,
           "decoratorAutoAccessors",
-          ...(file.endsWith("x") ? (["jsx"] as const) : []),
+          ...(/\.[cm]?ts$/.test(file) ? [] : (["jsx"] as const)),
         ],
       }).program.body;
     } catch {

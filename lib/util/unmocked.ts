@@ -7,7 +7,6 @@ const NAMES: readonly string[] = [
 
 // Read as the runner loads, before any test. Some members are getters that warn or load more code.
 const ORIGINALS: readonly [Members, [string, unknown][]][] = NAMES.map((name) => {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the modules themselves, not views of them
   const members = require(`node:${name}`) as Members;
   const functions = Object.entries(Object.getOwnPropertyDescriptors(members))
     .filter(([, { value, writable }]) => writable && typeof value === "function")

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { ownValue } from "./reflection";
+import { escapeRegExp } from "./regexp";
 import { isSecretName, MASKED } from "./secret-names";
 import { unmocked } from "./unmocked";
 
@@ -48,7 +49,7 @@ export function variableMask(): Mask {
   first = undefined;
   if (known.size > size && spellings.size > 0) {
     const heads = [...spellings.keys()].sort((a, b) => b.length - a.length);
-    search = new RegExp(heads.map((head) => head.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")).join("|"), "g");
+    search = new RegExp(heads.map(escapeRegExp).join("|"), "g");
   }
   return mask;
 }

@@ -32,6 +32,10 @@ const NOT_KEPT: Uint8Array = new Uint8Array();
 const MAY_EVALUATE_TEXT: readonly RegExp[] = [
   /Function(?<![\w$.]Function)\s*\(/,
   /eval(?<![\w$.]eval)\s*[()]/,
+  // The constructors of functions under other names, as in `new AsyncFunction(…)` and `(async () => {}).constructor`.
+  /Function(?<=new\s+[\w$.]*Function)\s*\(/,
+  /Function(?<=[=(,]\s*Function)\s*[,;)\n]/,
+  /\.constructor(?<=[)}]\s*\.constructor)\b(?!\s*(\.name|[=!]=))/,
 ];
 
 let folder: CacheFolder | undefined;
@@ -56,11 +60,11 @@ export function cachedScript(
   { canImport }: { readonly canImport: boolean },
 ): Script | undefined {
   if (!folder || source.length < LEAST_LENGTH) return undefined;
-  const { filename, lineOffset, columnOffset } = options;
+  const { filename, columnOffset } = options;
   const packageFolder = packageFolderOf(filename);
   const { pack, unsaved } = open(folder, packageFolder);
-  // The code holds its file's name and its offsets.
-  const module = [filename.slice(packageFolder.length), canImport, lineOffset, columnOffset].join();
+  // The code holds its file's name and its offset.
+  const module = [filename.slice(packageFolder.length), canImport, columnOffset].join();
   const sourceDigest = sha1(source);
   const cachedData = pack.find(module, sourceDigest);
   if (cachedData?.length === 0) return undefined;

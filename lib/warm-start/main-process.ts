@@ -1,4 +1,5 @@
 import type { Config } from "@jest/types";
+import { isInspected } from "../util/inspected";
 import { saveCodeCache } from "./code-cache";
 import { startWarm } from "./warm-start";
 
@@ -7,10 +8,14 @@ interface Coverage {
   readonly coverageProvider?: string;
 }
 
-/** Where a project's compiled code is kept. There is none under `--no-cache`, or where V8 counts coverage in scripts. */
+/** Whether something goes by V8's scripts, so that none may be shared or come from a cache. */
+export function needsOwnScripts({ collectCoverage, coverageProvider }: Coverage): boolean {
+  return (collectCoverage === true && coverageProvider === "v8") || isInspected();
+}
+
+/** Where a project's compiled code is kept, if it is. */
 export function codeCacheOf(config: Config.ProjectConfig, coverage: Coverage): string | undefined {
-  const countsInV8 = coverage.collectCoverage && coverage.coverageProvider === "v8";
-  return config.cache && !countsInV8 ? config.cacheDirectory : undefined;
+  return config.cache && !needsOwnScripts(coverage) ? config.cacheDirectory : undefined;
 }
 
 /** A worker saves after each test file instead, since Jest gives it little time to exit. */

@@ -1,8 +1,11 @@
 import { createRequire } from "node:module";
 import { hookRequire, type CommonJsFunction } from "../host/internals/node-loader";
+import { HAS_VM_MODULES } from "../host/internals/runtime";
 import { deferLanguageService, TS_JEST_COMPILER } from "../host/internals/ts-jest";
 import { isInstalled } from "../util/folders";
 import { cachedScript, useCodeCache } from "./code-cache";
+
+const OPENING = "(function (exports, require, module, __filename, __dirname) {";
 
 let isHooked: boolean = false;
 /** True while the cache loads a module of its own. */
@@ -18,15 +21,15 @@ export function startWarm(cacheDirectory: string | undefined): void {
 }
 
 function compile(source: string, filename: string): CommonJsFunction | undefined {
-  // Node looks for a source map, and counts coverage, only in what it compiles itself.
-  if (isCompiling || !isInstalled(filename) || process.sourceMapsEnabled || process.env.NODE_V8_COVERAGE)
-    return undefined;
-  // On a line of its own, the wrapper moves no column.
-  const wrapped = `(function (exports, require, module, __filename, __dirname) {\n${source}\n})`;
+  // Node looks for a source map only in what it compiles itself.
+  if (isCompiling || !isInstalled(filename) || process.sourceMapsEnabled) return undefined;
   isCompiling = true;
   try {
-    return cachedScript(wrapped, { filename, lineOffset: -1 }, { canImport: true })?.runInThisContext() as
-      CommonJsFunction | undefined;
+    return cachedScript(
+      `${OPENING}${source}\n})`,
+      { filename, columnOffset: -OPENING.length },
+      { canImport: true },
+    )?.runInThisContext() as CommonJsFunction | undefined;
   } catch {
     // Node knows what to do with an ES module, a #! line or a syntax error.
     return undefined;
@@ -36,5 +39,6 @@ function compile(source: string, filename: string): CommonJsFunction | undefined
 }
 
 function onLoaded({ filename, exports }: NodeJS.Module): void {
-  if (filename?.endsWith(TS_JEST_COMPILER)) deferLanguageService(exports);
+  // Native ES modules are loaded in a way that does not show which of them a test loads late.
+  if (filename?.endsWith(TS_JEST_COMPILER) && !HAS_VM_MODULES) deferLanguageService(exports);
 }

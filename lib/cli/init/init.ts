@@ -115,7 +115,9 @@ async function setUp(
 
 function planChange(file: string, projects: Projects, wantsTypeScript: boolean): InitPlan {
   const typescript = wantsTypeScript && !projects.every(usesTypeScript7);
-  if (projects.every(hasOurSettings) && !typescript) return { edits: [], notes: [] };
+  // Jest does not show whether a config in JSON has a preset of ours, or needs our extractor.
+  if (projects.every(hasOurSettings) && !typescript && !file.endsWith(".json"))
+    return { edits: [], notes: [] };
   const before = read(file);
   const notes: string[] = [];
   try {

@@ -2,7 +2,7 @@ import type { Node } from "@babel/types";
 import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { sendTypeScript } from "../../setup/config/send-typescript";
-import { isOurs, isTeamsOwn, SETTINGS, type JestConfig } from "../../setup/config/settings";
+import { isOurs, isTeamsOwn, SETTINGS, type JestConfig, type Setting } from "../../setup/config/settings";
 import { presetModuleOf, presetOf, rootDirOf } from "../../setup/config/team-preset";
 import { JsonText } from "./json-text";
 import type { Edit } from "./plan";
@@ -10,7 +10,9 @@ import { read } from "./project";
 import { wrapExport } from "./script-config";
 import { OUR_TRANSFORMER } from "./typescript";
 
-const WRAPPED_PRESET: string = "./jest-preset.minutest.cjs";
+const WRAPPED_PRESET = "./jest-preset.minutest.cjs";
+const EXTRACTOR = "minutest-jest/dependencies";
+const RUNTIME = SETTINGS.find(({ name }) => name === "runtime") as Setting;
 
 /** Gives a JSON config, or a package.json, the settings that `withMinutest` would add. */
 export function addSettings(text: string, file: string, typescript: boolean): Edit[] {
@@ -22,15 +24,25 @@ export function addSettings(text: string, file: string, typescript: boolean): Ed
     const rootDir = rootDirOf(config, path.dirname(file));
     const preset = presetOf(config, rootDir);
     const presetModule = presetModuleOf(config, rootDir);
-    if (presetModule && Array.isArray(preset.projects) && !json.at(node, "projects")) {
+    const added: string[] = [];
+    const extractor = json.stringAt(node, "dependencyExtractor") ?? preset.dependencyExtractor;
+    // A preset of ours is loaded early enough to pick the tests of --onlyChanged. Otherwise, our extractor is.
+    const needsExtractor = !isOurs(RUNTIME, preset.runtime) && extractor !== EXTRACTOR;
+    const hasPresetsProjects = presetModule && Array.isArray(preset.projects) && !json.at(node, "projects");
+    if (hasPresetsProjects || (needsExtractor && extractor !== undefined)) {
       const wrapped = path.relative(".", path.join(rootDir, WRAPPED_PRESET));
       const before = config.preset === WRAPPED_PRESET ? read(wrapped) : undefined;
-      const after = wrapExport(before ?? presetThatLoads(presetModule), wrapped, typescript);
-      json.replace(json.at(node, "preset") as Node, WRAPPED_PRESET);
+      const after = wrapExport(
+        before ?? presetThatLoads(presetModule),
+        wrapped,
+        typescript && Boolean(hasPresetsProjects),
+      );
+      const named = json.at(node, "preset");
+      if (named) json.replace(named, WRAPPED_PRESET);
+      else added.push(`"preset": "${WRAPPED_PRESET}"`);
       edits.push({ file: wrapped, before, after });
-      return;
+      if (hasPresetsProjects) return;
     }
-    const added: string[] = [];
     for (const setting of SETTINGS) {
       const value = json.stringAt(node, setting.name) ?? preset[setting.name];
       if (isOurs(setting, value) || isTeamsOwn(setting, value)) continue;
@@ -38,6 +50,9 @@ export function addSettings(text: string, file: string, typescript: boolean): Ed
       if (written) json.replace(written, setting.entry);
       else added.push(`"${setting.name}": "${setting.entry}"`);
     }
+    const hasOwnRuntime = isTeamsOwn(RUNTIME, json.stringAt(node, "runtime") ?? preset.runtime);
+    if (needsExtractor && extractor === undefined && !hasOwnRuntime)
+      added.push(`"dependencyExtractor": "${EXTRACTOR}"`);
     if (typescript)
       added.push(
         ...setTransforms(json, node, sendTypeScript(json.valueOf(node) as JestConfig, preset, rootDir, {})),
@@ -50,10 +65,10 @@ export function addSettings(text: string, file: string, typescript: boolean): Ed
   return [...edits, { file, before: text, after: json.toString() }];
 }
 
-/** JSON cannot add to the projects that a preset declares, so a small preset of the project's own does. */
-function presetThatLoads(presetModule: string): string {
-  return `// The preset declares Jest's projects, and each of them needs minutest-jest's settings.
-module.exports = require(${JSON.stringify(presetModule)});
+/** JSON cannot add to a preset's projects, or to a `dependencyExtractor`, so a small preset of the project's own does. */
+function presetThatLoads(presetModule: string | undefined): string {
+  return `// This adds the settings of minutest-jest that a config in JSON cannot hold.
+module.exports = ${presetModule ? `require(${JSON.stringify(presetModule)})` : "{}"};
 `;
 }
 
@@ -61,6 +76,7 @@ module.exports = require(${JSON.stringify(presetModule)});
 function setTransforms(json: JsonText, config: Node, wanted: ReturnType<typeof sendTypeScript>): string[] {
   const transform = json.at(config, "transform");
   const added: string[] = [];
+  const patterns = Object.keys(wanted);
   for (const [pattern, entry] of Object.entries(wanted)) {
     const written = json.at(transform, pattern);
     if (isDeepStrictEqual(json.valueOf(written), entry)) continue;
@@ -69,6 +85,12 @@ function setTransforms(json: JsonText, config: Node, wanted: ReturnType<typeof s
     else added.push(`${JSON.stringify(pattern)}: ${JSON.stringify(portable)}`);
   }
   if (transform?.type !== "ObjectExpression") return [`"transform": { ${added.join(", ")} }`];
-  json.prepend(transform, added);
+  const ahead = patterns.slice(
+    0,
+    patterns.findIndex((pattern) => !json.at(transform, pattern)),
+  );
+  const previous = added.length > 0 ? json.at(transform, ...ahead.slice(-1)) : transform;
+  if (previous && previous !== transform) json.insertAfter(previous, added);
+  else json.prepend(transform, added);
   return [];
 }

@@ -62,6 +62,13 @@ export class JsonText {
     this.#edited.appendLeft(inside + rest[0].length, lines.join(",") + comma);
   }
 
+  /** `value` is that of the member which the new ones follow. */
+  insertAfter(value: Node, members: readonly string[]): void {
+    const isOnOneLine = !this.text.slice(value.end!, this.root.end!).includes("\n");
+    const gap = isOnOneLine ? " " : lineEndOf(this.text) + this.#indentAt(value.start!);
+    this.#edited.appendRight(value.end!, members.map((member) => `,${gap}${member}`).join(""));
+  }
+
   toString(): string {
     return this.#edited.toString();
   }

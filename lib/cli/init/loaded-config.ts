@@ -29,7 +29,12 @@ export function isSetUp(project: JestConfig): boolean {
 /** The names of the settings, other than ours, that differ. */
 export function otherChanges(before: Projects, after: Projects, typescript: boolean): string[] {
   if (before.length !== after.length) return ["projects"];
-  const expected = ["id", ...(typescript ? ["transform"] : []), ...SETTINGS.map(({ name }) => name)];
+  const expected = [
+    "id",
+    "dependencyExtractor",
+    ...(typescript ? ["transform"] : []),
+    ...SETTINGS.map(({ name }) => name),
+  ];
   // Jest picks the colour of a display name from the runner's path.
   const valueOf = (project: JestConfig | undefined, key: string): unknown =>
     key === "displayName" ? (project?.[key] as { name?: string } | undefined)?.name : project?.[key];

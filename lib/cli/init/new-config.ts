@@ -13,7 +13,7 @@ const TSCONFIG: string = `{
     "rootDir": ".",
     "strict": true,
     "skipLibCheck": true,
-    "types": ["jest"]
+    "types": ["jest", "node"]
   }
 }
 `;
@@ -67,7 +67,11 @@ function missingForTypeScript(isOn7: boolean): string[] | undefined {
   const version = installedVersion("typescript");
   if (!version) return undefined;
   const compiler = parseInt(version) < 7 && !isOn7 ? ["ts-jest"] : [];
-  const missing = ["@types/jest", ...compiler].filter((name) => !installedVersion(name));
+  const missing = [
+    "@types/jest",
+    ...(existsSync("tsconfig.json") ? [] : ["@types/node"]),
+    ...compiler,
+  ].filter((name) => !installedVersion(name));
   return version.startsWith("7.0.") ? [...missing, "typescript@7"] : missing;
 }
 

@@ -1,5 +1,3 @@
-import { getTsconfig, parseTsconfig } from "get-tsconfig";
-import path from "node:path";
 import { usableTsJest } from "../../setup/compilers";
 import { carriedOver, matchesAny, nativeCompilerIn, TS_JEST } from "../../setup/config/send-typescript";
 import type { JestConfig } from "../../setup/config/settings";
@@ -32,22 +30,7 @@ export function checksTypesWithTsJest(project: JestConfig): boolean {
   const [file = "", own] = transformerOf(project);
   if (isCopyOf(CHOSEN_BY_PRESET, file) ? !usableTsJest([rootDir]) : !TS_JEST.test(file)) return false;
   const options = { ...tsJestGlobals(project), ...own };
-  return carriedOver(options).typeCheck !== false && !isIsolated(options.tsconfig, rootDir);
-}
-
-/** With this compiler option, ts-jest checks no types. */
-function isIsolated(tsconfig: TsJestOptions["tsconfig"], rootDir: string): boolean {
-  if (typeof tsconfig === "object" && "isolatedModules" in tsconfig) return tsconfig.isolatedModules === true;
-  try {
-    const config =
-      typeof tsconfig === "string"
-        ? parseTsconfig(path.resolve(rootDir, tsconfig.replace(/^<rootDir>/, ".")))
-        : getTsconfig(rootDir)?.config;
-    return config?.compilerOptions?.isolatedModules === true;
-  } catch {
-    // ts-jest will say what is wrong with it.
-    return false;
-  }
+  return carriedOver(options, rootDir).typeCheck !== false;
 }
 
 export function checkTypeScript7(): void {

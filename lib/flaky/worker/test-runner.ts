@@ -26,7 +26,6 @@ function testRunner(
   environment.handleTestEvent = own
     ? Object.assign(inSequence(own, ours), environment.handleTestEvent)
     : ours;
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the project names it
   const loaded = unmocked(() => require(settings.testRunner) as TestRunner | { default: TestRunner });
   return (typeof loaded === "function" ? loaded : loaded.default)(
     globalConfig,

@@ -10,10 +10,6 @@ type Find<Result> = (this: Resolver, directory: string, name: string, options?: 
 
 /** What is used of jest-resolve's resolver. There is one for each project in each process. */
 export interface Resolver {
-  readonly _options: {
-    readonly extensions: readonly string[];
-    readonly moduleNameMapper?: readonly { regex: RegExp }[] | null;
-  };
   resolveModuleFromDirIfExists: Find<string | null>;
   resolveModuleFromDirIfExistsAsync: Find<Promise<string | null>>;
   resolveModule(from: string, name: string, options?: ResolveOptions): string;
@@ -31,12 +27,13 @@ export function isKnownResolver(resolver: Resolver): boolean {
     "resolveModuleAsync",
     "resolveStubModuleName",
     "getMockModule",
+    "isCoreModule",
   ];
   return methods.every((name) => typeof Reflect.get(resolver, name) === "function");
 }
 
 /** jest-resolve's class. */
-export function resolverClass(): { readonly prototype: Resolver; clearDefaultResolverCache(): void } {
+export function resolverClass(): { clearDefaultResolverCache(): void } {
   return (projectJest().fromConfig("jest-resolve") as { default: ReturnType<typeof resolverClass> }).default;
 }
 

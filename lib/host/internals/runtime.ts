@@ -15,7 +15,8 @@ export type RuntimeArguments = [
   transformer: ScriptTransformer,
   cacheFS: Map<string, string>,
   coverage: { readonly collectCoverage: boolean; readonly coverageProvider: string },
-  ...rest: unknown[],
+  testPath: string,
+  globalConfig: Config.GlobalConfig | undefined,
 ];
 
 /** The public face of jest-runtime. A class, so that it can be extended. */
@@ -25,7 +26,7 @@ export declare class Runtime {
   static createResolver(config: Config.ProjectConfig, moduleMap: unknown): Resolver;
   unstable_shouldLoadAsEsm(file: string): boolean;
   unstable_importModule(file: string): Promise<unknown>;
-  requireModule(file: string): unknown;
+  requireModule(from: string, name?: string, ...rest: unknown[]): unknown;
   requireModuleOrMock(from: string, name: string): unknown;
   requireInternalModule(file: string): unknown;
   getSourceMaps(): Map<string, string>;
@@ -58,8 +59,10 @@ export interface Seams {
   /** Spares the module that has just been compiled its own `jest` object, where that is made afterwards. */
   omitJestObject(file: string): void;
   readonly parameters: readonly string[];
+  /** The conditions of a package's `exports` that `require` goes by. */
+  readonly conditions: readonly string[];
   /** The source of a script that gives the module's function. */
-  wrap(code: string, file: string): { source: string; lineOffset?: number; columnOffset?: number };
+  wrap(code: string, file: string): { source: string; columnOffset?: number };
   /** These two give what Jest expects of `replaceCompile`'s function, and `functionOf` takes that apart again. */
   compiledFrom(script: vm.Script): unknown;
   compiledAs(run: ModuleFunction): unknown;
@@ -81,6 +84,7 @@ interface Whole {
   wrapCodeInModuleWrapper?(code: string): string;
   _fileTransforms: Map<string, { wrapperLength?: number }>;
   _explicitShouldMock: unknown;
+  cjsConditions?: string[];
   _esmoduleRegistry?: Map<string, vm.Module>;
   _isolatedModuleRegistry?: unknown;
   _shouldMockCjs?(from: string, name: string, explicit: unknown): boolean;
@@ -97,7 +101,7 @@ interface InParts {
   jestGlobals?: { jestObjectFor?(file: string): unknown };
   mockState?: { shouldMockCjs?(from: string, name: string): { shouldMock: boolean } };
   registries?: { getActiveEsmRegistry?(): Map<string, vm.Module> };
-  _resolution?: { shouldLoadAsEsm?(file: string): boolean };
+  _resolution?: { shouldLoadAsEsm?(file: string): boolean; cjsConditions?: string[] };
 }
 
 export const HAS_VM_MODULES: boolean = Object.hasOwn(vm, "SyntheticModule");
@@ -111,9 +115,12 @@ export function seamsOf(
 ): Seams | undefined {
   const { executor, mockState, registries, _resolution: resolution } = runtime as InParts;
   const parameters = executor?.injectedModuleParameters ?? executor?.constructInjectedModuleParameters?.();
+  const conditions = resolution?.cjsConditions ?? (runtime as unknown as Whole).cjsConditions;
+  if (!conditions) return undefined;
   if (executor?.compile && parameters && mockState?.shouldMockCjs && resolution?.shouldLoadAsEsm) {
     return {
       ...functionScripts(parameters, environment),
+      conditions,
       compile: executor.compile.bind(executor),
       omitJestObject: jestObjectOmitter(runtime, config),
       replaceCompile: (compile): void => {
@@ -143,6 +150,7 @@ export function seamsOf(
     ...(isWrapped
       ? wrappedScripts(whole, environment)
       : functionScripts(whole.constructInjectedModuleParameters(), environment)),
+    conditions,
     compile: whole.createScriptFromCode.bind(whole),
     omitJestObject: () => undefined,
     replaceCompile: (compile): void => {
@@ -190,13 +198,13 @@ export function rememberTransformOptions(runtime: Runtime): void {
 type Scripts = Pick<Seams, "parameters" | "wrap" | "compiledFrom" | "compiledAs" | "functionOf">;
 
 function functionScripts(parameters: readonly string[], environment: JestEnvironment): Scripts {
-  const signature = parameters.join();
+  const opening = `(function (${parameters.join()}) {`;
   return {
     parameters,
     compiledAs: (run) => run,
     functionOf: (compiled) => compiled as (module: object) => void,
-    // On a line of its own, the wrapper moves no column.
-    wrap: (code) => ({ source: `(function (${signature}) {\n${code}\n})`, lineOffset: -1 }),
+    // With a line of its own, the wrapper would put a debugger one line off.
+    wrap: (code) => ({ source: `${opening}${code}\n})`, columnOffset: -opening.length }),
     compiledFrom: (script): unknown => {
       const context = environment.getVmContext();
       return context ? script.runInContext(context) : null;

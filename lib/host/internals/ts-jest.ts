@@ -13,6 +13,22 @@ export const TS_JEST_COMPILER: string = ["", "ts-jest", "dist", "legacy", "compi
 
 const MADE_BY_SERVICE: readonly string[] = ["_languageService", "program"];
 const changed: WeakSet<object> = new WeakSet();
+/** What starts each language service that has been put off. */
+const waiting: Set<() => void> = new Set();
+let hasDeferred = false;
+
+/** Whether ts-jest checks types in this process, and has had its start put off at some time. */
+export function defersLanguageService(): boolean {
+  return hasDeferred;
+}
+
+export function isLanguageServiceWaiting(): boolean {
+  return waiting.size > 0;
+}
+
+export function startLanguageServices(): void {
+  for (const start of waiting) start();
+}
 
 /**
  * ts-jest parses and binds the whole project as it starts, though a file that Jest has cached needs none of that. This
@@ -28,6 +44,7 @@ export function deferLanguageService(exports: unknown): void {
     const initialOptions = this._compilerOptions;
     if (!initialOptions) return create.call(this);
     const start = (): void => {
+      waiting.delete(start);
       for (const name of MADE_BY_SERVICE) Reflect.deleteProperty(this, name);
       // A compilation changes the options before it reads the service, and the first program must not see that.
       const options = this._compilerOptions;
@@ -38,6 +55,8 @@ export function deferLanguageService(exports: unknown): void {
         this._compilerOptions = options;
       }
     };
+    waiting.add(start);
+    hasDeferred = true;
     for (const name of MADE_BY_SERVICE) {
       Object.defineProperty(this, name, {
         configurable: true,

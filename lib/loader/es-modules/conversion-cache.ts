@@ -7,7 +7,7 @@ import { writeAtomically } from "../../util/write-atomically";
 import type { Conversion } from "./module-shape";
 
 /** Changes whenever this folder would make other code of the same source. */
-const OUTPUT_VERSION: string = "2";
+const OUTPUT_VERSION: string = "3";
 
 const madeFolders: Set<string> = new Set();
 

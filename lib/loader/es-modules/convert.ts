@@ -1,6 +1,6 @@
 import type { AnyNode, ExportDefaultDeclaration, Identifier, Literal, Program } from "acorn";
 import { applyEdits, blank, growthOf, inOrder, type Edit } from "../../util/edits";
-import { findReferences, lexicalNames, varNames } from "../../util/references";
+import { assignedInFunctions, findReferences, lexicalNames, varNames } from "../../util/references";
 import { acorn, forEachChild, isFunction } from "../../util/syntax-tree";
 import { importEdits } from "./dynamic-import";
 import type { Conversion, Imported, ModuleRequest, ModuleShape } from "./module-shape";
@@ -45,12 +45,17 @@ class Converter {
     if (this.#imports.size > 0)
       findReferences(this.#program, new Set(this.#imports.keys()), (...use) => this.#rewriteUse(...use));
     if (source.includes("await") || source.includes("meta")) this.#scan(this.#program, true);
-    const getters = this.#sortExports().map((variable) => `() => ${variable}`);
+    const evaluatesText = source.includes("eval") && usesEval(this.#program);
+    const getters = this.#sortExports(evaluatesText).map((variable) => `() => ${variable}`);
     const edits = inOrder([...this.#edits, ...otherEdits]);
+    const generator = `return (function* (${prefix}i, ${prefix}meta) { "use strict";`;
+    const opening = evaluatesText
+      ? `let ${prefix}links; with (${this.#importsAsObject()}) ${generator} ${prefix}links = ${prefix}i;`
+      : generator;
     const conversion: Conversion = {
       ...this.#shape,
       prefix,
-      head: `function* (${prefix}i, ${prefix}meta) { "use strict"; ${this.#prologue}yield [${getters.join(", ")}];`,
+      head: `${opening} ${this.#prologue}yield [${getters.join(", ")}];`,
       body: applyEdits(source, edits),
       movesColumns: edits.some((edit) => growthOf(edit) !== 0),
       isAmbiguous: !this.#hasModuleSyntax,
@@ -59,6 +64,15 @@ class Converter {
         this.#firstAwait === undefined ? undefined : acorn().getLineInfo(source, this.#firstAwait).line,
     };
     return { conversion, edits };
+  }
+
+  /** The text that `eval` runs is not rewritten, so it finds the imported names in this object. */
+  #importsAsObject(): string {
+    const getters = [...this.#imports].map(([variable, { request, name }]) => {
+      const member = name === undefined ? "" : `[${JSON.stringify(name)}]`;
+      return `get ${variable}() { return ${this.#prefix}links[${request}]${member}; }`;
+    });
+    return `{ __proto__: null, ${getters.join(", ")} }`;
   }
 
   #readStatement(node: AnyNode): void {
@@ -130,14 +144,19 @@ class Converter {
   }
 
   /** A name that was imported is passed on from its own module. Returns the variables that need a getter. */
-  #sortExports(): string[] {
+  #sortExports(evaluatesText: boolean): string[] {
+    const assigned = assignedInFunctions(this.#program, new Set(this.#exports.values()));
     const variables = new Map<string, number>();
     for (const [name, variable] of this.#exports) {
       const imported = this.#imports.get(variable);
       if (imported) this.#shape.indirectExports.push([name, imported]);
       else {
         if (!variables.has(variable)) variables.set(variable, variables.size);
-        this.#shape.localExports.push([name, variables.get(variable) as number]);
+        this.#shape.localExports.push([
+          name,
+          variables.get(variable) as number,
+          evaluatesText || assigned.has(variable),
+        ]);
       }
     }
     return [...variables.keys()];
@@ -214,6 +233,12 @@ function startsListedStatement(start: number, ancestors: readonly AnyNode[]): bo
     at > 0 &&
     ["Program", "BlockStatement", "StaticBlock", "SwitchCase"].includes((ancestors[at - 1] as AnyNode).type)
   );
+}
+
+function usesEval(program: Program): boolean {
+  let found = false;
+  findReferences(program, new Set(["eval"]), () => (found = true));
+  return found;
 }
 
 function needsCommonJs(program: Program): boolean {

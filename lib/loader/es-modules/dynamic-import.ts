@@ -20,7 +20,8 @@ export function importEdits(code: string, file: string): Edit[] {
 
 function redirections(code: string, importer: string): Edit[] {
   // This works too in a function whose text is sent to a browser or a thread.
-  const text = `Object(globalThis.${importer}||((s,o)=>import(s,o)))`;
+  // It starts with no bracket, which would call the line above, and with no name, which the module may have taken.
+  const text = `0..constructor.valueOf.call(globalThis.${importer}||((s,o)=>import(s,o)))`;
   const [imports = []] = lex(code) ?? [];
   return imports.flatMap((each) =>
     each.type === "dynamic" && !each.phase

@@ -28,11 +28,10 @@ export class EsModule {
       const message = `${file} has a top-level await on line ${conversion.lineOfAwait}, so a CommonJS test cannot load it. ${ESM_PRESET}, or replace it with jest.mock() and a factory.`;
       throw Object.assign(setUpError(message), { code: AWAITS_AT_TOP });
     }
-    // On a line of its own, the opening moves no column.
-    const opening = `(function (${parameters.join()}) { return (${conversion.head}\n`;
+    const opening = `(function (${parameters.join()}) { ${conversion.head}`;
     this.script = sharedScript(`${opening}${conversion.body}\n}); })`, {
       filename: file,
-      lineOffset: -1,
+      columnOffset: -opening.length,
       importModuleDynamically,
     });
     this.edited = {

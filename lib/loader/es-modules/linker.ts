@@ -7,6 +7,7 @@ import type { Runtime, Seams } from "../../host/internals/runtime";
 import { markerError } from "../../host/set-up-error";
 import { isInstalled } from "../../util/folders";
 import { unmocked } from "../../util/unmocked";
+import type { Resolution } from "../resolution";
 import { isPath } from "../source-names";
 import { DualPackages } from "./dual-packages";
 import { ModuleRecord, type Dependency, type ModuleSource } from "./module-record";
@@ -23,6 +24,7 @@ export interface LinkerHost {
   readonly config: Config.ProjectConfig & { readonly importsNatively?: boolean };
   readonly environment: JestEnvironment;
   readonly resolver: Resolver;
+  readonly resolution: Resolution;
 }
 
 interface Compiler {
@@ -62,7 +64,7 @@ export class Linker {
   ) {
     const conditions = host.environment.exportConditions?.() ?? [];
     this.#importing = { conditions: ["import", "module-sync", "default", ...conditions] };
-    this.#requiring = { conditions: ["require", "default", ...conditions] };
+    this.#requiring = { conditions: host.seams.conditions };
     this.#namespaces = new Namespaces({ Object: host.environment.global.Object });
     this.#dual = new DualPackages(host.runtime, this.#namespaces);
   }
@@ -90,8 +92,9 @@ export class Linker {
       // As in Jest, a module that threw is tried again when it is next asked for.
       if (registered.record.failure) registered.record = this.#instantiate(source, "");
       if (this.#probe) return (this.#probe.found = registered);
-      const { namespace } = this.#run(registered.record);
+      const { namespace, hasFinished } = this.#run(registered.record);
       if (registered.assigned) return registered.assigned.value;
+      if (!hasFinished) return this.#namespaces.unfinished(namespace);
       return "module.exports" in namespace ? namespace["module.exports"] : namespace;
     };
     const set = (value: unknown): void => {
@@ -128,7 +131,7 @@ export class Linker {
     let meta: object | undefined;
     return new ModuleRecord(
       source,
-      this.#namespaces.create(),
+      this.#namespaces.create(source.isForNode),
       () => (meta ??= unmocked(() => this.#metaOf(source.file, suffix))),
     );
   }
@@ -146,15 +149,21 @@ export class Linker {
     // Jest answers these by name. What it cannot find may be a virtual mock, and if not, its own error follows.
     const file =
       resolver.isCoreModule(name) || name === "@jest/globals" ? undefined : this.fileOf(from, specifier);
-    if (file) this.#imported.add(file);
-    const byName = (): object => this.#namespaces.of(this.#require(from, name, file), isMarked);
-    const isMocked = (): boolean =>
-      this.host.seams.isMocked(from, name) || resolver.getMockModule(from, name, this.#requiring) !== null;
+    if (file) {
+      this.#imported.add(file);
+      if (file !== name) this.host.resolution.noteResolved(from, file);
+    }
+    const byName = (): object => this.#namespaces.of(this.#require(importer, name, file), isMarked);
+    const isMocked = (): boolean => {
+      // Jest 29 also gives the file that moduleNameMapper names.
+      const manualMock = resolver.getMockModule(from, name, this.#requiring);
+      return this.host.seams.isMocked(from, name) || (manualMock !== null && manualMock !== file);
+    };
     if (!file || (!(isPath(name) && probed.has(file)) && isMocked()))
       return { record: undefined, load: byName };
     const byFile = (): object =>
       this.#namespaces.of(
-        this.#require(from, file, file),
+        this.#require(importer, file, file),
         (exported) => isMarked(exported) && (!importer.isForNode || this.compiler.wasCompiled(file)),
       );
     const isPackage = !isPath(name) && !name.startsWith("#");
@@ -206,10 +215,12 @@ export class Linker {
     return probe.found;
   }
 
-  #require(from: string, name: string, file: string | undefined): unknown {
+  #require({ file: from, isForNode }: Importer, name: string, file: string | undefined): unknown {
     try {
       return this.host.runtime.requireModuleOrMock(from, name);
     } catch (error) {
+      if (!file && isForNode && (error as NodeJS.ErrnoException | undefined)?.code === "MODULE_NOT_FOUND")
+        Object.assign(error as Error, { code: "ERR_MODULE_NOT_FOUND" });
       throw (name === file && !this.compiler.wasCompiled(file) && assetError(file, from)) || error;
     }
   }

@@ -31,6 +31,7 @@ const NOT_LOADED: object = Object.freeze({});
 /** One instance of an ES module: its namespace, and its way from being linked to having run. */
 export class ModuleRecord {
   failure: { readonly error: unknown } | undefined;
+  hasFinished = false;
   #dependencies: readonly Dependency[] | undefined;
   #hasStarted: boolean = false;
   /** It has an `export *` of a CommonJS module, whose names are known only once that has run. */
@@ -85,6 +86,8 @@ export class ModuleRecord {
         this.#links[index] = dependency.load();
       if (this.#lacksNames) this.#defineExports();
       this.#body.next();
+      this.hasFinished = true;
+      this.#settleExports();
     } catch (error) {
       this.failure = { error };
       throw error;
@@ -97,12 +100,20 @@ export class ModuleRecord {
     const names = [...this.#locals.keys(), ...this.#indirect.keys(), ...fromStars.keys()].sort();
     for (const name of names) {
       const get = Object.hasOwn(namespace, name) ? undefined : this.#getterOf(name, fromStars.get(name));
-      // Configurable, for jest.spyOn.
-      if (get) Object.defineProperty(namespace, name, { get, enumerable: true, configurable: true });
+      if (get) Object.defineProperty(namespace, name, assignable(get));
     }
     // What Babel and TypeScript have compiled looks for this.
     if (!Object.hasOwn(namespace, "__esModule"))
       Object.defineProperty(namespace, "__esModule", { value: true });
+  }
+
+  /** An export that no longer changes becomes a plain member, as Babel's are. `jest.replaceProperty` takes no other. */
+  #settleExports(): void {
+    for (const [name, , mayChange] of this.source.shape.localExports) {
+      if (mayChange) continue;
+      const value: unknown = Reflect.get(this.namespace, name);
+      Reflect.defineProperty(this.namespace, name, { value, writable: true });
+    }
   }
 
   /** A name from elsewhere is read through that module's namespace, so that a spy there is seen here. */
@@ -181,4 +192,20 @@ export class ModuleRecord {
     }
     return first;
   }
+}
+
+/** A live export that a test can assign, or spy on. What is assigned holds until the module itself changes the variable. */
+function assignable(read: () => unknown): PropertyDescriptor {
+  let assigned: { readonly value: unknown; readonly over: unknown } | undefined;
+  return {
+    get(): unknown {
+      const current = read();
+      return assigned && Object.is(assigned.over, current) ? assigned.value : current;
+    },
+    set(value: unknown): void {
+      assigned = { value, over: read() };
+    },
+    enumerable: true,
+    configurable: true,
+  };
 }

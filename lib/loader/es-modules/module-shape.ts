@@ -15,8 +15,8 @@ export interface Imported {
 /** What an ES module imports and exports. It is plain data, so that it can be cached. */
 export interface ModuleShape {
   readonly requests: ModuleRequest[];
-  /** Each name that it exports from a variable of its own, with the index of that variable's getter. */
-  readonly localExports: [name: string, getter: number][];
+  /** Each name that it exports from a variable of its own, with that variable's getter, and whether a function may assign it. */
+  readonly localExports: [name: string, getter: number, mayChange: boolean][];
   readonly indirectExports: [name: string, source: Imported][];
   /** The requests of each `export *`. */
   readonly starExports: number[];
@@ -27,7 +27,7 @@ export interface ModuleShape {
  * so a whole graph can be linked first, as the language specifies. Its second step runs the module.
  */
 export interface Conversion extends ModuleShape {
-  /** The generator's opening, which goes on a line above the first. */
+  /** The start of a statement that returns the generator. */
   readonly head: string;
   readonly body: string;
   /** How the names start that the conversion has added. */

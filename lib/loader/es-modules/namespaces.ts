@@ -6,11 +6,28 @@ export class Namespaces {
 
   constructor(private readonly realm: Pick<typeof globalThis, "Object">) {}
 
-  /** An empty namespace for an ES module, which `import` then gives as it is. */
-  create(): object {
+  /** An empty namespace for an ES module, which `import` then gives as it is. Babel's would be a plain object. */
+  create(isForNode: boolean): object {
     const namespace = new this.realm.Object();
+    if (isForNode)
+      Object.setPrototypeOf(Object.defineProperty(namespace, Symbol.toStringTag, { value: "Module" }), null);
     this.#known.set(namespace, namespace);
     return namespace;
+  }
+
+  /** What `require` gives in a cycle. As under Babel, a name that has no value yet is undefined. */
+  unfinished(namespace: object): object {
+    const view = new Proxy(namespace, {
+      get(_, name): unknown {
+        try {
+          return Reflect.get(namespace, name);
+        } catch {
+          return undefined;
+        }
+      },
+    });
+    this.#known.set(view, view);
+    return view;
   }
 
   /** As in Node, the default export of a CommonJS module is all of it, unless it `isCompiled` from an ES module. */

@@ -26,7 +26,7 @@ export function adoptNative({ seams }: Host, file: string, namespaces: Namespace
       .map((key) => registry.get(key))
       .find((module) => module?.status === "evaluated" && !offered.has(module));
   if (!native) return undefined;
-  const view = namespaces.create();
+  const view = namespaces.create(false);
   for (const name of Reflect.ownKeys(native.namespace).filter((key) => typeof key === "string"))
     Object.defineProperty(view, name, {
       get: (): unknown => Reflect.get(native.namespace, name),

@@ -2,7 +2,7 @@ import { parseTsconfig, type TsConfigJsonResolved } from "get-tsconfig";
 import fs from "node:fs";
 import path from "node:path";
 import { requireIn, tryResolve } from "../../host/project-jest";
-import { TYPESCRIPT_FILE } from "../../typescript/config/test-files";
+import { TYPESCRIPT_FILE } from "../../util/file-kinds";
 import { findTsconfig } from "../../typescript/config/tsconfigs";
 import type { JestProcess } from "./jest-process";
 import type { Report } from "./report";

@@ -1,3 +1,6 @@
+import { requireIn, tryResolve } from "../../host/project-jest";
+import { getTsconfig } from "../../loader/tsconfigs";
+import { namedTsconfig, tsconfigsFrom } from "../../tsconfig/choice";
 import { findTypeScript } from "../../typescript/config/installed";
 import type { GivenOptions } from "../../typescript/config/options";
 import {
@@ -21,18 +24,27 @@ export function sendTypeScript(
 ): Transforms {
   const own = config.transform as Transforms | undefined;
   const inherited = preset.transform as Transforms | undefined;
-  const tsJest = Object.entries({ ...own, ...inherited, ...own })
+  const entries = Object.entries({ ...own, ...inherited, ...own });
+  const tsJest = entries
     .map(([pattern, entry]) => ({ pattern, entry: [entry].flat() as [string, TsJestOptions?] }))
     .filter(({ pattern, entry }) => TS_JEST.test(entry[0]) && matchesAny(pattern, "ts", "tsx"));
-  const before = tsJest.length > 0 ? { ...tsJestGlobals(config), ...tsJest[0]?.entry[1] } : {};
-  refuseUnsupported(before);
+  const before = tsJest.length > 0 ? { ...tsJestGlobals(config), ...tsJest[0]?.entry[1] } : undefined;
+  refuseUnsupported(before ?? {});
   const compiler = nativeCompilerIn(rootDir);
-  const ours = [require.resolve("../../typescript"), { ...carriedOver(before), compiler, ...given }] as const;
+  const ours = [
+    require.resolve("../../typescript"),
+    { ...(before && carriedOver(before, rootDir)), compiler, ...given },
+  ] as const;
   // Jest loads every transformer that is named, and ts-jest is slow to load.
   const replaced = tsJest.filter(({ pattern }) => !matchesAny(pattern, "js", "jsx", "mjs", "html"));
-  // The first match wins, and any transform at all removes Jest's default.
+  // The first match wins, so an entry for some of the files, such as "\\.gen\\.ts$", stays ahead of the one for all.
+  const general = entries.findIndex(
+    ([pattern, entry]) => matchesAny(pattern, "ts", "tsx") || TS_JEST.test(String(entry)),
+  );
   return Object.assign(
+    Object.fromEntries(entries.slice(0, Math.max(0, general))),
     { [TYPESCRIPT_FILES]: ours },
+    // Any transform at all removes Jest's default.
     own ?? (inherited ? {} : { "\\.[jt]sx?$": "babel-jest" }),
     ...replaced.map(({ pattern }) => ({ [pattern]: ours })),
   ) as Transforms;
@@ -47,11 +59,34 @@ export function matchesAny(pattern: string, ...extensions: string[]): boolean {
   return extensions.some((extension) => new RegExp(pattern).test(`/file.${extension}`));
 }
 
-export function carriedOver({ tsconfig, isolatedModules, diagnostics = true }: TsJestOptions): GivenOptions {
-  const { warnOnly, ignoreCodes } = typeof diagnostics === "object" ? diagnostics : {};
+/** The options under which our transformer checks what ts-jest did. */
+export function carriedOver(options: TsJestOptions, rootDir: string): GivenOptions {
+  const { tsconfig, isolatedModules, diagnostics = true } = options;
+  const { warnOnly, ignoreCodes, exclude = [] } = typeof diagnostics === "object" ? diagnostics : {};
+  const ignored = [
+    ...(JSON.stringify(ignoreCodes ?? []).match(/\d+/g) ?? []),
+    ...(exclude.length > 0 ? [{ files: exclude }] : []),
+  ];
   return {
     ...(tsconfig && tsconfig !== true && { tsconfig }),
-    ...((isolatedModules || !diagnostics || warnOnly) && { typeCheck: false }),
-    ...(ignoreCodes !== undefined && { ignoreCodes: JSON.stringify(ignoreCodes).match(/\d+/g) ?? [] }),
+    ...((isolatedModules || !diagnostics || warnOnly || isIsolated(tsconfig, rootDir)) && {
+      typeCheck: false,
+    }),
+    ...(ignored.length > 0 && { ignoreCodes: ignored }),
   };
+}
+
+/** From version 29.3, ts-jest checks no types under the compiler option `isolatedModules`. */
+function isIsolated(tsconfig: TsJestOptions["tsconfig"], rootDir: string): boolean {
+  const manifest = tryResolve(requireIn(rootDir), "ts-jest/package.json");
+  if (manifest && /^29\.[0-2]\./.test((requireIn(rootDir)(manifest) as { version: string }).version))
+    return false;
+  if (typeof tsconfig === "object" && "isolatedModules" in tsconfig) return tsconfig.isolatedModules === true;
+  const [file] = typeof tsconfig === "string" ? [namedTsconfig(rootDir, tsconfig)] : tsconfigsFrom(rootDir);
+  try {
+    return file !== undefined && getTsconfig().parseTsconfig(file).compilerOptions?.isolatedModules === true;
+  } catch {
+    // The compiler will say what is wrong with it.
+    return false;
+  }
 }

@@ -14,34 +14,31 @@ export type Output = Format | "node module";
 
 /** Settings for a build's output, which would only get in the way of one file and its map. */
 const BUILD_OPTIONS: readonly string[] = [
-  ...[
-    "outDir",
-    "rootDir",
-    "declaration",
-    "declarationDir",
-    "declarationMap",
-    "emitDeclarationOnly",
-    "composite",
-  ],
-  ...[
-    "incremental",
-    "tsBuildInfoFile",
-    "isolatedDeclarations",
-    "inlineSourceMap",
-    "inlineSources",
-    "mapRoot",
-  ],
-  ...[
-    "sourceRoot",
-    "noEmitHelpers",
-    "removeComments",
-    "emitBOM",
-    "rewriteRelativeImportExtensions",
-    "newLine",
-  ],
+  "declaration",
+  "declarationDir",
+  "declarationMap",
+  "emitDeclarationOnly",
+  "composite",
+  "incremental",
+  "tsBuildInfoFile",
+  "isolatedDeclarations",
+  "inlineSourceMap",
+  "inlineSources",
+  "mapRoot",
+  "sourceRoot",
+  "noEmitHelpers",
+  "removeComments",
+  "emitBOM",
+  "rewriteRelativeImportExtensions",
+  "newLine",
 ];
 
-/** The project's own options, so that the errors are those of its `tsc`. */
+/** The options for checking, without the types that are added for the tests. */
+export function optionsOfTsc(compiler: NativeCompiler, config: Tsconfig): Native.CompilerOptions {
+  return { ...optionsForChecking(compiler, config), types: config.options.types };
+}
+
+/** The project's own options, so that the errors are those of its `tsc`. `outDir` tells which source a built file has. */
 export function optionsForChecking({ ts }: NativeCompiler, config: Tsconfig): Native.CompilerOptions {
   const { options: given, file } = config;
   const kept = Object.fromEntries(Object.entries(given).filter(([name]) => !BUILD_OPTIONS.includes(name)));

@@ -4,11 +4,11 @@ import { BOOLEAN, isRecord, readOptions, type OptionRule } from "../../util/opti
 
 type Code = number | string;
 
-/** An error's code in any file, or only in those that match a glob from `rootDir`. */
-type GivenIgnored = Code | { readonly code: Code; readonly files: string | readonly string[] };
+/** An error's code in any file, or only in those that match a glob from `rootDir`. Without a code, it is every error in those. */
+type GivenIgnored = Code | { readonly code?: Code; readonly files: string | readonly string[] };
 
 export interface IgnoredError {
-  readonly code: number;
+  readonly code: number | undefined;
   readonly files?: readonly string[];
 }
 
@@ -50,7 +50,11 @@ function isIgnored(value: unknown): boolean {
   const { code, files, ...others } = value;
   const globs: unknown[] = [files].flat();
   const areGlobs = globs.length > 0 && globs.every((glob) => typeof glob === "string" && glob !== "");
-  return !isRecord(code) && isIgnored(code) && areGlobs && Object.keys(others).length === 0;
+  return (
+    (code === undefined || (!isRecord(code) && isIgnored(code))) &&
+    areGlobs &&
+    Object.keys(others).length === 0
+  );
 }
 
 function numberOf(code: Code): number {
@@ -79,7 +83,7 @@ export function readTransformerOptions(given: unknown): TransformerOptions {
     compiler,
     ignoreCodes: ignoreCodes.map((each) =>
       typeof each === "object"
-        ? { code: numberOf(each.code), files: [each.files].flat() }
+        ? { code: each.code === undefined ? undefined : numberOf(each.code), files: [each.files].flat() }
         : { code: numberOf(each) },
     ),
   };

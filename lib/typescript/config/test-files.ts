@@ -2,9 +2,7 @@ import type { Config } from "@jest/types";
 import { readdirSync } from "node:fs";
 import path from "node:path";
 import { projectJest } from "../../host/project-jest";
-
-export const TYPESCRIPT_FILE: RegExp = /\.[cm]?tsx?$/;
-export const DECLARATION_FILE: RegExp = /\.d(\.[^./]+)?\.[cm]?ts$/;
+import { TYPESCRIPT_FILE } from "../../util/file-kinds";
 
 /** The compiler spells paths with forward slashes everywhere. */
 export function slashed(file: string): string {

@@ -5,7 +5,9 @@ import type { GivenOptions } from "./options";
 export interface TsJestOptions {
   readonly tsconfig?: GivenOptions["tsconfig"] | boolean;
   readonly isolatedModules?: boolean;
-  readonly diagnostics?: boolean | { readonly warnOnly?: boolean; readonly ignoreCodes?: unknown };
+  readonly diagnostics?:
+    | boolean
+    | { readonly warnOnly?: boolean; readonly ignoreCodes?: unknown; readonly exclude?: readonly string[] };
   readonly astTransformers?: Readonly<Record<string, readonly unknown[] | undefined>>;
   readonly babelConfig?: unknown;
   readonly compiler?: string;

@@ -30,3 +30,15 @@ export function shiftFirstLine({ code, mappings }: Mapped): Mapped {
   for (const segment of segments.flat()) if (segment.length !== 1 && segment[2] === 0) segment[3]++;
   return { code, mappings: encode(segments) };
 }
+
+/** The map of code that was compiled twice. `later` leads to the first output, and `earlier` from there to the source. */
+export function composeMaps(later: string, earlier: string): string {
+  const [second, first] = [later, earlier].map((map) => decode((JSON.parse(map) as Mapped).mappings));
+  const lines = (second ?? []).map((segments) =>
+    segments.flatMap(([column, , line = 0, at = 0]): SourceMapSegment[] => {
+      const original = first?.[line]?.findLast(([start]) => start <= at);
+      return original && original.length !== 1 ? [[column, 0, original[2], original[3]]] : [];
+    }),
+  );
+  return JSON.stringify({ mappings: encode(lines), names: [] });
+}

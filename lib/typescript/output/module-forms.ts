@@ -10,6 +10,8 @@ export interface ModuleRules {
   readonly lacksInterop: boolean;
   /** The names of the modules whose default import is all of the module, as Node has it for CommonJS. */
   readonly importedWhole: readonly string[];
+  /** The same for `import()`. */
+  readonly calledWhole: readonly string[];
 }
 
 const HELPERS = {
@@ -18,7 +20,9 @@ const HELPERS = {
     '(m) { return (m && m.__esModule) || "default" in Object(m) ? m : Object.create(Object(m), { default: { value: m } }); }',
   __whole: "(m) { return Object.create(Object(m), { default: { value: m } }); }",
   __meta:
-    '() { return (__meta.value ??= { url: require("node:url").pathToFileURL(__filename).href, filename: __filename, dirname: __dirname }); }',
+    '() { const urlOf = (file) => require("node:url").pathToFileURL(file).href, url = urlOf(__filename); ' +
+    'const resolve = (name) => /^(\\.{0,2}\\/|[a-z]+:)/.test(name) ? new (require("node:url").URL)(name, url).href : require("node:module").isBuiltin(name) ? "node:" + name : urlOf(require.resolve(name)); ' +
+    "return (__meta.value ??= { url, filename: __filename, dirname: __dirname, resolve }); }",
   __jests: "(name) { return require(name); }",
 };
 // What Jest's wrapper declares. An ES module may declare them for itself.
@@ -47,7 +51,9 @@ export function requiredBy(node: AnyNode | undefined): string | undefined {
 }
 
 export function withModuleForms(code: string, rules: ModuleRules): string {
-  const editsInterop = (rules.lacksInterop || rules.importedWhole.length > 0) && code.includes("__import");
+  const editsInterop =
+    (rules.lacksInterop || rules.importedWhole.length + rules.calledWhole.length > 0) &&
+    code.includes("__import");
   if (!editsInterop && !MAY_NEED_EDITS.test(code)) return code;
   const program = parseOutput(code);
   const ownNames = lexicalNames(program.body.filter((each) => each.type !== "FunctionDeclaration")).filter(
@@ -99,7 +105,9 @@ function interopFor(
   const name = helper.type === "Identifier" ? helper.name : "";
   if ((name !== "__importStar" && name !== "__importDefault") || argument?.type !== "CallExpression")
     return undefined;
-  if (rules.importedWhole.includes(requiredBy(argument) ?? "")) return "__whole";
+  // The compiler turns an import() into a callback of a promise.
+  const whole = parent.type === "ArrowFunctionExpression" ? rules.calledWhole : rules.importedWhole;
+  if (whole.includes(requiredBy(argument) ?? "")) return "__whole";
   if (!rules.lacksInterop) return undefined;
   // The compiler makes up a name such as `path_1` for an import that has a default, and keeps that of `* as path`.
   const isMadeUp =

@@ -14,8 +14,8 @@ export interface ProgramInputs {
   readonly roots: readonly string[];
   readonly options: Native.CompilerOptions;
   readonly references: Tsconfig["references"];
-  /** What the referenced projects' tsconfigs say. */
-  readonly referenced: unknown;
+  /** What its own tsconfig and those of the referenced projects say. */
+  readonly tsconfigs: unknown;
   readonly overlays: readonly Overlay[];
 }
 
@@ -55,6 +55,16 @@ export class Program {
   errorsIn(file: string, typeCheck: boolean): readonly Native.Diagnostic[] {
     const syntax = this.native.getSyntacticDiagnostics(file);
     return syntax.length > 0 || !typeCheck ? syntax : this.native.getSemanticDiagnostics(file);
+  }
+
+  /** The file that a name in `file` leads to, as an import or as a `require`. */
+  targetOf(file: string, name: string): string | undefined {
+    const { None, CommonJS, ESNext } = this.#kinds;
+    for (const mode of [ESNext, CommonJS, None] as const) {
+      const target = this.native.getResolvedModule(file, name, mode)?.resolvedFileName;
+      if (target) return target;
+    }
+    return undefined;
   }
 
   /** Whether an ES module's import leads to CommonJS that declares its exports one by one, and not with `export =`. */

@@ -1,19 +1,20 @@
 import type { Config } from "@jest/types";
 import { readFileSync } from "node:fs";
-import { optionsForChecking, optionsForEmitting, type Output } from "../config/compiler-options";
+import { DECLARATION_FILE, TYPESCRIPT_FILE } from "../../util/file-kinds";
+import { mayBeScript, mayDeclareGlobals, MODULE_MARK } from "../../util/typescript-globals";
+import {
+  optionsForChecking,
+  optionsOfTsc,
+  optionsForEmitting,
+  type Output,
+} from "../config/compiler-options";
 import type { Native, NativeCompiler } from "../config/installed";
 import type { TransformerOptions } from "../config/options";
-import {
-  DECLARATION_FILE,
-  slashed,
-  testMatcher,
-  TYPESCRIPT_FILE,
-  typeScriptFilesOf,
-} from "../config/test-files";
+import { slashed, testMatcher, typeScriptFilesOf } from "../config/test-files";
 import { readTsconfigs, referencedBy, tsconfigOf, type Tsconfig } from "../config/tsconfigs";
 import type { CompilerProcess } from "./compiler-process";
 import { holds, type Fingerprint } from "./fingerprint";
-import { mayBeScript, mayDeclareGlobals, MODULE_MARK, withCallableImports, type Overlay } from "./overlays";
+import { withCallableImports, type Overlay } from "./overlays";
 import { Program, type ProgramInputs } from "./program";
 import type { ProgramRecords } from "./program-records";
 
@@ -42,7 +43,7 @@ export class Programs {
   readonly #setUpFiles: readonly string[];
   readonly #tests: readonly string[];
   readonly #families: Map<string, Family> = new Map();
-  readonly #ownFiles: Map<Tsconfig, ReadonlySet<string>> = new Map();
+  readonly #ofTsc: Map<Tsconfig, Program> = new Map();
 
   constructor(
     private readonly compiler: NativeCompiler,
@@ -103,21 +104,21 @@ export class Programs {
     return program;
   }
 
-  /** Whether the project's own `tsc` would look at `file`. */
-  isSeenByTsc(file: string): boolean {
+  /** The program of the project's own `tsc`, if that would look at `file`. It has neither the tests nor the types for them. */
+  programOfTsc(file: string): Program | undefined {
     const family = this.#familyFor(file, "check");
-    const { config } = family;
-    if (config.included.has(file)) return true;
-    if (!this.#ownFiles.has(config)) {
-      const program = new Program(
-        this.compiler,
-        this.process,
-        this.#inputsFor(family, [...config.included], []),
-      );
-      this.#ownFiles.set(config, new Set(program.files));
-      program.dispose();
+    const { config, rewritesImports } = family;
+    let program = this.#ofTsc.get(config);
+    if (!program) {
+      const roots = [...config.included];
+      const inputs = this.#inputsFor(family, roots, this.#overlaysFor(family, rewritesImports ? roots : []));
+      program = new Program(this.compiler, this.process, {
+        ...inputs,
+        options: optionsOfTsc(this.compiler, config),
+      });
+      this.#ofTsc.set(config, program);
     }
-    return this.#ownFiles.get(config)?.has(file) === true;
+    return program.fingerprint.byFile.has(file) ? program : undefined;
   }
 
   #familyFor(file: string, purpose: Purpose): Family {
@@ -218,7 +219,7 @@ export class Programs {
       roots,
       options,
       references: config.references,
-      referenced: referenced.map((each) => [each.options, each.references, [...each.included]]),
+      tsconfigs: [config, ...referenced].map((each) => [each.options, each.references, [...each.included]]),
       overlays: [...overlays, ...standIns],
     };
   }
