@@ -1,39 +1,24 @@
-// The layers of lib/, from the top. A folder imports only from the rows below its own, and its own.
-const LAYERS = [
-  ["cli"],
-  ["migrate", "eslint", "timings", "flaky"],
-  ["setup"],
-  ["loader", "typescript", "scopes"],
-  ["jest", "warm-start"],
-  ["builder"],
-  ["cases"],
-  ["diagnostics"],
-  ["lifecycle"],
-  ["host", "types"],
-  ["model", "tsconfig"],
-  ["util"],
-];
-
-// Likewise inside a folder. "." stands for the files at its top.
-const ROOMS = {
-  flaky: [["."], ["search", "worker"], ["state"], ["protocol.ts"]],
-  migrate: [["cli.ts"], ["command"], ["convert.ts"], ["rewrite"], ["analysis"], ["suite"], ["syntax"]],
-  typescript: [["."], ["programs", "output"], ["config"]],
-  scopes: [["supervisor", "process"], ["."]],
-  jest: [
-    ["events"],
-    ["old-tests"],
-    ["."],
-    ["approvals", "snapshots", "watchers"],
-    ["errors", "libraries"],
-    ["test-file.ts"],
-    ["running-tests.ts", "file-context.ts", "watched-expect.ts"],
-  ],
-  lifecycle: [["."], ["scopes", "resources", "checks"], ["steps"]],
+// What each part of lib/ may import, besides itself. The files at the top of lib/ are the entry points.
+const PARTS = {
+  tools: ["jest", "loading", "core", "host", "util"],
+  jest: ["loading", "core", "host", "util"],
+  loading: ["host", "util"],
+  core: ["util"],
+  host: ["util"],
+  util: [],
 };
 
-// An entry point, though it lies in a folder.
-const EXECUTABLE = "^lib/migrate/cli.ts$";
+// The layers inside a folder, from the top. Each name imports only from the rows below its own. "." stands for the folder's own files.
+const LAYERS = {
+  tools: [["."], ["init", "flaky"], ["migrate", "eslint", "timings"], ["project"]],
+  "tools/flaky": [["."], ["state"], ["search"]],
+  "tools/migrate": [["command"], ["convert.ts"], ["rewrite"], ["analysis"], ["suite"], ["syntax"]],
+  jest: [["setup"], ["run"], ["scopes"], ["file"]],
+  loading: [["."], ["selection"], ["loader", "typescript"], ["code-cache", "tsconfig"]],
+  "loading/typescript": [["."], ["programs", "output"], ["config"]],
+  core: [["builder"], ["cases"], ["diagnostics"], ["lifecycle"], ["model"], ["types"]],
+  "core/lifecycle": [["."], ["scopes", "resources", "checks"], ["steps"]],
+};
 
 function rulesFor(parent, rows) {
   const files = rows.flat().filter((name) => name.endsWith(".ts"));
@@ -42,7 +27,7 @@ function rulesFor(parent, rows) {
   const layered = rows.flatMap((row, depth) =>
     row.map((name) => ({
       name: `${parent}/${name} imports only from below`,
-      from: { path: patternOf(name), pathNot: EXECUTABLE },
+      from: { path: patternOf(name) },
       to: {
         path: rows
           .slice(0, depth + 1)
@@ -64,12 +49,16 @@ module.exports = {
   forbidden: [
     { name: "no circle", from: {}, to: { circular: true } },
     {
-      name: "only the entry points import each other",
-      from: { path: "^lib/[^/]+/", pathNot: "^lib/__mocks__/" },
-      to: { path: "^lib/[^/]+$" },
+      name: "each folder of lib is a part",
+      from: {},
+      to: { path: `^lib/(?!(${Object.keys(PARTS).join("|")})/)[^/]+/` },
     },
-    ...rulesFor("lib", LAYERS),
-    ...Object.entries(ROOMS).flatMap(([folder, rows]) => rulesFor(`lib/${folder}`, rows)),
+    ...Object.entries(PARTS).map(([part, below]) => ({
+      name: `lib/${part} imports only from below`,
+      from: { path: `^lib/${part}/` },
+      to: { pathNot: `^lib/(${[part, ...below].join("|")})/` },
+    })),
+    ...Object.entries(LAYERS).flatMap(([folder, rows]) => rulesFor(`lib/${folder}`, rows)),
   ].map((rule) => ({ ...rule, severity: "error" })),
   options: { includeOnly: "^lib/", tsPreCompilationDeps: true },
 };

@@ -16,6 +16,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
       "@typescript-eslint/explicit-function-return-type": "error",
+      "@typescript-eslint/no-inferrable-types": "error",
       "no-sequences": ["error", { allowInParentheses: false }],
       "no-void": ["error", { allowAsStatement: true }],
       "no-restricted-syntax": [
@@ -31,11 +32,27 @@ export default defineConfig(
   },
   {
     files: ["lib/**"],
-    ignores: ["lib/host/internals/**"],
+    ignores: ["lib/host/**"],
     rules: {
       "@typescript-eslint/no-restricted-types": [
         "error",
-        { types: { "Circus.TestEntry": "Use the read-only TestEntry of host/internals/test-entry.ts." } },
+        { types: { "Circus.TestEntry": "Use the read-only TestEntry of host/circus/entries.ts." } },
+      ],
+    },
+  },
+  {
+    files: ["lib/core/**"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        {
+          patterns: [
+            {
+              group: ["@jest/*", "jest*", "expect", "pretty-format"],
+              message: "core/ knows nothing of Jest. Have jest/ hand it what it needs.",
+            },
+          ],
+        },
       ],
     },
   },

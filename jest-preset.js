@@ -1,1 +1,1 @@
-module.exports = require("./dist/setup/preset").commonJsPreset();
+module.exports = require("./dist/jest/setup/preset").commonJsPreset();

@@ -1,5 +1,5 @@
 const fs = require("node:fs");
-const { parseSource } = require("../dist/migrate/syntax/parse");
+const { parseSource } = require("../dist/tools/migrate/syntax/parse");
 
 const files = fs.readdirSync(".").filter((name) => name.endsWith(".test.js"));
 for (const name of files) parseSource(fs.readFileSync(name, "utf8"), name);

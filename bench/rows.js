@@ -36,7 +36,7 @@ const vitest = (tests, options, ...flags) => ({
   args: ["../node_modules/vitest/vitest.mjs", "run", ...flags],
   proof: `${tests} passed (${tests})`,
 });
-const CLI = "../node_modules/minutest-jest/dist/migrate/cli.js";
+const CLI = "../node_modules/minutest-jest/dist/cli.js";
 const migrate = (count) => ({
   files: many(count, suites.legacyFile),
   args: [CLI, "migrate", "."],

@@ -1,1 +1,1 @@
-module.exports = require("../dist/setup/preset").esmPreset();
+module.exports = require("../dist/jest/setup/preset").esmPreset();

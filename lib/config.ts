@@ -1,1 +1,1 @@
-export { withMinutest } from "./setup/config/with-minutest";
+export { withMinutest } from "./jest/setup/config/with-minutest";

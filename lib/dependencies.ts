@@ -1,5 +1,5 @@
 // Jest's `dependencyExtractor`, for a config in JSON. No other setting of ours is loaded before Jest picks its tests.
-import { prepareProjectsOf } from "./loader/main-process";
+import { prepareProjectsOf } from "./loading/main-process";
 
 export = {
   extract: (code: string, _file: string, extract: (code: string) => Iterable<string>): Iterable<string> =>

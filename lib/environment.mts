@@ -1,2 +1,2 @@
-export { FixtureEnvironment as default } from "./setup/node-environment.js";
-export { withFixtures } from "./setup/with-fixtures.js";
+export { FixtureEnvironment as default } from "./jest/setup/node-environment.js";
+export { withFixtures } from "./jest/setup/with-fixtures.js";

@@ -1,12 +1,12 @@
 import type { ESLint, Linter, Rule } from "eslint";
-import { expectExpect } from "./eslint/expect-expect";
-import { importedDescribe } from "./eslint/imported-describe";
-import { noDisabledTests, noFocusedTests } from "./eslint/modifiers";
-import { noIdenticalTitle } from "./eslint/no-identical-title";
-import { noIgnoredCopy } from "./eslint/no-ignored-copy";
-import { noJestTestInTree } from "./eslint/no-jest-test-in-tree";
-import { noStandaloneExpect } from "./eslint/no-standalone-expect";
-import { noUncheckedResult } from "./eslint/no-unchecked-result";
+import { expectExpect } from "./tools/eslint/expect-expect";
+import { importedDescribe } from "./tools/eslint/imported-describe";
+import { noDisabledTests, noFocusedTests } from "./tools/eslint/modifiers";
+import { noIdenticalTitle } from "./tools/eslint/no-identical-title";
+import { noIgnoredCopy } from "./tools/eslint/no-ignored-copy";
+import { noJestTestInTree } from "./tools/eslint/no-jest-test-in-tree";
+import { noStandaloneExpect } from "./tools/eslint/no-standalone-expect";
+import { noUncheckedResult } from "./tools/eslint/no-unchecked-result";
 
 export const meta: { name: string } = { name: "minutest-jest" };
 

@@ -1,20 +1,20 @@
 // This is all that a test file loads. The rest runs outside Jest's sandbox, loaded once for each worker
 // and beyond the reach of automock, resetModules and fake timers.
-import type { Mode } from "./model/test-node";
-import type { RootContext } from "./types/builders";
-import type { Declaration, Frame, Host, RootCall, SandboxModules } from "./types/host";
-import type { Combine, DefineFixture, ForAllTests, ForEachTest } from "./types/named";
+import type { RootContext } from "./core/types/builders";
+import type { Declaration, Frame, Host, RootCall, SandboxModules } from "./core/types/host";
+import type { Combine, DefineFixture, ForAllTests, ForEachTest } from "./core/types/named";
+import type { Mode } from "./core/types/test-node";
 
-export type { TestInfo } from "./model/test-info";
-export type { TestNode } from "./model/test-node";
-export type { ContextBuilder, TestBuilder } from "./types/builders";
-export type { LastingFixture, NamedFixture } from "./types/named";
+export type { TestInfo } from "./core/types/test-info";
+export type { TestNode } from "./core/types/test-node";
+export type { ContextBuilder, TestBuilder } from "./core/types/builders";
+export type { LastingFixture, NamedFixture } from "./core/types/named";
 
 // Few people write these. Under `declaration: true`, the compiler has to name them for a value that a project exports.
-export type { PollOptions, Resource } from "./model/test-info";
-export type { NeverUndefined } from "./model/checked-result";
-export type { Mode } from "./model/test-node";
-export type { Approve, ApproveOptions, Sample } from "./types/approvals";
+export type { PollOptions, Resource } from "./core/types/test-info";
+export type { NeverUndefined } from "./core/types/test-info";
+export type { Mode } from "./core/types/test-node";
+export type { Approve, ApproveOptions, Sample } from "./core/types/approvals";
 export type {
   ContextEach,
   DerivedContext,
@@ -25,7 +25,7 @@ export type {
   RootEach,
   RowContext,
   RowRoot,
-} from "./types/builders";
+} from "./core/types/builders";
 export type {
   Awaitable,
   Body,
@@ -37,7 +37,7 @@ export type {
   Replacement,
   TestOptions,
   Timeout,
-} from "./types/callbacks";
+} from "./core/types/callbacks";
 export type {
   Arbitrary,
   CaseOptions,
@@ -54,7 +54,7 @@ export type {
   StatefulOptions,
   Steps,
   Theory,
-} from "./types/cases";
+} from "./core/types/cases";
 export type {
   Combine,
   DefineFixture,
@@ -64,8 +64,8 @@ export type {
   ForEachTest,
   Override,
   ValuesOf,
-} from "./types/named";
-export type { ReplacingTest, RowTest, Test, TestEach } from "./types/tests";
+} from "./core/types/named";
+export type { ReplacingTest, RowTest, Test, TestEach } from "./core/types/tests";
 
 type Verb = (...args: unknown[]) => unknown;
 
@@ -83,7 +83,7 @@ function hostIfAny(): Host | undefined {
   return (cachedHost ??= (globalThis as Record<symbol, Host | undefined>)[Symbol.for("minutest-jest.host")]);
 }
 
-function host(caller: (...args: never[]) => unknown, hint: string = ""): Host {
+function host(caller: (...args: never[]) => unknown, hint = ""): Host {
   const found = hostIfAny();
   if (found) return found;
   throw errorFrom(
@@ -216,9 +216,9 @@ export const forAllTests = providing("forAllTests") as ForAllTests;
 export const combine = function combineParts(parts: unknown): Verb {
   const isRecord = typeof parts === "object" && parts !== null && !Array.isArray(parts);
   const entries = isRecord ? Object.entries(parts) : [];
-  const misfit = entries.find(([, part]) => typeof part !== "function");
-  if (!isRecord || misfit) {
-    const mistake = misfit ? `no function for "${misfit[0]}"` : "no object of factories";
+  const invalid = entries.find(([, part]) => typeof part !== "function");
+  if (!isRecord || invalid) {
+    const mistake = invalid ? `no function for "${invalid[0]}"` : "no object of factories";
     throw errorFrom(
       combineParts,
       `combine() got ${mistake}. Pass named fixtures or factories without calling them, as in combine({ db, user }).`,

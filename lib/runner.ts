@@ -1,11 +1,11 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { Config } from "@jest/types";
 import { readFileSync } from "node:fs";
-import { releaseAsyncContext } from "./host/internals/async-context";
-import { projectJest, type ProjectJest } from "./host/project-jest";
-import { attach } from "./jest/events/attach";
-import { FileContext } from "./jest/file-context";
-import { describeFile, withConfiguredOptions } from "./setup/describe-file";
+import { releaseAsyncContext } from "./host/circus/handlers";
+import { projectJest, type ProjectJest } from "./host/jest/project-jest";
+import { attach } from "./jest/file/events/event-handler";
+import { FileContext } from "./jest/file/file-context";
+import { describeFile, withConfiguredOptions } from "./jest/setup/describe-file";
 import { unmocked } from "./util/unmocked";
 
 /** The project's own jest-circus, with our event handler attached to whichever environment is in use. */

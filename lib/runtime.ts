@@ -1,11 +1,14 @@
-import type { RuntimeArguments } from "./host/internals/runtime";
-import { Runtime as Loader } from "./loader/loader";
-import { loadCompilerAhead } from "./setup/load-compiler";
+import type { RuntimeArguments } from "./host/jest/runtime";
+import { watchVariables } from "./jest/file/variables";
+import { loadCompilerAhead } from "./jest/setup/load-compiler";
+import { Runtime as Loader } from "./loading/loader/loader";
 
 // Stack traces show the name of the class, so it has the same as Jest's.
 class Runtime extends Loader {
   constructor(...args: RuntimeArguments) {
     super(...args);
+    // The test runner comes too late for `setupFiles`.
+    watchVariables(args[1].global);
     loadCompilerAhead(args[0], args[6]);
   }
 }

@@ -1,3 +1,3 @@
-import { ScopesRunner } from "./scopes/runner";
+import { ScopesRunner } from "./jest/run/runner";
 
 export = ScopesRunner;

@@ -1,4 +1,4 @@
-import { TimingsReporter } from "./timings/reporter";
+import { TimingsReporter } from "./tools/timings/reporter";
 
 const reporter: new (...args: never[]) => object = TimingsReporter;
 

@@ -1,5 +1,5 @@
-import type { GivenOptions } from "./typescript/config/options";
-import { typeScriptTransformer } from "./typescript/transformer";
+import type { GivenOptions } from "./loading/typescript/config/options";
+import { typeScriptTransformer } from "./loading/typescript/transformer";
 
 const createTransformer: (options?: GivenOptions) => object = typeScriptTransformer;
 

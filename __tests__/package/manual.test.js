@@ -1,6 +1,6 @@
 const fs = require("node:fs");
 const path = require("node:path");
-const { convert } = require("../../dist/migrate/convert");
+const { convert } = require("../../dist/tools/migrate/convert");
 const { isolatedProject } = require("../support/isolated");
 const { blocks, files, pages } = require("../support/manual");
 const { Project, onceForFile } = require("../support/project");

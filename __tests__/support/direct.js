@@ -1,9 +1,9 @@
 /** `load` gives a built module by its path. */
 function directRunner(load) {
-  const { drive } = load("lifecycle/steps/coroutine");
-  const { lifecycle } = load("lifecycle/lifecycle");
-  const { TestAttempt } = load("lifecycle/steps/test-attempt");
-  const { levelsOf, newContext } = load("model/context");
+  const { drive } = load("core/lifecycle/steps/coroutine");
+  const { lifecycle } = load("core/lifecycle/lifecycle");
+  const { Attempt } = load("core/lifecycle/steps/test-attempt");
+  const { levelsOf, newContext } = load("core/model/context");
 
   /** Runs the lifecycle without Jest's events. Each level is `{ fixture, derive, arounds, befores, afters, overrides }`.
    * `named` has the factories of named fixtures, which are asked for and overridden by their index. */
@@ -38,7 +38,7 @@ function directRunner(load) {
     };
     return drive(
       lifecycle(
-        new TestAttempt(plan, {
+        new Attempt(plan, {
           realm: globalThis,
           seed: 1,
           adopt: () => {},

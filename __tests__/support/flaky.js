@@ -1,6 +1,6 @@
 const { HEADER, Project, installed } = require("./project");
 
-const CLI = installed("minutest-jest", "dist", "migrate", "cli.js");
+const CLI = installed("minutest-jest", "dist", "cli.js");
 
 /** Each of `tests` is the source of a test file, by its name without `.test.js`. */
 function flakyProject(tests, config, files) {

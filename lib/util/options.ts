@@ -10,7 +10,7 @@ export type OptionRules = Readonly<Record<string, OptionRule>>;
 /** How the owner of some options words its errors. */
 interface Refusals {
   unknown(name: string, known: string): never;
-  misfit(name: string, value: unknown, wanted: string): never;
+  invalid(name: string, value: unknown, wanted: string): never;
 }
 
 export const BOOLEAN: OptionRule = { fits: (value) => typeof value === "boolean", wanted: "true or false" };
@@ -44,7 +44,7 @@ export function readOptions<Options>(given: object, rules: OptionRules, refuse: 
           .replace(/, (?=\w+$)/, " and "),
       );
     if (value === undefined) continue;
-    if (!rule.fits(value)) return refuse.misfit(name, value, rule.wanted);
+    if (!rule.fits(value)) return refuse.invalid(name, value, rule.wanted);
     options[name] = value;
   }
   return options as Partial<Options>;

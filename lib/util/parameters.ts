@@ -13,7 +13,7 @@ export interface Parameter {
 }
 
 // Tests and resources are made from the same few functions again and again.
-const MOST_REMEMBERED: number = 500;
+const MOST_REMEMBERED = 500;
 const bySource: Map<string, readonly Parameter[]> = new Map();
 
 /** Read from the function's source. A bound, mocked or native function has none. */

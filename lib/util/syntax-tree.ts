@@ -1,12 +1,7 @@
 import type { AnyNode } from "acorn";
-import { unmocked } from "./unmocked";
+import { lazy } from "./unmocked";
 
-/** The parser, which is loaded only when something has to be read. */
-export function acorn(): typeof import("acorn") {
-  return (loaded ??= unmocked(() => require("acorn") as typeof import("acorn")));
-}
-
-let loaded: typeof import("acorn") | undefined;
+export const acorn = lazy(() => require("acorn") as typeof import("acorn"));
 
 export function forEachChild(node: AnyNode, visit: (child: AnyNode) => void): void {
   for (const key in node) {

@@ -2,7 +2,16 @@ type Members = Record<string, unknown>;
 
 // A test's spies on these reach the real modules, which Node's loader and our own code call too.
 const NAMES: readonly string[] = [
-  ...["fs", "path", "os", "url", "util", "crypto", "timers", "child_process", "net", "v8"],
+  "fs",
+  "path",
+  "os",
+  "url",
+  "util",
+  "crypto",
+  "timers",
+  "child_process",
+  "net",
+  "v8",
 ];
 
 // Read as the runner loads, before any test. Some members are getters that warn or load more code.
@@ -34,10 +43,8 @@ export function unmocked<T>(action: () => T): T {
   }
 }
 
-/** Returns a check of whether one of Node's own functions has been replaced since this call, and not put back. */
-export function watchForMocks(): () => boolean {
-  const current = ORIGINALS.flatMap(([members, functions]) =>
-    functions.map(([key]) => ({ members, key, value: members[key] })),
-  );
-  return () => current.some(({ members, key, value }) => members[key] !== value);
+/** Returns a function that calls `load` once, at its first use. Most test files never need most of this package. */
+export function lazy<Module>(load: () => Module): () => Module {
+  let loaded: Module | undefined;
+  return () => (loaded ??= unmocked(load));
 }

@@ -1,6 +1,6 @@
+import { randomUUID } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
-import { writeAtomically } from "./write-atomically";
 
 /** Undefined if there is no such file. */
 export function readIfExists(file: string): Buffer | undefined {
@@ -42,6 +42,25 @@ export function writeUserFile(
     if (stats && process.getuid?.() === 0) fs.chownSync(draft, stats.uid, stats.gid);
     if (!holds(target, expected) && !holds(target, content)) throw new Error("it was edited meanwhile");
   });
+}
+
+/**
+ * Writes a draft beside `file` and renames it. `prepare` is given the draft just before that. The packages for this,
+ * write-file-atomic and atomically, take a short write on a full disk for a whole one, and so cut the file.
+ */
+export function writeAtomically(
+  file: string,
+  content: string | Uint8Array,
+  prepare?: (draft: string) => void,
+): void {
+  const draft = path.join(path.dirname(file), `.minutest-${randomUUID()}.tmp`);
+  try {
+    fs.writeFileSync(draft, content, { flush: prepare !== undefined });
+    prepare?.(draft);
+    fs.renameSync(draft, file);
+  } finally {
+    fs.rmSync(draft, { force: true });
+  }
 }
 
 export function holds(file: string, content: string | Buffer | undefined): boolean {

@@ -1,15 +1,15 @@
 /** The folders of lib/ that decide a test's result. */
-const FOLDERS = ["builder", "cases", "lifecycle", "jest"];
+const FOLDERS = ["core/builder", "core/cases", "core/lifecycle", "jest/file"];
 
 /** The folders of __tests__/ that exercise them. */
 const TESTS = [
-  ...FOLDERS,
-  "diagnostics",
+  "core",
+  "jest/file",
   "host",
-  "timings",
-  "setup/environments",
-  "scopes/building",
-  "scopes/surroundings",
+  "tools/timings",
+  "jest/setup/environments",
+  "jest/scopes/building",
+  "jest/scopes/surroundings",
 ];
 
 module.exports = { FOLDERS, TESTS };

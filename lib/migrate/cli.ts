@@ -1,3 +1,0 @@
-#!/usr/bin/env node
-// The executable keeps this path, because scripts call it directly.
-import "../cli/main";
