@@ -8,7 +8,7 @@ import type { Mode } from "./core/types/test-node";
 export type { TestInfo } from "./core/types/test-info";
 export type { TestNode } from "./core/types/test-node";
 export type { ContextBuilder, TestBuilder } from "./core/types/builders";
-export type { LastingFixture, NamedFixture } from "./core/types/named";
+export type { LastingFixture, NamedFixture, VariantFixture } from "./core/types/named";
 
 // Few people write these. Under `declaration: true`, the compiler has to name them for a value that a project exports.
 export type { PollOptions, Resource } from "./core/types/test-info";
@@ -58,6 +58,7 @@ export type {
 export type {
   Combine,
   DefineFixture,
+  DefineVariants,
   Fields,
   FixtureOptions,
   ForAllTests,
@@ -159,22 +160,38 @@ function framesAbove(caller: Verb): Frame[] {
  *   it("has the tea", (items) => expect(items).toEqual([3]));
  * });
  */
-export const defineFixture = function define(...args: unknown[]): Verb {
-  const declaration: Declaration = { args, names, site: errorFrom(define), frames: framesAbove(define) };
-  hostIfAny()?.define(declaration);
-  function fixture(t: unknown): unknown {
-    const ask = (t as Record<symbol, Verb | undefined> | undefined)?.[Symbol.for("minutest-jest.ask")];
-    if (typeof ask === "function") return ask.call(t, declaration);
-    const name = String(args[0]);
-    throw errorFrom(
-      fixture,
-      `The fixture "${name}" was called without t. Pass it the t of the step that asks: await ${name}(t).`,
-    );
-  }
-  return Object.assign(fixture, { [Symbol.for("minutest-jest.declaration")]: declaration });
-} as unknown as DefineFixture;
+export const defineFixture = Object.assign(definer(false), {
+  each: definer(true),
+}) as unknown as DefineFixture;
 
-function providing(name: "forEachTest" | "forAllTests"): (...args: unknown[]) => () => unknown {
+function definer(hasVariants: boolean): Verb {
+  return function define(...args: unknown[]): Verb {
+    const declaration: Declaration = {
+      args,
+      hasVariants,
+      names,
+      site: errorFrom(define),
+      frames: framesAbove(define),
+    };
+    hostIfAny()?.define(declaration);
+    if (hasVariants)
+      ((globalThis as Record<symbol, Declaration[] | undefined>)[
+        Symbol.for("minutest-jest.with-variants")
+      ] ??= []).push(declaration);
+    function fixture(t: unknown): unknown {
+      const ask = (t as Record<symbol, Verb | undefined> | undefined)?.[Symbol.for("minutest-jest.ask")];
+      if (typeof ask === "function") return ask.call(t, declaration);
+      const name = String(args[0]);
+      throw errorFrom(
+        fixture,
+        `The fixture "${name}" was called without t. Pass it the t of the step that asks: await ${name}(t).`,
+      );
+    }
+    return Object.assign(fixture, { [Symbol.for("minutest-jest.declaration")]: declaration });
+  };
+}
+
+function provider(name: "forEachTest" | "forAllTests"): (...args: unknown[]) => () => unknown {
   return function provide(...args): () => unknown {
     return host(provide, ` In a set-up file, ${name}() works only from setupFilesAfterEnv.`)[name](
       provide,
@@ -190,7 +207,7 @@ function providing(name: "forEachTest" | "forAllTests"): (...args: unknown[]) =>
  *
  * test("takes an item", () => expect(basket().push("tea")).toBe(1));
  */
-export const forEachTest = providing("forEachTest") as ForEachTest;
+export const forEachTest = provider("forEachTest") as ForEachTest;
 
 /**
  * Builds a named fixture of the file's scope or wider before the block's first `beforeAll`.
@@ -201,7 +218,7 @@ export const forEachTest = providing("forEachTest") as ForEachTest;
  * beforeAll(() => void prices().set("tea", 3));
  * test("knows the price of tea", () => expect(prices().get("tea")).toBe(3));
  */
-export const forAllTests = providing("forAllTests") as ForAllTests;
+export const forAllTests = provider("forAllTests") as ForAllTests;
 
 /**
  * Makes one fixture of several. `combine({ user, cart })` builds them in that order, and gives `{ user, cart }`.

@@ -1,8 +1,6 @@
 /** An error about the configuration, where a stack trace would only be noise. */
 export function setUpError(message: string): Error {
-  const error = new Error(`minutest-jest: ${message}`);
-  error.stack = stackWithoutFrames(error.message);
-  return error;
+  return plainError(`minutest-jest: ${message}`);
 }
 
 /**
@@ -20,4 +18,9 @@ export function markerError(message: string): Error {
   const error = new Error(message);
   Error.stackTraceLimit = stackTraceLimit;
   return error;
+}
+
+/** An error whose stack is its message alone. */
+export function plainError(message: string): Error {
+  return Object.assign(new Error(message), { stack: stackWithoutFrames(message) });
 }

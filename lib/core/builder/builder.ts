@@ -28,9 +28,10 @@ export function declareRoot(tree: Tree, call: Call, { mode, args, table }: RootC
   if (!hasFactory) call.refuseOptions(args[2]);
   const name = isNameless ? undefined : call.name(args[0]);
   const block = call.callback(args[isNameless ? 0 : hasFactory ? 2 : 1], "its block");
-  const factory = hasFactory
-    ? call.step("fixture", call.callback(args[1], "its fixture"), args[3])
-    : undefined;
+  let factory: FactoryStep | undefined;
+  if (hasFactory && isRecord(args[1]))
+    factory = call.step("derivedContext", createFieldsFactory(call, args[1]), args[3]);
+  else if (hasFactory) factory = call.step("fixture", call.callback(args[1], "its fixture"), args[3]);
   const rows = table ? rowsOf(call, tree.emitter, table, name) : [{ title: name, cells: [] }];
   try {
     for (const { title, cells } of rows) {

@@ -1,10 +1,11 @@
 import { isRecord, wholeNumberFrom, type OptionRule } from "../../util/options";
+import { isObject } from "../../util/reflection";
 import { MOST_LABELS, type Cover } from "../cases/labels";
-import type { Rule } from "../cases/rules";
+import { Calls, type Rule, type RuleCall } from "../cases/rules";
 import type { DataPoints } from "../cases/theory";
 import { runChain, type Call } from "./call";
 
-const MOST_COMBINATIONS = 1_000_000;
+const MOST_CASES = 1_000_000;
 
 // A generator can be read only once, but a contract may hand the same one to several theories.
 const spentIterators: WeakMap<object, readonly unknown[]> = new WeakMap();
@@ -37,14 +38,14 @@ export function readDataPoints(call: Call, sources: unknown): DataPoints[] {
         : "Pass an array or any other iterable.";
       call.refuseValue(`the data points for "${name}", which is not iterable`, source, remedy);
     }
-    const points = readAtMost(source as Iterable<unknown>, Math.floor(MOST_COMBINATIONS / combinations) + 1);
+    const points = readAtMost(source as Iterable<unknown>, Math.floor(MOST_CASES / combinations) + 1);
     if (points.length === 0) {
       call.refuse(
         `got an empty set of data points for "${name}", so it would check nothing. Pass at least one.`,
       );
     }
     combinations *= points.length;
-    if (combinations > MOST_COMBINATIONS) {
+    if (combinations > MOST_CASES) {
       call.refuse(
         `has more than 1,000,000 combinations: "${name}" is endless or takes it past that limit. ` +
           "Pass fewer data points, or sample them with property().",
@@ -103,18 +104,40 @@ export function readExamples(
   examples: readonly unknown[] = [],
   names: readonly string[],
 ): unknown[][] {
-  const shape = `{ ${names.map((name) => `${name}: …`).join(", ")} }`;
-  return Array.from(examples, (example, index) => {
-    const keys = typeof example === "object" && example !== null ? Object.keys(example) : [];
-    if (keys.length !== names.length || !names.every((name) => keys.includes(name))) {
+  return Array.from(examples, (example, index) => readValues(call, example, names, `example ${index + 1}`));
+}
+
+function readValues(call: Call, given: unknown, names: readonly string[], role: string): unknown[] {
+  const keys = isObject(given) ? Object.keys(given) : undefined;
+  if (keys?.length !== names.length || !names.every((name) => keys.includes(name))) {
+    const shape = `{ ${names.map((name) => `${name}: …`).join(", ")} }`;
+    call.refuseValue(
+      role,
+      given,
+      `Give a value for each arbitrary and no other: ${names.length > 0 ? shape : "{}"}.`,
+    );
+  }
+  return names.map((name) => (given as Record<string, unknown>)[name]);
+}
+
+/** One example of a stateful test. */
+export function readSequence(call: Call, example: unknown, number: number, declared: readonly Rule[]): Calls {
+  const rules = declared.filter(({ kind }) => kind === "rule");
+  const form = `Give a list of steps, each a rule's name and its values, as in [["${rules[0]?.name}", { … }]].`;
+  if (!Array.isArray(example) || !example.every(Array.isArray))
+    call.refuseValue(`example ${number}`, example, form);
+  const calls = Array.from(example as unknown[][], ([name, values], index): RuleCall => {
+    const role = `step ${index + 1} of example ${number}`;
+    const rule = rules.findIndex((each) => each.name === name);
+    if (rule < 0)
       call.refuseValue(
-        `example ${index + 1}`,
-        example,
-        `Give a value for each arbitrary and no other: ${shape}.`,
+        `the rule in ${role}`,
+        name,
+        `The rules are ${rules.map((each) => `"${each.name}"`).join(", ")}.`,
       );
-    }
-    return names.map((name) => (example as Record<string, unknown>)[name]);
+    return { rule, values: readValues(call, values, rules[rule]?.names ?? [], `the values in ${role}`) };
   });
+  return new Calls(calls, false);
 }
 
 /** Runs a stateful test's block, and returns the rules and invariants that it declared. */

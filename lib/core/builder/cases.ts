@@ -10,6 +10,7 @@ import {
   readDataPoints,
   readExamples,
   readRules,
+  readSequence,
   type GivenCover,
 } from "./case-inputs";
 import { declareTest, type Extras } from "./tests";
@@ -35,6 +36,10 @@ const PROPERTY_OPTIONS: OptionRules = {
 };
 const STATEFUL_OPTIONS: OptionRules = {
   runs: wholeNumberFrom(1),
+  examples: {
+    fits: Array.isArray,
+    wanted: 'an array of sequences, such as [[["push", { n: 0 }], ["shift", {}]]]',
+  },
   steps: {
     fits: (value) => wholeNumberFrom(1).fits(value) && (value as number) <= MOST_STEPS,
     wanted: `a whole number from 1 to ${MOST_STEPS}`,
@@ -89,6 +94,7 @@ export function caseVerbs(state: BuilderState): Record<string, object> {
             retries,
             runs,
             cover,
+            examples = [],
             steps = DEFAULT_STEPS,
           } = call.testOptions<CaseOptions>(options, STATEFUL_OPTIONS);
           const rules = readRules(call, title, block);
@@ -96,7 +102,9 @@ export function caseVerbs(state: BuilderState): Record<string, object> {
             source: { rules, steps },
             runs,
             cover: readCover(cover),
-            examples: [],
+            examples: Array.from(examples, (example, index) => [
+              readSequence(call, example, index + 1, rules),
+            ]),
           });
           declareTest(
             tree,

@@ -1,4 +1,6 @@
-import type { OptionRule } from "../../util/options";
+import { isRecord, type OptionRule } from "../../util/options";
+import { isPlainData } from "../../util/reflection";
+import { MOST_COMBINATIONS } from "../lifecycle/steps/variants";
 import { newContext, type Context, type Definition, type Step } from "../model/context";
 import type { Declaration, Frame } from "../types/host";
 import { Call } from "./call";
@@ -43,11 +45,12 @@ function read(declaration: Declaration, loading: Loading): Definition {
   const { site } = declaration;
   const [name, factory, options] = declaration.args;
   const call: Call = new DefiningCall(
-    `defineFixture(${typeof name === "string" ? `"${name}"` : ""})`,
+    `defineFixture${declaration.hasVariants ? ".each" : ""}(${typeof name === "string" ? `"${name}"` : ""})`,
     site,
     NOWHERE,
   );
   if (typeof name !== "string" || name === "") call.refuseValue("its name", name, "Pass a string first.");
+  if (declaration.hasVariants) return readVariants(call, name, factory, options);
   const callback = call.callback(factory, "its factory");
   if (typeof options === "string") call.refuseValue("its options", options, `Pass { scope: "${options}" }.`);
   const { scope = "test", timeout } = call.options<Pick<Definition, "scope">>(options, { scope: SCOPE });
@@ -64,7 +67,36 @@ function read(declaration: Declaration, loading: Loading): Definition {
       timeout: limit,
       scope: scope === "test" ? undefined : scope,
     },
+    variants: undefined,
     module: scope === "worker" || scope === "run" ? moduleOf(call, name, declaration, loading) : undefined,
+  };
+}
+
+function readVariants(call: Call, name: string, factories: unknown, options: unknown): Definition {
+  const entries = isRecord(factories) && isPlainData(factories) ? Object.entries(factories) : [];
+  if (entries.length === 0)
+    call.refuseValue(
+      "its variants",
+      factories,
+      "Name at least one, as in { memory: () => new MemoryRepository() }.",
+    );
+  if (entries.length > MOST_COMBINATIONS)
+    call.refuse(`has more than ${MOST_COMBINATIONS} variants. For many values, use a theory.`);
+  const { scope = "test", timeout } = call.options<{ scope: string }>(options, { scope: SCOPE });
+  if (scope !== "test")
+    call.refuse(
+      `got the scope "${scope}", but a variant lasts for one test. Have its factory ask for a fixture of that scope.`,
+    );
+  const steps = entries.map(([variant, factory]): [string, Step] => {
+    const callback = call.callback(factory, `the variant "${variant}"`);
+    return [variant, { kind: "named", name, variant, context: NOWHERE, site: call.site, callback, timeout }];
+  });
+  return {
+    name,
+    scope: "test",
+    step: (steps[0] as [string, Step])[1],
+    variants: new Map(steps),
+    module: undefined,
   };
 }
 
@@ -132,6 +164,18 @@ export function overrideVerb(
       call.refuse(
         `is that context's second override of "${name}". Remove one, or move it into a nested context.`,
       );
+    }
+    if (typeof build === "string") {
+      const names = [...(definition.variants?.keys() ?? [])].map((each) => JSON.stringify(each));
+      const remedy =
+        names.length > 0
+          ? `Its variants are ${names.join(", ")}.`
+          : "That fixture has no variants, so pass a function.";
+      overrides.set(
+        definition,
+        definition.variants?.get(build) ?? call.refuseValue(`the variant of "${name}"`, build, remedy),
+      );
+      return;
     }
     const step = call.step("override", call.callback(build, "its factory"), options);
     overrides.set(definition, { ...step, name, timeout: step.timeout ?? definition.step.timeout });

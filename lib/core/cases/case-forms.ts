@@ -3,7 +3,7 @@ import { variableMask } from "../../util/secrets";
 import { inertCopy, Verbatim } from "../diagnostics/inert-copy";
 import { asCode } from "./as-code";
 import { assignments, namedValues, type CaseRunner } from "./case-runner";
-import type { Rule, RuleCall } from "./rules";
+import type { Calls, Rule } from "./rules";
 import { Sequences } from "./sequences";
 
 export interface CaseDescription {
@@ -23,6 +23,8 @@ export interface CaseForm {
   describe(runner: CaseRunner, values: readonly unknown[]): () => CaseDescription;
 }
 
+const MOST_STEPS_TO_PASTE = 100;
+
 export function namedValuesForm(sources: Readonly<Record<string, unknown>>): CaseForm {
   const names = Object.keys(sources);
   return {
@@ -33,8 +35,7 @@ export function namedValuesForm(sources: Readonly<Record<string, unknown>>): Cas
       const example = asCode(Object.fromEntries(names.map((name, at) => [name, values[at]])));
       return () => ({
         heading: `Failed for ${assignments(runner, names, copies())}`,
-        // An example with a secret masked would be of no use.
-        example: example && variableMask()(example) === example ? example : undefined,
+        example: unlessSecret(example),
       });
     },
   };
@@ -47,7 +48,11 @@ export function sequenceForm(declared: readonly Rule[], mostSteps: number): Case
     rules: declared,
     valuesFor: (_, [calls]) => calls as object,
     describe(runner, [calls]): () => CaseDescription {
-      const copied = (calls as RuleCall[]).map(({ rule, values }) => ({
+      const copied = (calls as Calls).planned.map(({ rule, values }) => ({
+        code: asCode([
+          rules[rule]?.name,
+          Object.fromEntries(rules[rule]?.names.map((name, at) => [name, values[at]]) ?? []),
+        ]),
         ...(rules[rule] as Rule),
         copies: copiesOf(values),
       }));
@@ -58,6 +63,10 @@ export function sequenceForm(declared: readonly Rule[], mostSteps: number): Case
         return {
           heading:
             lines.length === 0 ? "Failed with no steps" : ["Failed for these steps:", ...lines].join("\n"),
+          example:
+            copied.every(({ code }) => code) && lines.length <= MOST_STEPS_TO_PASTE
+              ? unlessSecret(`[${copied.map(({ code }) => code).join(", ")}]`)
+              : undefined,
         };
       };
     },
@@ -69,4 +78,9 @@ function copiesOf(values: readonly unknown[]): () => unknown[] {
   const copies = values.map((value) => (fc.hasCloneMethod(value) ? undefined : inertCopy(value)));
   return () =>
     values.map((value, at) => (fc.hasCloneMethod(value) ? new Verbatim(fc.stringify(value)) : copies[at]));
+}
+
+/** An example with a secret masked would be of no use. */
+function unlessSecret(example: string | undefined): string | undefined {
+  return example && variableMask()(example) === example ? example : undefined;
 }

@@ -28,6 +28,8 @@ export interface CaseRequest {
 export interface CaseRunner {
   readonly plan: TestPlan;
   readonly dependencies: LifecycleDependencies;
+  /** Set if `-t` picks cases by their names. */
+  readonly selects: ((caseName: string) => boolean) | undefined;
   /** Takes one case through the whole lifecycle. */
   tryCase(request: CaseRequest): Coroutine<Attempt>;
   /** The uncaught errors and unhandled rejections that the cases so far have left behind, by the case's index. */
@@ -42,10 +44,14 @@ export interface CaseRunner {
   tell(report: () => string): void;
 }
 
-export type CaseDriver = (runner: CaseRunner) => Coroutine<Ending>;
+export interface CaseDriver {
+  (runner: CaseRunner): Coroutine<Ending>;
+  /** The name of each case, if the cases are known before they run. */
+  readonly names?: (print: CaseRunner["print"]) => Iterable<string>;
+}
 
 export function assignments(
-  runner: CaseRunner,
+  runner: Pick<CaseRunner, "print">,
   names: readonly string[],
   copies: readonly unknown[],
 ): string {

@@ -3,6 +3,8 @@ import { isObject, isPlainData } from "../../util/reflection";
 import { Checkpoint } from "../diagnostics/checkpoint";
 import { SeededRandom, seedFor } from "../lifecycle/random";
 import type { CaseAddress } from "./kept-case";
+import { Calls } from "./rules";
+import { Sequences } from "./sequences";
 
 export type Generate = fc.IRawProperty<unknown[]>["generate"];
 
@@ -15,7 +17,7 @@ export class CaseGenerator {
   #seeds: { jest: number; own: number } | undefined;
 
   constructor(
-    arbitraries: readonly unknown[],
+    private readonly arbitraries: readonly unknown[],
     private readonly fullName: string,
     decorate?: (generate: Generate) => Generate,
   ) {
@@ -36,8 +38,15 @@ export class CaseGenerator {
   }
 
   /** Undefined if the arbitraries have changed so that the address leads nowhere. */
-  remake({ seed, run, shrinks }: CaseAddress): Case | undefined {
-    let found = this.generate(seed, run);
+  remake({ seed, run, picks, shrinks }: CaseAddress): Case | undefined {
+    const [first] = this.arbitraries;
+    if (first instanceof Sequences) first.picks = picks;
+    let found: Case;
+    try {
+      found = this.generate(seed, run);
+    } finally {
+      if (first instanceof Sequences) first.picks = undefined;
+    }
     for (const skipped of shrinks) {
       const next = this.shrinksOf(found, skipped).next();
       if (next.done) return undefined;
@@ -49,11 +58,16 @@ export class CaseGenerator {
 
 /** Commands, functions and streams record how they were used, and shrink and print by that record. */
 export function keepsRecord(generated: Case): boolean {
-  return generated.hasToBeCloned;
+  return generated.hasToBeCloned || callsOf(generated)?.keepsRecord === true;
 }
 
 /** For undoing a body's changes to a case's values, except to the records that it shrinks by. */
 export function checkpointOf(values: readonly unknown[]): Checkpoint | undefined {
   if (!values.some(isObject)) return undefined;
   return new Checkpoint(values, (value) => fc.hasCloneMethod(value) && !isPlainData(value));
+}
+
+/** Undefined unless it is the case of a stateful test. */
+export function callsOf({ value_: [first] }: Case): Calls | undefined {
+  return first instanceof Calls ? first : undefined;
 }

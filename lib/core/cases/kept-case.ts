@@ -10,11 +10,12 @@ export interface CaseAddress {
   /** Jest's seed. */
   readonly seed: number;
   readonly run: number;
+  /** Of the calls that a stateful test drew, the positions of those to keep. Without it, they are the calls first planned. */
+  readonly picks?: readonly number[] | undefined;
   readonly shrinks: readonly number[];
 }
 
-const FORMAT_VERSION = 1;
-const LARGEST_SHRINK_INDEX = 1_000_000;
+const LARGEST_INDEX = 1_000_000;
 
 /** The last failing case of one property. It only saves time, so a fault in reading or writing it is ignored. */
 export class KeptCase {
@@ -39,14 +40,14 @@ export class KeptCase {
 
   recall(): CaseAddress | undefined {
     try {
-      const { version, seed, run, shrinks } = unmocked(() => readJson(this.#file));
+      const { version, seed, run, picks, shrinks } = unmocked(() => readJson(this.#file));
       const isSound =
-        version === FORMAT_VERSION &&
+        version === (picks === undefined ? 1 : 2) &&
+        (picks === undefined || areIndexes(picks)) &&
         Number.isSafeInteger(seed) &&
         isCount(run, Number.MAX_SAFE_INTEGER) &&
-        Array.isArray(shrinks) &&
-        shrinks.every((index) => isCount(index, LARGEST_SHRINK_INDEX));
-      return isSound ? ({ seed, run, shrinks } as CaseAddress) : undefined;
+        areIndexes(shrinks);
+      return isSound ? ({ seed, run, picks, shrinks } as CaseAddress) : undefined;
     } catch {
       return undefined;
     }
@@ -56,7 +57,7 @@ export class KeptCase {
     unmocked(() => {
       try {
         mkdirSync(path.dirname(this.#file), { recursive: true });
-        writeAtomically(this.#file, JSON.stringify({ version: FORMAT_VERSION, ...address }));
+        writeAtomically(this.#file, JSON.stringify({ version: address.picks ? 2 : 1, ...address }));
       } catch {
         // A cache that cannot be written must not fail a test.
       }
@@ -78,4 +79,8 @@ export class KeptCase {
 
 function isCount(value: unknown, most: number): boolean {
   return Number.isInteger(value) && (value as number) >= 0 && (value as number) <= most;
+}
+
+function areIndexes(value: unknown): boolean {
+  return Array.isArray(value) && value.every((index) => isCount(index, LARGEST_INDEX));
 }

@@ -12,7 +12,7 @@ import {
   type CaseRunner,
   type Ending,
 } from "./case-runner";
-import { CaseGenerator, checkpointOf, keepsRecord, type Case } from "./generator";
+import { callsOf, CaseGenerator, checkpointOf, keepsRecord, type Case } from "./generator";
 import { GlobalHooks, type GlobalSettings } from "./global-settings";
 import type { CaseAddress, KeptCase } from "./kept-case";
 import { LabelCounts, type Cover } from "./labels";
@@ -46,6 +46,8 @@ const CASES_BETWEEN_TURNS = 1000;
 const SNAPSHOT_NOTE =
   "A property's file snapshots are matched by their order, and its cases change with the seed, so this case was " +
   "neither shrunk nor kept. Take snapshots in a theory, or check the value with other matchers.";
+const OLD_FAST_CHECK_NOTE =
+  'This arbitrary is from fast-check 3 or older, and properties run on version 4. Import it from "minutest-jest/fast-check", or update fast-check.';
 const FLAKY_NOTE =
   "This case passes when tried again, so the failure does not depend on its values alone, and it was not shrunk. " +
   "Look for state that outlives a case, such as a module's variable or a cache, and for time or chance.";
@@ -66,6 +68,13 @@ function failedWith(failures: readonly Failure[], heading: string, note?: string
     failures: failures.map((failure) => ({ ...failure, heading, note: noteOn(failure) })),
     skip: undefined,
   };
+}
+
+/** A case that has failed, before it is shrunk. */
+interface Found {
+  readonly address: CaseAddress;
+  readonly used: Case;
+  readonly failures: readonly Failure[];
 }
 
 class PropertyCheck {
@@ -127,7 +136,8 @@ class PropertyCheck {
       return yield* this.#tryGenerated(seed);
     } catch (error) {
       const heading = `An arbitrary threw while making a case\nReplay with --seed=${address?.seed ?? seed}`;
-      return failedWith([{ error, step: this.runner.plan.body, inBody: true }], heading);
+      const note = /nextArrayInt/.test(String(error)) ? OLD_FAST_CHECK_NOTE : undefined;
+      return failedWith([{ error, step: this.runner.plan.body, inBody: true }], heading, note);
     }
   }
 
@@ -199,6 +209,8 @@ class PropertyCheck {
   *#reportUncaught(seed: number): Coroutine<Ending | undefined> {
     for (const [run = 0, failures] of yield* this.runner.takeUncaught()) {
       const generated = this.#generator.generate(seed, run);
+      // Only a run shows which calls a sequence draws beyond those that it has planned.
+      if (callsOf(generated)) yield* this.#tryAgain(generated);
       return yield* this.#report({ seed, run, shrinks: [] }, generated, failures, `found on run ${run + 1}`);
     }
     return undefined;
@@ -251,12 +263,25 @@ class PropertyCheck {
     return { address, generated, failures, description: this.form.describe(this.runner, generated.value_)() };
   }
 
+  /** A stateful test's case, as the calls that ran. If it needs one that was passed over to fail, it keeps those too. */
+  *#dropPassedOver(found: Found): Coroutine<Found> {
+    let { address, used } = found;
+    for (const picks of callsOf(found.used)?.picks ?? []) {
+      address = { ...found.address, picks };
+      used = this.#generator.remake(address) as Case;
+      const { failures } = (yield* this.#tryAgain(used)).attempt;
+      if (failures.length > 0) return { address, used, failures };
+    }
+    return { address, used, failures: found.failures };
+  }
+
   *#report(
     address: CaseAddress,
     used: Case,
     failures: readonly Failure[],
     origin: string,
   ): Coroutine<Ending> {
+    ({ address, used, failures } = yield* this.#dropPassedOver({ address, used, failures }));
     const first = this.#original(address, used, failures);
     const again = yield* this.#tryAgain(this.#generator.remake(address) ?? used);
     if (again.attempt.failures.length === 0)

@@ -1,3 +1,5 @@
+import { isObject } from "../../util/reflection";
+import { Checkpoint } from "../diagnostics/checkpoint";
 import { checkResult } from "../lifecycle/checks/returned";
 import { AttemptInfo } from "../lifecycle/info";
 import { drive, isThenable, type Coroutine } from "../lifecycle/steps/coroutine";
@@ -25,6 +27,45 @@ export interface RuleCall {
   readonly rule: number;
   readonly values: readonly unknown[];
 }
+
+/** The calls of one case. Those that a false assumption passes over use up no step, if more can be drawn. */
+export class Calls {
+  // Private, so that what a run does to them is not put back as a change to the case's values would be.
+  readonly #drawn: RuleCall[] = [];
+  readonly #passedOver: Set<number> = new Set();
+  #reached = 0;
+
+  constructor(
+    readonly planned: readonly RuleCall[],
+    /** Some of its values, such as `fc.gen()`, record how they were used. */
+    readonly keepsRecord: boolean,
+    private readonly draw?: () => RuleCall,
+  ) {}
+
+  /** The positions of the calls that its run came to: those that ran, and then all. None if nothing was passed over. */
+  get picks(): number[][] {
+    if (this.#passedOver.size === 0 || !this.draw) return [];
+    const all = [...Array(this.#reached).keys()];
+    return [all.filter((index) => !this.#passedOver.has(index)), all];
+  }
+
+  /** Undefined past the last. */
+  at(index: number): RuleCall | undefined {
+    const { planned, draw } = this;
+    if (draw && index === planned.length + this.#drawn.length && this.#drawn.length < this.#passedOver.size)
+      this.#drawn.push(draw());
+    const call = planned[index] ?? this.#drawn[index - planned.length];
+    if (call) this.#reached = index + 1;
+    return call;
+  }
+
+  passOver(index: number): void {
+    this.#passedOver.add(index);
+  }
+}
+
+/** After this many calls in a row for each rule have been passed over, no rule is taken to apply any more. */
+const TRIES_PER_RULE = 10;
 
 type Settled = { readonly value: unknown } | { readonly error: unknown };
 
@@ -55,18 +96,29 @@ class Sequence {
 
   *run(): Coroutine<void> {
     const attempt = this.#attempt;
-    const calls = attempt.values as readonly RuleCall[];
+    const calls = attempt.values as Calls;
     const earlierFailures = attempt.failures.length;
     const mustStop = (): boolean =>
       attempt.timedOut ||
       attempt.skip !== undefined ||
       attempt.failures.some(({ isSoft }, at) => at >= earlierFailures && !isSoft);
     attempt.progress = (): string => this.#place();
-    for (; this.#step <= calls.length; this.#step++) {
-      const call = calls[this.#step - 1];
+    for (let passedOver = 0; ; this.#step++) {
+      const index = this.#step - 1;
+      const isDrawn = index >= calls.planned.length;
+      const call =
+        index < 0 || (isDrawn && passedOver >= TRIES_PER_RULE * this.rules.length)
+          ? undefined
+          : calls.at(index);
+      if (index >= 0 && !call) break;
+      if (call && isDrawn) this.#putBackLater(call.values);
       const hasRun = !call || (yield* this.#call(this.rules[call.rule] as Rule, call.values));
       if (mustStop()) return;
-      if (!hasRun) continue;
+      passedOver = hasRun ? 0 : passedOver + 1;
+      if (!hasRun) {
+        calls.passOver(index);
+        continue;
+      }
       for (const invariant of this.invariants) {
         yield* this.#call(invariant, undefined);
         if (mustStop()) return;
@@ -104,6 +156,13 @@ class Sequence {
     if ("value" in outcome) checkResult(outcome.value, `The ${rule.kind} "${rule.name}" returned`, rule.site);
     this.#labels.add(rule);
     return true;
+  }
+
+  /** `fc.constant` hands the same object out again. */
+  #putBackLater(values: readonly unknown[]): void {
+    if (!values.some(isObject)) return;
+    const checkpoint = new Checkpoint(values);
+    this.t.defer(() => checkpoint.restore());
   }
 
   #place(): string {

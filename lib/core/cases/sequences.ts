@@ -1,5 +1,5 @@
 import * as fc from "fast-check";
-import type { Rule, RuleCall } from "./rules";
+import { Calls, type Rule, type RuleCall } from "./rules";
 
 /** A call as it is generated and shrunk. */
 interface Draft {
@@ -18,7 +18,10 @@ const WEIGHTS: readonly number[] = [0, 1, 4];
 const MOST_FOR_PAIRS = 16;
 
 /** Sequences of calls of some rules. A kept failing case is made again from a seed, so this must stay the same in every release. */
-export class Sequences extends fc.Arbitrary<RuleCall[]> {
+export class Sequences extends fc.Arbitrary<Calls> {
+  /** While this is set, a sequence has only the calls that are drawn at those positions. */
+  picks: readonly number[] | undefined;
+
   constructor(
     private readonly rules: readonly Rule[],
     private readonly mostSteps: number,
@@ -26,7 +29,7 @@ export class Sequences extends fc.Arbitrary<RuleCall[]> {
     super();
   }
 
-  generate(random: fc.Random, biasFactor: number | undefined): fc.Value<RuleCall[]> {
+  generate(random: fc.Random, biasFactor: number | undefined): fc.Value<Calls> {
     const rules = this.#someRules(random);
     const length = Math.max(random.nextInt(1, this.mostSteps), random.nextInt(1, this.mostSteps));
     const earlier = new Map<unknown, fc.Value<unknown>[]>();
@@ -41,20 +44,23 @@ export class Sequences extends fc.Arbitrary<RuleCall[]> {
       else earlier.set(arbitrary, [fresh]);
       return fresh;
     };
-    const drafts: Draft[] = [];
-    while (drafts.length < length) {
+    const draw = (): Draft => {
       const rule = rules[random.nextInt(0, rules.length - 1)] as number;
-      drafts.push({ rule, values: this.#arbitrariesOf(rule).map(valueFrom) });
-    }
-    return valueOf({ drafts });
+      return { rule, values: this.#arbitrariesOf(rule).map(valueFrom) };
+    };
+    const { picks } = this;
+    const drafts = Array.from({ length: picks ? (picks.at(-1) ?? -1) + 1 : length }, draw);
+    return picks
+      ? valueOf({ drafts: picks.map((index) => drafts[index] as Draft) })
+      : valueOf({ drafts }, draw);
   }
 
-  canShrinkWithoutContext(value: unknown): value is RuleCall[] {
-    return Array.isArray(value) && value.length === 0;
+  canShrinkWithoutContext(value: unknown): value is Calls {
+    return value instanceof Calls && value.planned.length === 0;
   }
 
-  shrink(_: RuleCall[], context: unknown): fc.Stream<fc.Value<RuleCall[]>> {
-    return new fc.Stream(this.#smaller(context as ShrinkState)).map(valueOf);
+  shrink(_: Calls, context: unknown): fc.Stream<fc.Value<Calls>> {
+    return new fc.Stream(this.#smaller(context as ShrinkState)).map((state) => valueOf(state));
   }
 
   /** Half of the cases leave some rules out and favour others. Otherwise one that empties a queue would keep it from ever filling. */
@@ -115,11 +121,12 @@ function* withFewerCalls(drafts: readonly Draft[]): Generator<Draft[]> {
   }
 }
 
-function valueOf(context: ShrinkState): fc.Value<RuleCall[]> {
+function valueOf(state: ShrinkState, draw?: () => Draft): fc.Value<Calls> {
   // After its first read, `value` is a new copy of a stream or a function, which keep a record of their use.
-  const calls = context.drafts.map(({ rule, values }) => ({
-    rule,
-    values: values.map(({ value }) => value),
-  }));
-  return new fc.Value(calls, context);
+  const callOf = ({ rule, values }: Draft): RuleCall => ({ rule, values: values.map(({ value }) => value) });
+  const keepsRecord = state.drafts.some(({ values }) => values.some(({ hasToBeCloned }) => hasToBeCloned));
+  return new fc.Value(
+    new Calls(state.drafts.map(callOf), keepsRecord, draw && ((): RuleCall => callOf(draw()))),
+    state,
+  );
 }

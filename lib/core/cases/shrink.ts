@@ -5,7 +5,7 @@ import type { Coroutine } from "../lifecycle/steps/coroutine";
 import type { Failure } from "../lifecycle/steps/plan";
 import type { Attempt } from "../lifecycle/steps/test-attempt";
 import type { CaseDescription } from "./case-forms";
-import { keepsRecord, type Case, type CaseGenerator } from "./generator";
+import { callsOf, keepsRecord, type Case, type CaseGenerator } from "./generator";
 import type { CaseAddress } from "./kept-case";
 
 export interface Counterexample {
@@ -27,11 +27,15 @@ export interface TriedCase {
 
 /** Each smaller case that hangs takes a whole time limit, so shrinking a hang has to give up at some point. */
 const MOST_MS_HANGING = 10_000;
+/** Each try of a sequence costs as much as it is long, so trying to drop or shrink each step of a long one has to stop. */
+const LONG_SEQUENCE = 64;
+const MOST_TRIES_WHILE_LONG = 400;
 const MOST_FAULTS = 3;
 
 /** Finds the smallest case that still fails in the same way. */
 export class Shrinker {
   #hangingMs = 0;
+  #triesWhileLong = 0;
   /** For each fault that has been met, the latest case that showed it. */
   readonly #met: Map<string, Counterexample> = new Map();
 
@@ -65,6 +69,12 @@ export class Shrinker {
     let mustRemake = first.isChanged;
     let candidates: Iterator<Case, unknown> | undefined;
     for (let index = 0; this.#hangingMs < MOST_MS_HANGING; index++) {
+      const isLong = (callsOf(smallest.generated)?.planned.length ?? 0) > LONG_SEQUENCE;
+      if (isLong && this.#triesWhileLong++ >= MOST_TRIES_WHILE_LONG)
+        return {
+          ...smallest,
+          cutShort: `until ${MOST_TRIES_WHILE_LONG} tries had left it longer than ${LONG_SEQUENCE} steps`,
+        };
       let next: IteratorResult<Case, unknown>;
       try {
         candidates ??= generator.shrinksOf(

@@ -43,21 +43,32 @@ export function theoryDriver(dimensions: readonly DataPoints[], cover: Cover): C
       .map((position, at) => `${names[at]} #${position + 1}`)
       .join(", ");
 
-  return function* tryEveryCase(runner: CaseRunner): Coroutine<Ending> {
+  const nameOf = (index: number, printer: Pick<CaseRunner, "print">): string =>
+    assignments(
+      printer,
+      names,
+      valuesOf(index).map((value) => inertCopy(value)),
+    );
+
+  function* allNames(print: CaseRunner["print"]): Generator<string> {
+    for (let index = 0; index < total; index++) yield nameOf(index, { print });
+  }
+
+  function* tryEveryCase(runner: CaseRunner): Coroutine<Ending> {
     const failures: Failure[] = [];
     const failed = new Set<number>();
     const report = (index: number, own: readonly Failure[]): void => {
       if (failed.add(index).size > CASES_SHOWN_IN_FULL) return;
-      const copies = valuesOf(index).map((value) => inertCopy(value));
-      const heading = `Failed for ${assignments(runner, names, copies)}`;
-      failures.push(...own.map((failure) => ({ ...failure, heading })));
+      const caseName = nameOf(index, runner);
+      failures.push(...own.map((failure) => ({ ...failure, caseName, heading: `Failed for ${caseName}` })));
     };
     const checkpoints = new Map<unknown, Checkpoint>();
     for (const point of dimensions.flatMap(({ points }) => points.filter(isObject)))
       checkpoints.set(point, new Checkpoint([point]));
 
-    const labels = new LabelCounts(runner, cover);
+    const labels = new LabelCounts(runner, runner.selects ? new Map() : cover);
     for (let index = 0; index < total && !labels.isOverLimit; index++) {
+      if (runner.selects && !runner.selects(nameOf(index, runner))) continue;
       const values = valuesOf(index);
       const spoilt = names.find((_, at) => checkpoints.get(values[at])?.isSpoilt);
       if (spoilt !== undefined) {
@@ -79,5 +90,7 @@ export function theoryDriver(dimensions: readonly DataPoints[], cover: Cover): C
       failures.push(overallFailure(runner, `…and ${more} more: ${failed.size} of ${total} cases failed.`));
     }
     return failures.length > 0 ? { failures, skip: undefined } : labels.conclude();
-  };
+  }
+
+  return Object.assign(tryEveryCase, { names: allNames });
 }

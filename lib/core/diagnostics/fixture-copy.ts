@@ -2,7 +2,14 @@ import { types } from "node:util";
 import { className, functionName, ownValue, prototypeChain } from "../../util/reflection";
 import { isSecretName, MASKED, type Mask } from "../../util/secrets";
 import { Copier, Outline, Verbatim, type Limits } from "./inert-copy";
-import { EMITTER_FIELDS, isLibraryObject, labelsOf, wrappedDataOf } from "./object-graph";
+import {
+  EMITTER_FIELDS,
+  isDatabaseClient,
+  isLibraryObject,
+  isMinified,
+  labelsOf,
+  wrappedDataOf,
+} from "./object-graph";
 
 /** One field of an object, before it is copied. */
 export type Field = readonly [key: string, value: unknown];
@@ -66,7 +73,9 @@ export class FixtureCopier extends Copier {
       );
     if (wrappedDataOf(value) || !isLibraryObject(value)) return undefined;
     const labels = labelsOf(value).map(([key, label]) => ` ${key}=${this.shorten(String(label), 40)}`);
-    return new Verbatim(`[${className(value)}${labels.join("")}]`);
+    const name =
+      isDatabaseClient(value) && isMinified(className(value)) ? "Database client" : className(value);
+    return new Verbatim(`[${name}${labels.join("")}]`);
   }
 
   /** The fields worth showing, if `value` is to be shown as a record. */

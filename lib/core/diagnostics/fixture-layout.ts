@@ -25,6 +25,8 @@ const FULLER: readonly Limits[] = [
 
 /** A fixture in about twenty lines, with all its top-level fields. */
 export class FixtureLayout {
+  /** The values that `toString` has surely shown. */
+  shown: Iterable<unknown> = [];
   readonly #mask: Mask;
 
   constructor(
@@ -36,8 +38,10 @@ export class FixtureLayout {
   }
 
   toString(): string {
-    const whole = this.#copier(FULL).copy(this.fixture, FULL.depth);
+    const copier = this.#copier(FULL);
+    const whole = copier.copy(this.fixture, FULL.depth);
     const text = this.print(whole, false);
+    if (fits(text, MOST_LINES)) this.shown = copier.outlined;
     if (whole instanceof Outline && whole.shape === "record") {
       const showsEveryField = whole.size === whole.entries.length;
       return showsEveryField && fits(text, MOST_LINES) ? text : this.#layOutRecord(whole.name);
@@ -50,6 +54,7 @@ export class FixtureLayout {
   #layOutRecord(name: string): string {
     const all = this.#copier(FULL).fieldsOf(this.fixture as object);
     const fields = all.slice(0, MOST_FIELDS);
+    this.shown = fields.map(([, value]) => value);
     const texts = fields.map((field) => this.#printField(field, BRIEF));
     const mostLines = Math.max(MOST_LINES - 2, fields.length);
     // Plain data gets the room first, since it is more often the user's own than a library's.

@@ -52,6 +52,8 @@ export function inertCopy(value: unknown): unknown {
 }
 
 export class Copier {
+  /** The values whose contents, or whose summary, a copy has. */
+  readonly outlined: unknown[] = [];
   readonly #ancestors: unknown[] = [];
   #budget: number = MOST_VALUES;
 
@@ -68,6 +70,8 @@ export class Copier {
 
   copy(value: unknown, depth: number): unknown {
     this.#budget--;
+    // A primitive that is further down may be equal to another by chance.
+    if (isObject(value) ? depth > 0 : this.#ancestors.length < 2) this.outlined.push(value);
     if (typeof value === "string") return this.shorten(value);
     if (typeof value === "function") return new Verbatim(`[Function ${functionName(value) ?? "anonymous"}]`);
     if (typeof value === "number" || typeof value === "bigint")

@@ -3,6 +3,7 @@ import { types } from "node:util";
 import {
   className,
   functionName,
+  inheritedValue,
   isObject,
   isPlainData,
   mapEntries,
@@ -113,6 +114,7 @@ export function walk(
 
 // What tells one connection or stream from another.
 const LABELS: readonly string[] = ["method", "url", "path", "host", "port", "database", "statusCode", "pid"];
+const MOST_FIELDS_OF_OWN_DATABASE = 8;
 const MOST_FIELDS_OF_OWN_EMITTER = 12;
 
 export const EMITTER_FIELDS: readonly string[] = ["_events", "_eventsCount", "_maxListeners"];
@@ -127,7 +129,7 @@ function isPlatforms(value: unknown): boolean {
 
 /** A socket, a server, a database's client or the like, whose fields are its library's and not the test's. */
 export function isLibraryObject(value: object): boolean {
-  if (isOpaque(value)) return true;
+  if (isOpaque(value) || isDatabaseClient(value)) return true;
   if (!isEmitter(value)) return false;
   const fields = Object.keys(value).filter((key) => !EMITTER_FIELDS.includes(key));
   const isPool = [...prototypeChain(value)].some((link) =>
@@ -135,6 +137,18 @@ export function isLibraryObject(value: object): boolean {
   );
   const wrapsPlatform = fields.some((key) => key.startsWith("_") && isPlatforms(ownValue(value, key)));
   return isPool || wrapsPlatform || fields.length > MOST_FIELDS_OF_OWN_EMITTER;
+}
+
+/** A project's own fake of a database has such methods too, but few fields. */
+export function isDatabaseClient(value: object): boolean {
+  const hasAny = (...methods: string[]): boolean =>
+    methods.some((name) => typeof inheritedValue(value, name) === "function");
+  if (isPlainData(value) || !hasAny("query", "prepare") || !hasAny("close", "end")) return false;
+  return Object.keys(value).length > MOST_FIELDS_OF_OWN_DATABASE || isMinified(className(value));
+}
+
+export function isMinified(name: string): boolean {
+  return /^[A-Za-z_$]{1,2}$/.test(name) && !/^D[bB]$/.test(name);
 }
 
 /** The few fields that identify it. */

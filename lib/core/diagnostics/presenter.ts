@@ -45,13 +45,7 @@ export class Presenter {
       const isRepeat = previous?.fixture === fixture && previous?.heading === heading;
       // Jest takes everything from the first frame on for the stack, and a message may quote one.
       const [own = "", ...quoted] = text.replace(/^Error: /, "").split(/\n(?=\s+at .*:\d+:\d+)/);
-      const message = [
-        mask(above),
-        own,
-        note,
-        fixture && !isRepeat && `Fixture: ${fixture}`,
-        quoted.join("\n"),
-      ];
+      const message = [mask(above), own, note, !isRepeat && fixture, quoted.join("\n")];
       // Without a line of the user's own, Jest would show no code frame.
       const hasOwnLine = frames.some((frame) => !isInstalledFrame(frame));
       const stack = hasOwnLine ? frames : [...frames, ...splitStack(step.site.stack ?? "").frames];

@@ -1,9 +1,13 @@
-import { flatten } from "../lifecycle/extended-fixture";
+import { isObject } from "../../util/reflection";
+import { isSecretName, MASKED } from "../../util/secrets";
+import { flatten, partsOf } from "../lifecycle/extended-fixture";
+import type { Slot } from "../lifecycle/steps/test-attempt";
 import type { ReadMock } from "./fixture-copy";
 import { FixtureLayout, type Print } from "./fixture-layout";
 import { inertCopy, Outline, Verbatim } from "./inert-copy";
 
 const LONGEST_THROWN = 2000;
+const MOST_NAMED_FIXTURES = 10;
 const LONGEST_VALUE = 500;
 
 const oneLine = (text: string): string => text.replace(/\r/g, "\\r").replace(/\n/g, "\\n");
@@ -62,10 +66,28 @@ export class Printer {
     private readonly readMock: ReadMock,
   ) {}
 
-  fixture(fixture: unknown): string {
+  /** The fixture, if one was made, and then each named fixture that is not in view yet, the last to be given first. */
+  fixtures(slot: Slot, named: ReadonlyMap<string, unknown> = new Map()): string {
+    const shown = new Set<unknown>([undefined]);
+    const blocks = slot.made ? [`Fixture: ${this.fixture(slot.value, shown)}`] : [];
+    for (const [name, value] of [...named].reverse()) {
+      if (shown.has(value) || blocks.length > MOST_NAMED_FIXTURES) continue;
+      blocks.push(
+        `Fixture ${JSON.stringify(name)}: ${isSecretName(name) && typeof value === "string" ? MASKED : this.fixture(value, shown)}`,
+      );
+    }
+    return blocks.join("\n");
+  }
+
+  /** It adds to `shown` the values that it has printed. */
+  fixture(fixture: unknown, shown: Set<unknown> = new Set()): string {
     try {
       const print: Print = (copy, min) => this.prettyFormat(copy, { plugins: [inertPlugin], min });
-      return new FixtureLayout(flatten(fixture), print, this.readMock).toString();
+      const layout = new FixtureLayout(flatten(fixture), print, this.readMock);
+      const text = layout.toString();
+      for (const value of [fixture, ...(isObject(fixture) ? partsOf(fixture) : []), ...layout.shown])
+        shown.add(value);
+      return text;
     } catch {
       // Some exotic objects, such as a module that is still loading, cannot be read. The failure itself matters more.
       return "[unreadable]";

@@ -66,6 +66,10 @@ export class AttemptInfo implements TestInfo {
     return this.#attempt.plan.attemptNumber;
   }
 
+  get variants(): TestInfo["variants"] {
+    return this.#attempt.dependencies.realm.Object.fromEntries(this.#attempt.variants ?? []);
+  }
+
   get signal(): AbortSignal {
     return this.#attempt.abortController.signal;
   }

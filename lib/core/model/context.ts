@@ -36,6 +36,8 @@ export interface Step {
   readonly timeout?: number | undefined;
   /** A test's title, or the name of a named fixture. */
   readonly name?: string | undefined;
+  /** Which variant of a named fixture it makes. */
+  readonly variant?: string | undefined;
   /** The verb that declared it, as the user spelt it. */
   readonly verb?: string | undefined;
   /** For a clean-up, the value whose factory deferred it. */
@@ -124,11 +126,11 @@ const VERBS: Partial<Record<StepKind, string>> = {
 };
 
 /** What messages call a step: `before() of context "a stack"`. */
-export function subjectOf({ kind, verb = kind, name, context, origin }: Step): string {
+export function subjectOf({ kind, verb = kind, name, variant, context, origin }: Step): string {
   if (origin) return `${VERBS.defer} of ${subjectOf(origin)}`;
   switch (kind) {
     case "named":
-      return `the fixture "${name}"`;
+      return `${variant === undefined ? "" : `the variant "${variant}" of `}the fixture "${name}"`;
     case "fixture":
     case "derivedContext":
       // A factory that was passed to `describe` has no verb of its own.
@@ -157,6 +159,8 @@ export interface Definition {
   readonly name: string;
   readonly scope: Exclude<ScopeKind, "context">;
   readonly step: Step;
+  /** The factory of each variant, in their order, if it has any. */
+  readonly variants: ReadonlyMap<string, Step> | undefined;
   /** The file that was loading, by which a worker or run fixture is known. */
   readonly module: string | undefined;
 }

@@ -407,6 +407,12 @@ export interface RootEach {
 
 export interface NamedRoot {
   <F = void>(name: Name, block: (builder: ContextBuilder<F>) => void): void;
+  <Given extends Fields<void>>(
+    name: Name,
+    fields: Given,
+    block: (builder: ContextBuilder<ValuesOf<Given>>) => void,
+    timeout?: Timeout,
+  ): void;
   <F>(
     name: Name,
     fixture: Factory<F> | MustFit,

@@ -75,12 +75,26 @@ export type Property<out F> = <Inputs extends Record<keyof Inputs, Arbitrary<unk
   options?: number | PropertyOptions<Generated<[Inputs][Inputs extends unknown ? 0 : never]>>,
 ) => void;
 
-export interface StatefulOptions extends GeneratingOptions {
+type AnyCall = readonly [rule: string, values: object];
+
+declare const calls: unique symbol;
+
+/** The calls that the rules allow, if the block returns its chain. */
+type CallsOf<Chain> = Chain extends { readonly [calls]?: (call: infer Call) => void }
+  ? [Call] extends [never]
+    ? AnyCall
+    : Call
+  : AnyCall;
+
+export interface StatefulOptions<Call = AnyCall> extends GeneratingOptions {
+  /** Sequences that are tried first, such as `[["push", { n: 0 }], ["shift", {}]]`. A failure prints its own in that form. */
+  readonly examples?: readonly (readonly Call[])[] | undefined;
   /** The most rules that one case runs. The default is 50. */
   readonly steps?: number | undefined;
 }
 
-export interface Rules<out F> {
+export interface Rules<out F, in Call = never> {
+  readonly [calls]?: (call: Call) => void;
   /**
    * Adds something that may be done to the fixture, with generated values. Pass `{}` if it needs none.
    * A false `assume` passes over the rule, and the sequence goes on.
@@ -95,12 +109,17 @@ export interface Rules<out F> {
    *   );
    * });
    */
-  readonly rule: <Inputs extends Record<keyof Inputs, Arbitrary<unknown>>, R, Empty = object>(
-    name: Name,
+  readonly rule: <
+    Inputs extends Record<keyof Inputs, Arbitrary<unknown>>,
+    R,
+    Empty = object,
+    Title extends Name = string,
+  >(
+    name: Title,
     arbitraries: Inputs,
     body: CaseBody<F, Generated<Inputs>, R, Empty>,
     timeout?: Timeout,
-  ) => Rules<F>;
+  ) => Rules<F, Call | readonly [Title extends string ? Title : string, Generated<Inputs>]>;
   /**
    * Adds a check that runs at the start of each sequence, and after each rule. It fails by throwing or by returning `false` or `null`.
    * @example
@@ -118,13 +137,13 @@ export interface Rules<out F> {
     name: Name,
     check: Body<F, R> & NeverUndefined<R, Empty>,
     timeout?: Timeout,
-  ) => Rules<F>;
+  ) => Rules<F, Call>;
 }
 
-export type Stateful<out F> = (
+export type Stateful<out F> = <Chain>(
   name: Name,
-  rules: (s: Rules<F>) => unknown,
-  options?: number | StatefulOptions,
+  rules: (s: Rules<F>) => Chain,
+  options?: number | StatefulOptions<CallsOf<Chain>>,
 ) => void;
 
 /** `Result` holds the latest `When`'s result, once there is one. */

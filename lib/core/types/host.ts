@@ -3,6 +3,9 @@ import type { Mode } from "./test-node";
 /** Where `index.ts`, which imports nothing, finds the host. */
 export const HOST: unique symbol = Symbol.for("minutest-jest.host");
 
+/** Where `index.ts` lists the fixtures with variants that a sandbox has declared. */
+export const WITH_VARIANTS: unique symbol = Symbol.for("minutest-jest.with-variants");
+
 type Verb = (...args: never[]) => unknown;
 
 /** What is used of V8's call sites. */
@@ -17,6 +20,8 @@ export interface Frame {
 /** A call of `defineFixture`, as it was made. A set-up file can make one before there is a host to check it. */
 export interface Declaration {
   readonly args: readonly unknown[];
+  /** It is a call of `defineFixture.each`. */
+  readonly hasVariants: boolean;
   readonly site: Error;
   readonly frames: readonly Frame[];
   /**

@@ -2,6 +2,7 @@ import type { Body, Factory, Timeout } from "./callbacks";
 import type { TestInfo } from "./test-info";
 
 declare const named: unique symbol;
+declare const variants: unique symbol;
 declare const lasting: unique symbol;
 
 /** A factory that remembers its result. Call it with `t`, or pass it wherever a factory goes. */
@@ -13,6 +14,11 @@ export interface NamedFixture<out V> {
 /** A named fixture whose scope is wider than a test, so that it cannot be overridden. */
 export interface LastingFixture<out V> extends NamedFixture<V> {
   readonly [lasting]: true;
+}
+
+/** A named fixture with several variants. Each test that needs it runs once for each of them. */
+export interface VariantFixture<out V, out Name extends string = string> extends NamedFixture<V> {
+  readonly [variants]: Name;
 }
 
 type Primitive = string | number | bigint | boolean | null | undefined | void;
@@ -56,7 +62,28 @@ export interface DefineFixture {
     build: Factory<V>,
     options: FixtureOptions<"test" | "file" | ([V] extends [Data<V>] ? "worker" | "run" : OnlyData)>,
   ): LastingFixture<V>;
+  /**
+   * Declares a named fixture with variants, such as a fake and the real thing. Each test that asks for it, directly or
+   * through other fixtures, runs once for each variant. Without a stated type, its value is that of any of them.
+   * @example
+   * const items = defineFixture.each("items", { array: () => ["tea"], set: () => new Set(["tea"]) });
+   *
+   * describe("a collection", items, ({ it }) => {
+   *   it("can be listed", (all) => expect([...all]).toEqual(["tea"]));
+   * });
+   */
+  readonly each: DefineVariants;
 }
+
+export interface DefineVariants {
+  <V = never, Given extends Variants<unknown> = [V] extends [never] ? never : Variants<V>>(
+    name: string,
+    factories: Given,
+    timeout?: Timeout,
+  ): VariantFixture<Awaited<ReturnType<Given[keyof Given]>>, `${keyof Given & (string | number)}`>;
+}
+
+type Variants<V> = Readonly<Record<string, Factory<V>>>;
 
 export type Combine = <Parts extends Record<keyof Parts, Factory<unknown>>>(
   parts: Parts,
@@ -67,6 +94,7 @@ type Overridable<V> = NamedFixture<V> & { readonly [lasting]?: OnlyOfATest };
 // `Build` is a type parameter so that V is inferred from the fixture alone. Otherwise a factory that returns "admin"
 // would widen V to string, and so accept any text.
 export interface Override {
+  <Name extends string, Chosen extends Name>(fixture: VariantFixture<unknown, Name>, variant: Chosen): void;
   // This form is for async factories. TypeScript keeps the literal type of what one returns only if nothing but a
   // promise is expected. It also types a callback just once, so `& V` keeps a plain factory's literal for the next form.
   <V, Build extends (t: TestInfo) => PromiseLike<V> | (PromiseLike<V> & V)>(

@@ -5,7 +5,10 @@ type WithDisposer<Name extends string> =
     : never;
 
 export type Resource =
-  WithDisposer<"asyncDispose"> | WithDisposer<"dispose"> | { close(...args: never[]): unknown };
+  | WithDisposer<"asyncDispose">
+  | WithDisposer<"dispose">
+  | { close(...args: never[]): unknown }
+  | { mockRestore(): unknown };
 
 // This text is what the compiler shows.
 type MustBeClosable =
@@ -26,6 +29,8 @@ export interface TestInfo {
   readonly path: readonly string[];
   /** Which attempt this is: 1 at first, and one more at each retry. */
   readonly attempt: number;
+  /** The variant of each fixture that the test has asked for so far, such as `{ repository: "postgres" }`. */
+  readonly variants: Readonly<Record<string, string>>;
   /** A signal that aborts when a step exceeds its time limit, or an uncaught error ends it. Pass it to `fetch` and the like. */
   readonly signal: AbortSignal;
   /** The errors that have failed the test so far. A tear-down can read it to learn the outcome. */
@@ -132,7 +137,7 @@ export interface TestInfo {
     check: (() => R) & NeverUndefined<R, Empty>,
   ) => R extends PromiseLike<unknown> ? Promise<void> : void;
   /**
-   * Returns `resource`, and closes it after the test with its `Symbol.asyncDispose`, `Symbol.dispose` or `close`.
+   * Returns `resource`, and closes it after the test with its `Symbol.asyncDispose`, `Symbol.dispose` or `close`. A spy is restored.
    * @example
    * describe("a channel", (t) => t.use(new BroadcastChannel("news")), ({ it }) => {
    *   it("has its name", (channel) => expect(channel.name).toBe("news"));

@@ -8,7 +8,10 @@ export interface TestEntry extends Readonly<Omit<Circus.TestEntry, "errors" | "r
   readonly retryReasons: readonly unknown[];
 }
 
-type Settings = Pick<Circus.TestEntry, "asyncError" | "concurrent" | "failing" | "fn" | "mode" | "timeout">;
+type Settings = Pick<
+  Circus.TestEntry,
+  "asyncError" | "concurrent" | "failing" | "fn" | "mode" | "name" | "timeout"
+>;
 
 export function configure(entry: TestEntry, settings: Partial<Settings>): void {
   Object.assign(entry, settings);

@@ -84,16 +84,23 @@ export function forgetReruns(block: Circus.DescribeBlock): void {
   block.children = [...new Set(block.children)].filter((child) => !barriers.has(child));
 }
 
-/** Has Jest run a copy of a test after `previous`, and report it as a test of its own. `fresh` is the test before it ran. */
-export function addCopy(previous: TestEntry, fresh: TestEntry): TestEntry {
+/** Has Jest run a copy of a test after it, as a serial one, and report that as a test of its own. */
+export function addCopy(previous: TestEntry, name: string): TestEntry {
   const copy = {
-    ...fresh,
+    ...previous,
     [ORIGINAL]: originalOf(previous),
-    errors: [...fresh.errors],
-    retryReasons: [],
-    unhandledRejectionErrorByPromise: new Map(),
+    name,
     concurrent: false,
     done: undefined,
+    duration: null,
+    errors: [],
+    invocations: 0,
+    numPassingAsserts: 0,
+    retryReasons: [],
+    seenDone: false,
+    startedAt: null,
+    status: null,
+    unhandledRejectionErrorByPromise: new Map(),
   };
   insertAfter(previous, copy);
   return copy;
@@ -106,6 +113,8 @@ export function originalOf(entry: TestEntry): TestEntry {
 
 function insertAfter(previous: TestEntry, next: TestEntry): void {
   const children = previous.parent.children as (TestEntry | Circus.DescribeBlock)[];
-  const hasBarrier = promiseOf(previous) && children.some((child) => barriers.has(child));
-  children.splice(hasBarrier ? children.length : children.lastIndexOf(previous) + 1, 0, next);
+  const hasBarrier = promiseOf(originalOf(previous)) && children.some((child) => barriers.has(child));
+  const at = children.lastIndexOf(previous) + 1;
+  const isBehindBarrier = hasBarrier && children.slice(0, at).some((child) => barriers.has(child));
+  children.splice(hasBarrier && !isBehindBarrier ? children.length : at, 0, next);
 }

@@ -8,6 +8,7 @@ export interface Match {
   readonly testIdentity?: unknown;
   readonly received?: unknown;
   readonly isInline?: boolean;
+  readonly inlineSnapshot?: string | undefined;
   /** The snapshot's property matchers have failed already, so it is only counted. */
   readonly hasFailed?: boolean;
 }
@@ -22,8 +23,18 @@ export interface MatchResult {
 
 export const UNCHECKED: MatchResult = { actual: "", expected: "", count: 0, key: "", pass: true };
 
-/** Is told how to undo each change to the snapshots, and whether that change wrote or updated one. */
-export type Journal = (undo: () => void, hasWritten: boolean) => void;
+/** Is told of each change to the snapshots. */
+export type Journal = (change: SnapshotChange) => void;
+
+export interface SnapshotChange {
+  readonly undo: () => void;
+  /** Puts back only the counter, so that the next snapshot has the same key. */
+  readonly rewind: () => void;
+  readonly hasWritten: boolean;
+  readonly key: string;
+  /** The text that it will write into the test file. */
+  readonly inline: string | undefined;
+}
 
 const TOTALS: readonly Total[] = ["added", "matched", "unmatched", "updated"];
 
@@ -32,7 +43,7 @@ interface State extends Record<Total, number> {
   readonly _counters: Map<string, number>;
   readonly _snapshotData: Record<string, string>;
   readonly _uncheckedKeys: Set<string>;
-  readonly _updateSnapshot: string;
+  _updateSnapshot: string;
   _inlineSnapshots: unknown[];
   _bumpCounter?(testName: string, testIdentity: unknown): number;
   match(match: Match): MatchResult;
@@ -83,6 +94,21 @@ export class SnapshotStore {
 
   get isUpdating(): boolean {
     return this.state._updateSnapshot === "all";
+  }
+
+  nextKey(match: Match): string {
+    return this.#nextKeys(match)[0] as string;
+  }
+
+  /** Has a snapshot that differs fail, even under `-u`. */
+  withoutWriting<Result>(compare: () => Result): Result {
+    const mode = this.state._updateSnapshot;
+    this.state._updateSnapshot = "none";
+    try {
+      return compare();
+    } finally {
+      this.state._updateSnapshot = mode;
+    }
   }
 
   /** Whether the next snapshot under that name is stored. */
@@ -149,7 +175,9 @@ export class SnapshotStore {
         if (wasUnchecked) state._uncheckedKeys.add(key);
       }
     };
-    journal(undo, raised.includes("added") || raised.includes("updated"));
+    const hasWritten = raised.includes("added") || raised.includes("updated");
+    const [written] = inline as InlineSnapshot[];
+    journal({ undo, rewind: restoreCounter, hasWritten, key: keys[0]?.key ?? "", inline: written?.snapshot });
     return result;
   }
 

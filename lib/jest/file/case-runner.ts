@@ -20,6 +20,7 @@ import type { FileServices } from "./services";
 /** Takes each case of a theory or property through the lifecycle, with Jest's hooks round it. */
 export class JestCaseRunner implements CaseRunner {
   readonly dependencies: LifecycleDependencies;
+  readonly selects: CaseRunner["selects"];
   readonly #counter: CaseCounter;
   readonly #hooks: EachHooks;
   readonly #failedSnapshot: WeakSet<Attempt> = new WeakSet();
@@ -30,6 +31,7 @@ export class JestCaseRunner implements CaseRunner {
     private readonly entry: TestEntry,
   ) {
     this.dependencies = services.dependencies;
+    this.selects = services.variants.pattern?.caseFilterFor(entry);
     this.#counter = services.expectState.countByCase();
     this.#hooks = new EachHooks(services, entry, plan.body.context);
   }
@@ -68,9 +70,10 @@ export class JestCaseRunner implements CaseRunner {
   keptCase(): KeptCase | undefined {
     const { file, ids } = this.services;
     if (file.globalConfig.ci) return undefined;
-    const [project, ...key] = ids.of(this.entry);
+    const [project, testFile, fullName, number] = ids.of(this.entry);
+    const name = fullName + this.services.variants.suffixOfPreset(this.entry);
     const directory = path.join(file.projectConfig.cacheDirectory, "minutest-jest", project);
-    return unmocked(() => new KeptCase(directory, ...key, ids.hasLaterNamesake(this.entry)));
+    return unmocked(() => new KeptCase(directory, testFile, name, number, ids.hasLaterNamesake(this.entry)));
   }
 
   failedSnapshot(attempt: Attempt): boolean {

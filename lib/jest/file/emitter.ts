@@ -6,6 +6,7 @@ import { errorAt } from "../../core/model/site";
 import type { Declaration, SandboxModules } from "../../core/types/host";
 import type { Mode } from "../../core/types/test-node";
 import { configure, latestEntry, type TestEntry } from "../../host/circus/entries";
+import { originalOf } from "../../host/circus/reruns";
 import { withFrames } from "../../util/stack";
 import { lazy, unmocked } from "../../util/unmocked";
 import { FixtureTest } from "./fixture-test";
@@ -55,6 +56,17 @@ export class JestEmitter implements Emitter {
     configure(entry, { concurrent: declared.concurrent, failing: declared.failing });
     test.entry = entry;
     this.tests.set(entry, test);
+  }
+
+  /** For the run of another variant. Returns the new test, if the original is one of ours. */
+  copy(copy: TestEntry): FixtureTest | undefined {
+    const declared = this.tests.get(originalOf(copy))?.declared;
+    if (!declared) return undefined;
+    const test = new FixtureTest(declared, this.services, true);
+    test.entry = copy;
+    configure(copy, { fn: Object.assign(test.run, { declared }) });
+    this.tests.set(copy, test);
+    return test;
   }
 
   shared(step: Step): () => Promise<unknown> {

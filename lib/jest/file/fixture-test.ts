@@ -1,19 +1,17 @@
-import path from "node:path";
 import type { DeclaredTest } from "../../core/builder/emitter";
 import type { CaseDriver, Ending } from "../../core/cases/case-runner";
 import { lifecycle } from "../../core/lifecycle/lifecycle";
 import { LONGEST_DELAY } from "../../core/lifecycle/steps/clock";
 import { drive, type Coroutine } from "../../core/lifecycle/steps/coroutine";
-import type { TestPlan } from "../../core/lifecycle/steps/plan";
+import type { Failure, TestPlan } from "../../core/lifecycle/steps/plan";
 import { StepExecution } from "../../core/lifecycle/steps/step-execution";
 import { Attempt } from "../../core/lifecycle/steps/test-attempt";
 import { autoFixturesOf } from "../../core/model/context";
-import { configure, endTestFunction, fullNameOfEntry, type TestEntry } from "../../host/circus/entries";
+import { configure, endTestFunction, type TestEntry } from "../../host/circus/entries";
 import { allowRun, areRetriesOff, runAgain, startRetry } from "../../host/circus/reruns";
 import { isInternalFrame, removeOwnFrames } from "../../util/stack";
-import { commandLine, shellWord } from "../../util/terminal";
-import { unmocked } from "../../util/unmocked";
 import { JestCaseRunner } from "./case-runner";
+import { describePattern } from "./name-pattern";
 import type { TestResult } from "./results";
 import type { FileServices } from "./services";
 
@@ -21,6 +19,8 @@ import type { FileServices } from "./services";
  * A fixture test's way through Jest. The methods stand in the order that Jest's events call them.
  *
  *     start → prepare → Jest's beforeEach → startBody → run → Jest's afterEach → finish → start again, if it is retried
+ *
+ * A test with variants has one of these for each.
  *
  * The lifecycle runs inside Jest's test function, so `around` can wrap the body. Jest itself runs each retry, so that it has
  * Jest's hooks and events.
@@ -33,6 +33,7 @@ export class FixtureTest {
   #isQueued = false;
   #hasFailed = false;
   #isSkipped = false;
+  #hasPrintedPattern = false;
   /** Jest 29 calls a concurrent test before any of its events, and keeps that promise even for retries. */
   #startsEarly: boolean;
   #earlyEnding: Ending | undefined;
@@ -40,9 +41,11 @@ export class FixtureTest {
   constructor(
     readonly declared: DeclaredTest,
     private readonly services: FileServices,
+    isCopy = false,
   ) {
     this.#timeout = declared.timeout;
-    this.#startsEarly = declared.concurrent && services.file.jest.startsConcurrent === "before its events";
+    this.#startsEarly =
+      !isCopy && declared.concurrent && services.file.jest.startsConcurrent === "before its events";
   }
 
   /** Whether its own count of retries takes the place of the file's `jest.retryTimes`. */
@@ -75,7 +78,7 @@ export class FixtureTest {
 
   startBody(): void | Promise<void> {
     if (this.#startsEarly) return this.#awaitEarlyRun();
-    this.#isSkipped = false;
+    this.#isSkipped = this.#hasPrintedPattern = false;
     this.#timeout = this.entry.timeout;
     // Each step has a limit of its own. Jest's, on the whole, would cut the tear-down short.
     configure(this.entry, { concurrent: this.declared.concurrent, timeout: LONGEST_DELAY });
@@ -125,7 +128,7 @@ export class FixtureTest {
     // Leaves Jest's stack frames behind, or every assertion of every case would capture them.
     yield Promise.resolve();
     const runner = new JestCaseRunner(services, plan, entry);
-    services.snapshots.cases.begin(entry);
+    services.snapshots.cases.begin(entry, runner.selects !== undefined);
     services.uncaught.open(entry);
     try {
       return yield* cases(runner);
@@ -144,18 +147,33 @@ export class FixtureTest {
     const unexpected = this.declared.failing ? failures.filter(({ inBody }) => !inBody) : failures;
     if (unexpected.length === 0 && !skip) throw new Error("The body failed, as test.failing expects.");
     watchers.logs?.show(entry, unexpected);
-    endTestFunction(entry, presenter.present(unexpected));
+    endTestFunction(entry, presenter.present(this.#withPattern(unexpected)));
+  }
+
+  /** The first failure says how to run its variant or its case alone. */
+  #withPattern(failures: readonly Failure[]): readonly Failure[] {
+    const { variants } = this.services;
+    const [first] = failures;
+    if (!first || (first.caseName === undefined && !variants.has(this.entry))) return failures;
+    const title = variants.titleOf(this.entry) + (first.caseName === undefined ? "" : `: ${first.caseName}`);
+    this.#hasPrintedPattern = true;
+    return failures.with(0, {
+      ...first,
+      note: [first.note, describePattern(title)].filter(Boolean).join("\n\n"),
+    });
   }
 
   finish(): TestResult {
     const { entry } = this;
     configure(entry, { timeout: this.#timeout, failing: this.declared.failing });
     const errors = entry.errors.map((error) => removeOwnFrames(error, isInternalFrame));
-    const result = this.services.results.settle(entry, {
+    const report = {
       errors,
       isSkipped: this.#isSkipped,
       stoppedEarly: this.#isSkipped,
-    });
+      hasPattern: this.#hasPrintedPattern,
+    };
+    const result = this.services.results.settle(entry, report);
     if (this.#hasFailed && result.status !== "failed") this.#sayItWasRetried();
     this.#hasFailed = result.status === "failed";
     if (this.#hasFailed && this.#retriesLeft > 0) {
@@ -167,13 +185,10 @@ export class FixtureTest {
   }
 
   #sayItWasRetried(): void {
-    const { path: file, projectConfig, print } = this.services.file;
-    const command = unmocked(
-      () => `${commandLine("flaky")} ${shellWord(path.relative(projectConfig.cwd, file))}`,
-    );
-    const name = JSON.stringify(fullNameOfEntry(this.entry));
-    print(
-      `minutest-jest: ${name} passed only at attempt ${this.entry.invocations}. To learn why: ${command}\n`,
+    const { file, variants, flakyCommand } = this.services;
+    const name = JSON.stringify(variants.titleOf(this.entry));
+    file.print(
+      `minutest-jest: ${name} passed only at attempt ${this.entry.invocations}. To learn why: ${flakyCommand()}\n`,
     );
   }
 

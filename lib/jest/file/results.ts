@@ -11,6 +11,9 @@ import {
   type TestEntry,
 } from "../../host/circus/entries";
 import type { ExpectState } from "../../host/circus/expect-state";
+import { plainError } from "../../util/errors";
+import { describePattern } from "./name-pattern";
+import type { TestVariants } from "./test-variants";
 
 export interface TestResult {
   readonly status: "passed" | "failed" | "skipped";
@@ -38,6 +41,8 @@ export interface AttemptReport {
   readonly isSkipped: boolean;
   /** Its body was cut short or never began, so it could not have made all its assertions. */
   readonly stoppedEarly: boolean;
+  /** Its errors say already how to run it alone. */
+  readonly hasPattern?: boolean;
 }
 
 /** Decides which errors count for each test, and whether it has skipped itself. */
@@ -47,7 +52,10 @@ export class Results {
   readonly #firstErrors: Map<TestEntry, readonly unknown[]> = new Map();
   readonly #skipped: Set<TestEntry> = new Set();
 
-  constructor(private readonly expectState: ExpectState) {}
+  constructor(
+    private readonly expectState: ExpectState,
+    private readonly variants: TestVariants,
+  ) {}
 
   /** Keeps an error for a test until it ends. Jest would give it to one that overlaps it. */
   hold(entry: TestEntry, error: unknown): void {
@@ -65,13 +73,15 @@ export class Results {
     const counts = (error: unknown): boolean =>
       !report.stoppedEarly || !this.expectState.isAssertionCountError(thrownIn(error));
     const errors = [...report.errors, ...held].filter(counts);
+    if (errors.length > 0 && this.variants.has(entry) && !report.hasPattern)
+      errors.push(plainError(describePattern(this.variants.titleOf(entry))));
 
     // A skip on a retry does not undo the failure.
     if (report.isSkipped && errors.length === 0) errors.push(...(this.#firstErrors.get(entry) ?? []));
     if (errors.length === 0) this.#firstErrors.delete(entry);
     else if (!this.#firstErrors.has(entry)) this.#firstErrors.set(entry, errors);
     replaceErrors(entry, errors);
-    if (report.isSkipped && errors.length === 0) {
+    if ((report.isSkipped || this.variants.isUnwanted(entry)) && errors.length === 0) {
       setSkipped(entry, true);
       this.#skipped.add(entry);
     }

@@ -1,5 +1,6 @@
 import type { JestEnvironment } from "@jest/environment";
 import type { Circus } from "@jest/types";
+import path from "node:path";
 import { Presenter } from "../../core/diagnostics/presenter";
 import type { Printer } from "../../core/diagnostics/printer";
 import { PollTry } from "../../core/lifecycle/checks/poll-try";
@@ -16,6 +17,7 @@ import type { SandboxModules } from "../../core/types/host";
 import type { JestGlobals, TestEntry } from "../../host/circus/entries";
 import { ExpectState } from "../../host/circus/expect-state";
 import { hasFakeTimers } from "../../host/jest/mocks";
+import { commandLine, shellWord } from "../../util/terminal";
 import { lazy, unmocked } from "../../util/unmocked";
 import type { Approvals } from "./approvals/approvals";
 import { asyncAssertionWatcher } from "./async-assertions";
@@ -26,6 +28,7 @@ import type { RunningTests } from "./running-tests";
 import { Snapshots, sortUnthrownErrors } from "./snapshots/snapshots";
 import type { CircusSetup, TestFile, Watchers } from "./test-file";
 import type { TestIds } from "./test-ids";
+import { TestVariants } from "./test-variants";
 import { UncaughtErrors } from "./uncaught-errors";
 import type { ExpectWatcher, WatchedExpect } from "./watched-expect";
 
@@ -44,9 +47,15 @@ export class FileServices implements CircusSetup {
   readonly fileErrors: FileErrors;
   readonly uncaught: UncaughtErrors;
   readonly results: Results;
+  // The IDs go by the titles as declared, so they are worked out before any changes.
+  readonly variants: TestVariants = new TestVariants((entry) => this.ids.of(entry));
   readonly snapshots: Snapshots;
   readonly scopes: FileScopes;
   readonly dependencies: LifecycleDependencies & { enter: LifecycleDependencies["enter"] };
+
+  readonly flakyCommand = lazy(
+    () => `${commandLine("flaky")} ${shellWord(path.relative(this.file.projectConfig.cwd, this.file.path))}`,
+  );
 
   /** There once the file has declared a root. */
   modules: SandboxModules | undefined;
@@ -64,9 +73,9 @@ export class FileServices implements CircusSetup {
     this.presenter = new Presenter(this.printer, file.projectConfig.rootDir);
     this.fileErrors = new FileErrors(circus.state, this.presenter, file.print);
     this.expectState = new ExpectState(circus.globals);
-    this.results = new Results(this.expectState);
+    this.results = new Results(this.expectState, this.variants);
     this.uncaught = new UncaughtErrors(circus.state, this.running);
-    this.snapshots = new Snapshots(this.expectState, this.running);
+    this.snapshots = new Snapshots(this.expectState, this.running, this.variants);
     sortUnthrownErrors(this.expectState, this.running, this.snapshots.cases, this.results);
     this.expectState.onAssertion((uncount) => {
       // Neither a step that ran out of time nor a try that is followed by another adds to the running test's count.
@@ -99,7 +108,11 @@ export class FileServices implements CircusSetup {
       hasFakeTimers: (): boolean => hasFakeTimers(circus.environment.global),
       onTimed: circus.watchers.onTimed,
       onShared: detector?.exempt.bind(detector),
-      printFixture: file.options.showFixture ? (fixture): string => this.printer.fixture(fixture) : undefined,
+      printFixtures: file.options.showFixture
+        ? (slot, named): string => this.printer.fixtures(slot, named)
+        : undefined,
+      chooseVariant: (definition, { test }): string | Error | undefined =>
+        this.variants.choose(definition, test as TestEntry),
       auditFixture: detector?.audit.bind(detector),
     };
     this.scopes = new FileScopes(file, circus, this.dependencies, this.fileErrors);

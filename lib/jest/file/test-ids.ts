@@ -1,5 +1,6 @@
 import type { Circus } from "@jest/types";
 import { fullNameOfEntry, testsIn, type TestEntry } from "../../host/circus/entries";
+import { originalOf } from "../../host/circus/reruns";
 
 /** The one name for a test. It is the same in each process, in any order, and after an edit elsewhere in the file. */
 export type TestId = readonly [project: string, file: string, fullName: string, number: number];
@@ -21,7 +22,7 @@ export class TestIds {
 
   of(entry: TestEntry): TestId {
     if (this.#ids.size === 0) this.#numberAll();
-    return this.#ids.get(entry) as TestId;
+    return this.#ids.get(originalOf(entry)) as TestId;
   }
 
   hasLaterNamesake(entry: TestEntry): boolean {

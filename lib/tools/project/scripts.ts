@@ -45,7 +45,7 @@ export function gist(error: string | undefined): string {
   const lines = variableMask()(stripVTControlCharacters(error ?? ""))
     .split("\n")
     .map((line) => line.trim());
-  const end = lines.findIndex((line) => /^(at |>? ?\d+ \||Fixture: )/.test(line));
+  const end = lines.findIndex((line) => /^(at |>? ?\d+ \||Fixture[: ])/.test(line));
   const text = lines
     .slice(0, end < 0 ? undefined : end)
     .filter((line) => line !== "" && !line.startsWith("●"))

@@ -27,7 +27,7 @@ export function disposerOf(resource: unknown, realm: Realm): (() => unknown) | u
   // jsdom has no dispose symbols, so there `{ [Symbol.dispose]() {} }` is keyed "undefined".
   const keys = [users.asyncDispose, own.asyncDispose, users.dispose ?? "undefined", own.dispose];
   const dispose = keys.map(methodAt).find(Boolean);
-  const close = methodAt("close");
+  const close = methodAt("close") ?? methodAt("mockRestore");
   if (isStream(resource) && (dispose ? hasNodesDisposer(dispose) : !close)) {
     return (): unknown => closeStream(resource, dispose);
   }

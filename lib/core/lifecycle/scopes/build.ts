@@ -75,7 +75,10 @@ export class Build implements PendingValue {
     let reject!: (error: unknown) => void;
     const promise = new realm.Promise((...settlers) => ([resolve, reject] = settlers));
     const deliver = (outcome: Settled): void => {
-      if ("value" in outcome) return resolve(outcome.value);
+      if ("value" in outcome) {
+        execution?.attempt.noteGiven(this.step, outcome.value);
+        return resolve(outcome.value);
+      }
       if (execution && !execution.expiry)
         execution.attempt.attribute(outcome.error, outcome.chain, this.attempt.awaited);
       reject(outcome.error);

@@ -4,6 +4,7 @@ import type { Coroutine } from "../steps/coroutine";
 import type { PendingValue, Realm, WaitingStep } from "../steps/plan";
 import { StepExecution } from "../steps/step-execution";
 import type { Attempt } from "../steps/test-attempt";
+import { MOST_COMBINATIONS } from "../steps/variants";
 import { Build, describeCycle, type Owner } from "./build";
 
 /** One ask for a value. */
@@ -102,7 +103,10 @@ function markClosed(build: Build): void {
 
 /** Rejects an ask that is a mistake, in a way that neither `catch` nor `test.failing` makes green. */
 export function refuse(execution: WaitingStep | undefined, realm: Realm, message: string): Promise<never> {
-  const error = new realm.Error(message);
+  return rejectWith(new realm.Error(message), execution, realm);
+}
+
+function rejectWith(error: Error, execution: WaitingStep | undefined, realm: Realm): Promise<never> {
   const rejected = realm.Promise.reject(error);
   if (execution?.expiry) rejected.catch(() => undefined);
   else execution?.attempt.attribute(error, []);
@@ -165,12 +169,24 @@ export function askNamed(
     return refuse(execution, realm, tooNarrow(definition, asker));
   }
   if (definition.scope !== "test") return askWider(definition, execution, asker);
-  return testScope().ask({ step: stepFor(definition, attempt, asker), execution, owner: asker }, realm);
+  const override = findOverride(definition, attempt, asker);
+  let step = override ?? definition.step;
+  if (definition.variants && !override) {
+    if (attempt.ended || execution?.expiry) return refuse(execution, realm, usedTooLate(step, "test"));
+    const variant = attempt.dependencies.chooseVariant?.(definition, attempt.plan);
+    if (typeof variant === "object") return rejectWith(variant, execution, realm);
+    const chosen = variant === undefined ? undefined : definition.variants.get(variant);
+    if (!chosen)
+      return refuse(execution, realm, variant === undefined ? tooMany(definition) : namedTwice(definition));
+    step = chosen;
+  }
+  if (step.variant !== undefined) (attempt.variants ??= new Map()).set(definition.name, step.variant);
+  return testScope().ask({ step, execution, owner: asker }, realm);
 }
 
-/** The innermost override or, for an override that asks, the next definition outward. */
-function stepFor(definition: Definition, { plan }: Attempt, asker: Build | undefined): Step {
-  let found = definition.step;
+/** The innermost override or, for an override that asks, the next one outward. */
+function findOverride(definition: Definition, { plan }: Attempt, asker: Build | undefined): Step | undefined {
+  let found: Step | undefined;
   for (const { overrides } of plan.levels) {
     const override = overrides?.get(definition);
     if (override && override === asker?.step) break;
@@ -179,10 +195,21 @@ function stepFor(definition: Definition, { plan }: Attempt, asker: Build | undef
   return found;
 }
 
-function tooNarrow({ name, scope }: Definition, { step, owner }: Build): string {
-  const wide = owner.kind === "context" ? "file" : owner.kind;
+function tooMany({ name }: Definition): string {
   return (
-    `The fixture "${name}" lasts for one ${scope}, so ${subjectOf(step)}, which lasts for a ${owner.kind}, cannot ask for it. ` +
-    `Give "${name}" { scope: "${wide}" }, or ask for it from a fixture of the ${scope} scope.`
+    `With the variants of "${name}", this test would run in more than ${MOST_COMBINATIONS} combinations. ` +
+    'Fix the variant of a fixture that does not matter to it, as in override(fixture, "variant").'
   );
+}
+
+function namedTwice({ name }: Definition): string {
+  return `This test asks for two fixtures with variants that are both named "${name}". Rename one of them.`;
+}
+
+function tooNarrow({ name, scope, variants }: Definition, { step, owner }: Build): string {
+  const wide = owner.kind === "context" ? "file" : owner.kind;
+  const remedy = variants
+    ? "A fixture with variants cannot last longer, so ask for it from a test, or from a fixture of the test scope."
+    : `Give "${name}" { scope: "${wide}" }, or ask for it from a fixture of the ${scope} scope.`;
+  return `The fixture "${name}" lasts for one ${scope}, so ${subjectOf(step)}, which lasts for a ${owner.kind}, cannot ask for it. ${remedy}`;
 }

@@ -36,7 +36,9 @@ export interface Failure {
   readonly heading?: string | undefined;
   /** Shown below the error, such as how far a scenario got. */
   readonly note?: string | undefined;
-  /** The fixture as it was at that moment, printed. */
+  /** The name of a theory's case, such as `hours = 4`. */
+  readonly caseName?: string | undefined;
+  /** The fixtures as they were at that moment, printed. */
   readonly fixture?: string | undefined;
   /** `t.soft` recorded it, so the step went on. */
   readonly isSoft?: boolean | undefined;
@@ -65,6 +67,9 @@ export interface LifecycleDependencies {
     execution: WaitingStep | undefined,
     owner?: PendingValue,
   ) => Promise<unknown>;
+  /** The variant that this run of the test has. It is a skip if `-t` leaves none, and undefined if there are too many. */
+  readonly chooseVariant?:
+    ((definition: Definition, plan: TestPlan) => string | Error | undefined) | undefined;
   /** Compares a value with an approved file, and says if they differ. */
   readonly approve?: ((request: ApprovalRequest, plan: TestPlan) => NotApproved | undefined) | undefined;
   /** Calls a step where the project's libraries expect test code to run. */
@@ -76,7 +81,10 @@ export interface LifecycleDependencies {
   readonly onShared?: ((value: unknown) => void) | undefined;
   /** Is told how long each call of a step took, without what it waited for. */
   readonly onTimed?: OnTimed | undefined;
-  readonly printFixture?: ((fixture: unknown) => string) | undefined;
+  /** Prints the fixture, if there is one, and then the named fixtures that it does not show. */
+  readonly printFixtures?:
+    | ((slot: { made: boolean; value: unknown }, named: ReadonlyMap<string, unknown> | undefined) => string)
+    | undefined;
   /** Says what is wrong with a fixture, if anything. One attempt always passes the same `visit`. */
   readonly auditFixture?: ((fixture: unknown, visit: Visit) => string | undefined) | undefined;
 }
@@ -136,7 +144,10 @@ export interface Wait {
 /** One call of a step, as a scope that it asks for a value sees it. */
 export interface WaitingStep {
   readonly step: Step;
-  readonly attempt: { attribute(error: unknown, chain: readonly Step[], awaited?: Step): void };
+  readonly attempt: {
+    attribute(error: unknown, chain: readonly Step[], awaited?: Step): void;
+    noteGiven(step: Step, value: unknown): void;
+  };
   /** The value that this step makes, if others wait for it. */
   readonly build?: PendingValue | undefined;
   readonly finished: boolean;

@@ -42,6 +42,8 @@ export class Attempt {
   awaited: Step | undefined;
   /** The values of `forEachTest`, by its calls. */
   autoValues: Map<Step, unknown> | undefined;
+  /** The variant of each fixture that has been asked for. */
+  variants: Map<string, string> | undefined;
   checks: Set<PendingCheck> | undefined;
   /** Whether it is a case of a property, and so may never be tried again. */
   isGenerated = false;
@@ -49,6 +51,8 @@ export class Attempt {
   labels: Set<unknown> | undefined;
   /** Stands for a case's console output, while that is held. */
   output: object | undefined;
+  /** The named fixtures that its steps have been given. */
+  #named: Map<string, unknown> | undefined;
   #explanations: Map<unknown, string> | undefined;
   #ifUncaught: Map<unknown, string> | undefined;
   #abort: AbortController | undefined;
@@ -91,6 +95,10 @@ export class Attempt {
   store(fixture: unknown): void {
     this.slot.made = this.#standIn === undefined || fixture !== this.#standIn;
     this.slot.value = fixture;
+  }
+
+  noteGiven({ name }: Step, value: unknown): void {
+    if (name !== undefined && !this.ended) (this.#named ??= new Map()).set(name, value);
   }
 
   /** Records what `step` threw, which may be a skip. */
@@ -156,11 +164,11 @@ export class Attempt {
   end(): void {
     this.ended = true;
     this.slot = { made: false, value: undefined };
-    this.values = this.autoValues = this.progress = this.execution = undefined;
+    this.values = this.autoValues = this.progress = this.execution = this.#named = undefined;
   }
 
   #describe(step: Step, error: unknown, inBody: boolean, explanations?: Map<unknown, string>): Failure {
-    const fixture = this.slot.made ? this.dependencies.printFixture?.(this.slot.value) : undefined;
+    const fixture = this.dependencies.printFixtures?.(this.slot, this.#named);
     const chain = this.chainOf(error);
     const explained = explanations?.get(error);
     const notes = [explained, inBody && this.progress?.(), this.awaited && awaitedNote(this.awaited)];

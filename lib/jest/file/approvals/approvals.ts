@@ -7,6 +7,7 @@ import type { ApprovalRequest, NotApproved, Realm } from "../../../core/lifecycl
 import type { Site } from "../../../core/model/context";
 import { errorAt } from "../../../core/model/site";
 import { fullNameOfEntry, type TestEntry } from "../../../host/circus/entries";
+import { originalOf } from "../../../host/circus/reruns";
 import { SnapshotSummary, type Total } from "../../../host/circus/snapshots";
 import { slashed } from "../../../util/paths";
 import { variableMask } from "../../../util/secrets";
@@ -38,7 +39,8 @@ class Refusal extends Error {}
 /** One test file's approved files. As with snapshots, they are written when it ends, so a retry or a poll can take one back. */
 export class Approvals {
   /** By the file. All of one file's have the same content, but for those that failed on that account. */
-  readonly #approvals: Map<string, Approval[]> = new Map();
+  readonly #approvals: Map<string, Set<Approval>> = new Map();
+  readonly #byTest: Map<TestEntry | undefined, Approval[]> = new Map();
   /** Every file that a test has named, whatever came of it. */
   readonly #named: Set<string> = new Set();
   readonly #orphans: Set<string> = new Set();
@@ -82,12 +84,12 @@ export class Approvals {
 
   /** Before a test runs again. */
   undo(entry: TestEntry): void {
-    for (const file of this.#approvals.keys()) this.#withdraw(file, (approval) => approval.entry === entry);
+    for (const approval of this.#byTest.get(entry)?.splice(0) ?? []) this.#withdraw(approval);
   }
 
   /** Writes the files, counts them in Jest's summary, and returns what went wrong. */
   finish(): Error[] {
-    return unmocked(() => [...this.#approvals.values()].flatMap((approvals) => this.#settle(approvals)));
+    return unmocked(() => [...this.#approvals.values()].flatMap((approvals) => this.#settle([...approvals])));
   }
 
   /** What the run as a whole needs, to tell an orphan and a file with two values. */
@@ -165,8 +167,13 @@ export class Approvals {
     const name = (): string => this.#nameOf(file);
     const [earlier] = entry?.failing ? [] : (this.#approvals.get(file) ?? []);
     if (earlier && !isSame(content, earlier.content)) {
+      const isVariant =
+        entry && earlier.entry && earlier.entry !== entry && originalOf(earlier.entry) === originalOf(entry);
+      const remedy = isVariant
+        ? "The variants of a test share it, so make them agree, or put t.variants in its name."
+        : "Give each test, case and value a file of its own.";
       return unmatched(
-        `${name()} was given two different values in this test file. Give each test, case and value a file of its own.\n\n` +
+        `${name()} was given two different values in this test file. ${remedy}\n\n` +
           this.#difference(file, earlier.content, content, "Earlier"),
       );
     }
@@ -205,16 +212,18 @@ export class Approvals {
   }
 
   #add(approval: Approval): void {
-    const { file, total } = approval;
-    this.#approvals.set(file, [...(this.#approvals.get(file) ?? []), approval]);
-    PollTry.current?.onDiscard(() => this.#withdraw(file, (each) => each === approval));
+    const { file, total, entry } = approval;
+    this.#approvals.set(file, (this.#approvals.get(file) ?? new Set<Approval>()).add(approval));
+    const own = this.#byTest.get(entry) ?? [];
+    own.push(approval);
+    this.#byTest.set(entry, own);
+    PollTry.current?.onDiscard(() => this.#withdraw(approval));
     if (total === "added" || total === "updated") PollTry.current?.markUnsettled();
   }
 
-  #withdraw(file: string, isWithdrawn: (approval: Approval) => boolean): void {
-    const left = this.#approvals.get(file)?.filter((approval) => !isWithdrawn(approval)) ?? [];
-    if (left.length > 0) this.#approvals.set(file, left);
-    else this.#approvals.delete(file);
+  #withdraw(approval: Approval): void {
+    const all = this.#approvals.get(approval.file);
+    if (all?.delete(approval) && all.size === 0) this.#approvals.delete(approval.file);
   }
 
   #settle(approvals: readonly Approval[]): Error[] {

@@ -5,8 +5,9 @@ import { declareAutoFixture, readAutoFixture } from "../../../core/builder/named
 import { Tree } from "../../../core/builder/tree";
 import { PollTry } from "../../../core/lifecycle/checks/poll-try";
 import { StepExecution } from "../../../core/lifecycle/steps/step-execution";
+import type { Definition } from "../../../core/model/context";
 import { siteOf } from "../../../core/model/site";
-import type { RootCall } from "../../../core/types/host";
+import { WITH_VARIANTS, type Declaration, type RootCall } from "../../../core/types/host";
 import { latestEntry, type TestEntry } from "../../../host/circus/entries";
 import { TrailingHandler, type Handler } from "../../../host/circus/handlers";
 import { addBarrier, exemptFromRetries, forgetReruns, waitAtBarrier } from "../../../host/circus/reruns";
@@ -17,6 +18,7 @@ import { includeVariablesOf } from "../../../util/secrets";
 import { isInternalFrame, removeOwnFrames, type Verb } from "../../../util/stack";
 import { unmocked } from "../../../util/unmocked";
 import { JestEmitter } from "../emitter";
+import { NamePattern } from "../name-pattern";
 import { getterFor } from "../old-tests/auto-fixtures";
 import { BlockFixtures } from "../old-tests/block-fixtures";
 import { OldTests } from "../old-tests/old-tests";
@@ -67,16 +69,17 @@ export class Engine {
     const call = this.#beginCall("forAllTests", verb);
     const definition = this.#emitter.definitionOf(readAutoFixture(call, args));
     if (definition.scope === "test") {
-      call.refuse(
-        `got the fixture "${definition.name}", which lasts for one test. Give it { scope: "file" }, or use forEachTest().`,
-      );
+      const remedy = definition.variants
+        ? "Use forEachTest()."
+        : 'Give it { scope: "file" }, or use forEachTest().';
+      call.refuse(`got the fixture "${definition.name}", which lasts for one test. ${remedy}`);
     }
     return this.#blockFixtures.declare(definition, this.#provide(call, args));
   }
 
   /** Must not throw: Jest would lose the results of the whole file. */
   handle(event: Circus.Event): void | Promise<void> {
-    const { scopes, snapshots, uncaught, fileErrors } = this.#services;
+    const { scopes, snapshots, uncaught, fileErrors, variants } = this.#services;
     switch (event.name) {
       case "start_describe_definition":
         this.#checkFocus(event);
@@ -88,6 +91,7 @@ export class Engine {
       case "run_describe_start":
         return this.#startBlock(event.describeBlock);
       case "test_start":
+        variants.start(event.test);
         return this.#emitter.tests.get(event.test)?.start();
       case "test_started":
         // Jest 30 allows `require` only once its own last handler has seen the start of a test's function.
@@ -96,6 +100,7 @@ export class Engine {
           snapshots.undo(event.test);
           this.#services.usedApprovals?.undo(event.test);
         }
+        snapshots.rewindForVariant(event.test);
         this.#oldTests.start(event.test);
         return this.#emitter.tests.get(event.test)?.prepare();
       case "test_fn_start":
@@ -118,6 +123,7 @@ export class Engine {
       case "error_handled":
         return uncaught.forget(event.promise);
       case "run_describe_finish":
+        variants.failUnreached(event.describeBlock);
         forgetReruns(event.describeBlock);
         return scopes.close(event.describeBlock);
       case "run_finish":
@@ -171,10 +177,22 @@ export class Engine {
   }
 
   #startFile(): void {
-    const { state, snapshots, file } = this.#services;
+    const { state, snapshots, file, variants, printer } = this.#services;
     this.#services.ids = new TestIds(file.projectConfig.id, file.path, state.rootDescribeBlock);
     snapshots.open(this.#isFixtureTest);
     if (this.#providesForOldTests || file.options.strict) this.#oldTests.prepare();
+    variants.pattern = NamePattern.read(state, () => this.#fixturesWithVariants());
+    variants.pattern?.select(state, (entry) => {
+      const test = this.#emitter.tests.get(entry);
+      if (test) return test.declared.cases?.names?.((copy) => printer.copy(copy)) ?? [];
+      return this.#oldTests.canAsk(entry) ? [] : undefined;
+    });
+  }
+
+  #fixturesWithVariants(): Definition[] {
+    const declarations = Reflect.get(this.#services.environment.global, WITH_VARIANTS) as
+      Declaration[] | undefined;
+    return Array.from(declarations ?? [], (declaration) => this.#emitter.definitionOf(declaration));
   }
 
   #startBlock(block: Circus.DescribeBlock): void | Promise<void> {
@@ -182,11 +200,14 @@ export class Engine {
     if (!block.parent) this.#startFile();
     scopes.open(block);
     this.#blockFixtures.open(block);
-    const retried = (block.children as TestEntry[]).filter(
-      (entry) => this.#emitter.tests.get(entry)?.hasRetries,
-    );
-    exemptFromRetries(retried);
-    if (file.jest.startsConcurrent === "before its block" && retried.some(({ concurrent }) => concurrent))
+    const entries = block.children as TestEntry[];
+    exemptFromRetries(entries.filter((entry) => this.#emitter.tests.get(entry)?.hasRetries));
+    const mayRunAgain = (entry: TestEntry): boolean =>
+      this.#emitter.tests.has(entry) || this.#oldTests.canAsk(entry);
+    if (
+      file.jest.startsConcurrent === "before its block" &&
+      entries.some((entry) => entry.concurrent && mayRunAgain(entry))
+    )
       addBarrier(block);
     return waitAtBarrier(block)?.then(() => undefined);
   }
@@ -197,18 +218,25 @@ export class Engine {
   }
 
   #finishTest(entry: TestEntry): void {
+    const { results, environment, variants, snapshots } = this.#services;
     const test = this.#emitter.tests.get(entry);
-    const { status } = test
-      ? test.finish()
-      : this.#services.results.settle(entry, this.#oldTests.finish(entry));
-    if (status === "skipped") recordSkipInAllure(this.#services.environment);
+    const { status } = test ? test.finish() : results.settle(entry, this.#oldTests.finish(entry));
+    if (status === "skipped") recordSkipInAllure(environment);
+    if (variants.has(entry) && status !== "passed") snapshots.keepStored(entry);
+    for (const copy of variants.finish(entry)) {
+      const copied = this.#emitter.copy(copy);
+      if (!copied) this.#oldTests.copy(copy);
+      else if (copied.hasRetries) exemptFromRetries([copy]);
+    }
   }
 
   #finish(): Promise<void> {
-    const { expectState, snapshots, fileErrors, results, usedApprovals, file } = this.#services;
+    const { expectState, snapshots, fileErrors, results, usedApprovals, file, variants } = this.#services;
     results.finish();
     for (const [entry, { declared }] of this.#emitter.tests) {
-      if (declared.cases && resultOf(entry).status !== "passed") snapshots.cases.keepStored(entry);
+      // A test with variants has been seen to, under its title as declared.
+      if (declared.cases && !variants.has(entry) && resultOf(entry).status !== "passed")
+        snapshots.cases.keepStored(entry);
     }
     snapshots.cases.keepDropped();
     if (this.#emitter.tests.size > 0) mergeEqualInlineSnapshots(expectState.snapshotState);

@@ -11,6 +11,7 @@ import {
 } from "../../../core/model/context";
 import { errorAt } from "../../../core/model/site";
 import { addErrors, configure, siteOfEntry, testsIn, type TestEntry } from "../../../host/circus/entries";
+import { originalOf } from "../../../host/circus/reruns";
 import type { FixtureTest } from "../fixture-test";
 import type { AttemptReport } from "../results";
 import type { FileServices } from "../services";
@@ -22,6 +23,8 @@ export class OldTests {
   readonly #contexts: Map<TestEntry | Circus.DescribeBlock, Context> = new Map();
   /** The tests that `forEachTest` or `strict` applies to, each with a step that stands for its body. */
   readonly #bodies: Map<TestEntry, Step> = new Map();
+  /** Their functions as they were declared. */
+  readonly #functions: Map<TestEntry, Circus.TestFn> = new Map();
   readonly #fixtures: Map<TestEntry, AutoFixtures> = new Map();
   /** Whether `forEachTest` applies to a concurrent test. */
   hasConcurrent = false;
@@ -50,13 +53,31 @@ export class OldTests {
         callback: () => undefined,
       };
       this.#bodies.set(entry, body);
-      if (strict) configure(entry, { fn: this.#checkingResult(entry) });
-      if (!entry.concurrent) continue;
-      this.hasConcurrent = true;
-      configure(entry, {
-        fn: this.#startsEarly(entry) ? this.#runningEarly(entry, body) : this.#entering(entry),
-      });
+      this.#functions.set(entry, entry.fn);
+      this.#wrapFunction(entry, entry.concurrent);
     }
+  }
+
+  canAsk(entry: TestEntry): boolean {
+    return this.#bodies.has(entry);
+  }
+
+  /** For the run of another variant. */
+  copy(copy: TestEntry): void {
+    const original = originalOf(copy);
+    this.#bodies.set(copy, this.#bodies.get(original) as Step);
+    configure(copy, { fn: this.#functions.get(original) });
+    this.#wrapFunction(copy, original.concurrent);
+  }
+
+  #wrapFunction(entry: TestEntry, isConcurrent: boolean): void {
+    if (this.services.file.options.strict) configure(entry, { fn: this.#withResultChecked(entry) });
+    if (!isConcurrent) return;
+    this.hasConcurrent = true;
+    const body = this.#bodies.get(entry) as Step;
+    configure(entry, {
+      fn: this.#startsEarly(entry) ? this.#withOwnFixtures(entry, body) : this.#withTestEntered(entry),
+    });
   }
 
   /** The fixtures of the attempt that is under way. */
@@ -68,6 +89,8 @@ export class OldTests {
   start(entry: TestEntry): void {
     refuseBelowHook(entry, this.#contexts.get(entry));
     const body = this.#bodies.get(entry);
+    // The copy of a concurrent test runs alone, but has no hooks either.
+    if (body && originalOf(entry).concurrent) configure(entry, { concurrent: true });
     if (body && !this.#startsEarly(entry))
       this.#fixtures.set(entry, new AutoFixtures(this.services, entry, body));
   }
@@ -99,11 +122,15 @@ export class OldTests {
     return contextOf(entry);
   }
 
-  #startsEarly({ concurrent }: TestEntry): boolean {
-    return concurrent && this.services.file.jest.startsConcurrent === "before its events";
+  #startsEarly(entry: TestEntry): boolean {
+    return (
+      entry.concurrent &&
+      entry === originalOf(entry) &&
+      this.services.file.jest.startsConcurrent === "before its events"
+    );
   }
 
-  #checkingResult(entry: TestEntry): Circus.TestFn {
+  #withResultChecked(entry: TestEntry): Circus.TestFn {
     return new Proxy(entry.fn, {
       apply: (fn, self, args): unknown => {
         const fixtures = this.fixturesOf(entry);
@@ -114,7 +141,7 @@ export class OldTests {
   }
 
   /** A proxy, because Jest goes by a function's length and kind. */
-  #entering(entry: TestEntry): Circus.TestFn {
+  #withTestEntered(entry: TestEntry): Circus.TestFn {
     return new Proxy(entry.fn, {
       apply: (fn, self, args): unknown => {
         this.services.running.enter(entry);
@@ -124,8 +151,8 @@ export class OldTests {
   }
 
   /** With no event to go by, the fixtures are built and closed round the function, which Jest 29 merely calls. */
-  #runningEarly(entry: TestEntry, body: Step): () => Promise<unknown> {
-    const fn = this.#entering(entry) as () => unknown;
+  #withOwnFixtures(entry: TestEntry, body: Step): () => Promise<unknown> {
+    const fn = this.#withTestEntered(entry) as () => unknown;
     return async () => {
       const fixtures = new AutoFixtures(this.services, entry, body);
       this.#fixtures.set(entry, fixtures);

@@ -30,13 +30,15 @@ export class CaseSnapshots {
 
   constructor(private readonly store: () => SnapshotStore | undefined) {}
 
-  begin(entry: TestEntry): void {
+  /** `isPartial` says that `-t` leaves some cases out. Their snapshots are then not obsolete. */
+  begin(entry: TestEntry, isPartial: boolean): void {
+    if (isPartial) this.#dropped.add(fullNameOfEntry(entry));
     this.#series = {
       entry,
       name: fullNameOfEntry(entry),
       where: "counted",
       mismatches: 0,
-      isOutOfStep: false,
+      isOutOfStep: isPartial,
     };
   }
 

@@ -2,9 +2,17 @@ import { PollTry } from "../../../core/lifecycle/checks/poll-try";
 import { StepExecution } from "../../../core/lifecycle/steps/step-execution";
 import { fullNameOfEntry, type TestEntry } from "../../../host/circus/entries";
 import type { ExpectState } from "../../../host/circus/expect-state";
-import { SnapshotStore, UNCHECKED, type Journal } from "../../../host/circus/snapshots";
+import { originalOf } from "../../../host/circus/reruns";
+import {
+  SnapshotStore,
+  UNCHECKED,
+  type Match,
+  type MatchResult,
+  type SnapshotChange,
+} from "../../../host/circus/snapshots";
 import type { Results } from "../results";
 import type { RunningTests } from "../running-tests";
+import type { TestVariants } from "../test-variants";
 import { CaseSnapshots } from "./case-snapshots";
 
 /**
@@ -13,55 +21,88 @@ import { CaseSnapshots } from "./case-snapshots";
  */
 export class Snapshots {
   readonly cases = new CaseSnapshots(() => this.#store);
-  readonly #undos: Map<TestEntry, (() => void)[]> = new Map();
+  readonly #changes: Map<TestEntry, Set<SnapshotChange>> = new Map();
+  readonly #counters: Map<TestEntry, () => void> = new Map();
+  /** By the declared test, the runs of its variants that have started. */
+  readonly #runs: Map<TestEntry, Set<TestEntry>> = new Map();
+  /** For a run, the first change that the other variants have made to each key. */
+  readonly #byOtherVariants: Map<TestEntry, Map<string, SnapshotChange>> = new Map();
   #store: SnapshotStore | undefined;
 
   constructor(
     private readonly expectState: ExpectState,
     private readonly running: RunningTests,
+    private readonly variants: TestVariants,
   ) {}
 
   /** Once the file has loaded. */
   open(isFixtureTest: (entry: TestEntry) => boolean): void {
     this.#store = SnapshotStore.intercept(
       this.expectState.snapshotState,
-      // A step that ran out of time would otherwise take the keys of the next attempt.
-      (match, store, compare) =>
-        StepExecution.current?.expiry ? UNCHECKED : this.cases.match(match, store, compare),
+      (match, store, compare) => {
+        // A step that ran out of time would otherwise take the keys of the next attempt.
+        if (StepExecution.current?.expiry) return UNCHECKED;
+        return this.cases.match(match, store, (own) => this.#compareWithOtherVariants(own, store, compare));
+      },
       () => {
         const [entry] = this.running.current.entries;
-        return PollTry.current || (entry && isFixtureTest(entry)) ? this.#journalFor(entry) : undefined;
+        const isFollowed = PollTry.current || (entry && (isFixtureTest(entry) || this.variants.has(entry)));
+        return isFollowed ? (change): void => this.#record(entry, change) : undefined;
       },
     );
   }
 
   /** Other libraries' matchers advance a test's counter by themselves, and expect a retry to reset it. */
   rememberCounter(entry: TestEntry): void {
-    if (this.#store) this.#undosOf(entry).push(this.#store.rememberCounter(fullNameOfEntry(entry)));
+    if (this.#store) this.#counters.set(entry, this.#store.rememberCounter(fullNameOfEntry(entry)));
   }
 
-  /** Before a test runs again. The list is kept, as the attempt after this one needs the first undo too. */
+  /** Before a test runs again. */
   undo(entry: TestEntry): void {
-    for (const undo of this.#undosOf(entry).toReversed()) undo();
+    for (const { undo } of [...(this.#changes.get(entry) ?? [])].reverse()) undo();
+    this.#counters.get(entry)?.();
   }
 
-  #undosOf(entry: TestEntry): (() => void)[] {
-    const undos = this.#undos.get(entry) ?? [];
-    this.#undos.set(entry, undos);
-    return undos;
+  /** Before each attempt, so that each variant of a test starts with the keys that the first did. */
+  rewindForVariant(entry: TestEntry): void {
+    if (!this.variants.has(entry)) return;
+    const original = originalOf(entry);
+    const runs = (this.#runs.get(original) ?? new Set([original])).add(entry);
+    this.#runs.set(original, runs);
+    const changes = [...runs]
+      .flatMap((run) => (run === entry ? [] : [...(this.#changes.get(run) ?? [])]))
+      .reverse();
+    for (const { rewind } of changes) rewind();
+    this.#byOtherVariants.set(entry, new Map(changes.map((change) => [change.key, change])));
   }
 
-  #journalFor(entry: TestEntry | undefined): Journal {
-    return (undo, hasWritten) => {
-      let isUndone = false;
-      const undoOnce = (): void => {
-        if (!isUndone) undo();
-        isUndone = true;
-      };
-      if (entry) this.#undosOf(entry).push(undoOnce);
-      PollTry.current?.onDiscard(undoOnce);
-      if (hasWritten) PollTry.current?.markUnsettled();
-    };
+  /** For a variant that has failed or was skipped. Jest would not know its snapshots by its title, and take them for obsolete. */
+  keepStored(entry: TestEntry): void {
+    this.cases.keepStored(entry);
+    this.#store?.markChecked(new Set([fullNameOfEntry(entry)]), [" "]);
+  }
+
+  /** What one variant has matched or written, the next must match. */
+  #compareWithOtherVariants(
+    match: Match,
+    store: SnapshotStore,
+    compare: (match: Match) => MatchResult,
+  ): MatchResult {
+    const [entry] = this.#runs.size > 0 ? this.running.current.entries : [];
+    const earlier = entry && this.#byOtherVariants.get(entry)?.get(store.nextKey(match));
+    if (!earlier) return compare(match);
+    return store.withoutWriting(() =>
+      compare({ ...match, inlineSnapshot: earlier.inline ?? match.inlineSnapshot }),
+    );
+  }
+
+  #record(entry: TestEntry | undefined, given: SnapshotChange): void {
+    const changes = (entry && this.#changes.get(entry)) ?? new Set<SnapshotChange>();
+    const change: SnapshotChange = { ...given, undo: () => changes.delete(change) && given.undo() };
+    changes.add(change);
+    if (entry) this.#changes.set(entry, changes);
+    PollTry.current?.onDiscard(change.undo);
+    if (change.hasWritten) PollTry.current?.markUnsettled();
   }
 }
 

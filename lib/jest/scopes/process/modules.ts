@@ -6,6 +6,7 @@ import { HOST, type Host } from "../../../core/types/host";
 import { keepTimersReal } from "../../../host/jest/mocks";
 import { openSandbox, type Sandbox } from "../../../host/jest/sandbox";
 import { Variables } from "../../../host/node/variables";
+import { plainError } from "../../../util/errors";
 import { variableMask } from "../../../util/secrets";
 import { readDefinition } from "../../file/host-facts";
 import type { EnvironmentFacts, FixtureRequest, HeartbeatLimit, Project } from "../protocol";
@@ -139,10 +140,6 @@ export class ProjectModules {
       this.observer.onLoadingChange();
     }
   }
-}
-
-function plainError(message: string): Error {
-  return Object.assign(new Error(message), { stack: undefined });
 }
 
 function withoutValue(verb: string): () => () => never {
