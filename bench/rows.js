@@ -168,6 +168,13 @@ const watcherRow = (option, minutest) => ({
   sides: () => [minutest, {}].map((options) => jest(withOptions(options), LARGE_FIXTURES, 120)),
 });
 
+const growthRow = (work, size, sideFor) => ({
+  work,
+  peer: "a tenth of the same",
+  time: 12,
+  sides: () => [size, size / 10].map(sideFor),
+});
+
 const FAILING_FIXTURE = `for (let n = 0; n < 200; n++) process.env["SECRET_" + n] = "a-value-of-" + n + "-" + Math.sin(n);
 const rows = () => Array.from({ length: 80_000 }, (_, id) => ({ id, text: String(id).padEnd(100, "x") }));
 require("minutest-jest").rootContext("rows", rows, ({ test }) => {
@@ -280,6 +287,23 @@ module.exports = [
         exitCode: 1,
       })),
   },
+  {
+    work: "5,000 tests with two variants",
+    peer: "describe.each with hooks",
+    time: 1,
+    sides: () => [ours(suites.variants, 10_000), plain(suites.describeEach, 10_000)],
+  },
+  growthRow("a theory of 50,000 cases with one approved file", 50_000, (cases) =>
+    ours({ "a.test.js": suites.growth.approvals(cases), "one.txt": "same" }, 1),
+  ),
+  growthRow("shrinking a failure of 2,000 steps", 2000, (steps) => ({
+    ...ours(suites.growth.shrinking(steps)),
+    proof: "1 failed, 1 total",
+    exitCode: 1,
+  })),
+  growthRow("10,000 retried tests with an approved file", 10_000, (tests) =>
+    ours({ "a.test.js": suites.growth.retries(tests), "one.txt": "same" }, tests),
+  ),
   watcherRow('logs: "failed"', { logs: "failed" }),
   watcherRow("detectOpenResources", { detectOpenResources: true }),
   {

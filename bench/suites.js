@@ -247,3 +247,36 @@ module.exports = {
   theory,
   vitest,
 };
+
+/** 5,000 tests, each on two kinds of list. */
+module.exports.variants = nest(5000, {
+  ...PLAIN_BLOCKS,
+  head: `const { defineFixture, describe: root } = require("minutest-jest");
+    const list = defineFixture.each("list", { array: () => [1, 2, 3], bytes: () => Uint8Array.of(1, 2, 3) });`,
+  outer: 'root("outer", list, ({ describe, test, after }) => { after((c) => { c.fill(0); });',
+  test: (index) => `test("test ${index}", (c) => { expect(c.length).toBe(3); });`,
+});
+
+module.exports.describeEach = nest(5000, {
+  ...PLAIN_BLOCKS,
+  outer: `describe.each([["array", () => [1, 2, 3]], ["bytes", () => Uint8Array.of(1, 2, 3)]])("outer %s", (_, make) => {
+    let c; beforeEach(() => { c = make(); }); afterEach(() => { c.fill(0); });`,
+  test: (index) => `test("test ${index}", () => { expect(c.length).toBe(3); });`,
+});
+
+const inRoot = (code) =>
+  `${REQUIRE} const fc = require("minutest-jest/fast-check"); rootContext("c", () => ({ n: 0 }), (b) => { ${code} });`;
+
+/** Work whose cost must grow no faster than its size. */
+module.exports.growth = {
+  approvals: (cases) =>
+    inRoot(`b.theory("t", { n: Array(${cases}).keys() }, (_, __, t) => t.approve("one.txt", "same"));`),
+  shrinking: (steps) =>
+    inRoot(
+      `b.stateful("t", (s) => s.rule("r", { n: fc.nat() }, (f) => { f.n++; }).invariant("i", (f) => f.n < ${steps / 2}), { steps: ${steps} });`,
+    ),
+  retries: (tests) =>
+    inRoot(
+      `for (let n = 0; n < ${tests}; n++) b.test("t" + n, (_, t) => { t.approve("one.txt", "same"); return t.attempt > 1; }, { retries: 1 });`,
+    ),
+};

@@ -32,9 +32,10 @@ test.each(["typescript5", "typescript", "typescript7"])(
     expect(output.match(/^\S+\(\d+.*/gm)).toEqual([
       expect.stringMatching(/^misuse.ts\(2,/),
       expect.stringMatching(/^misuse.ts\(3,/),
-      expect.stringMatching(/^misuse.ts\(4,.*The fixture must have all that the block or contract asks for/),
+      expect.stringMatching(/^misuse.ts\(4,/),
       expect.stringMatching(/^misuse.ts\(5,.*t\.use\(\) needs close\(\)/),
     ]);
+    expect(output).toContain("The fixture must have all that the block or contract asks for");
     expect(output).not.toContain("onfulfilled");
     expect(output).toContain("A worker or run fixture must be plain data");
     expect(output).toContain("Only a fixture of the test scope can be overridden");

@@ -21,7 +21,7 @@ describe("theory", () => {
     const failing = (...args) =>
       new Project({ "a.test.js": file(...args) })
         .jest()
-        .tests.map((test) => test.failureMessages.join().match(/n = \d+/g));
+        .tests.map((test) => test.failureMessages.join().match(/(?<=for )n = \d+/g));
     const both = ["n = 15", "n = 30"];
     const branch = 'n % 15 === 0 ? "FizzBuzz" :';
     expect(failing("", "/^Fizz$/", "/^Buzz$/")).toEqual([null, both]);
@@ -93,7 +93,7 @@ describe("theory", () => {
         });
       });`);
     expect(run.tests[0]).toMatchObject({ status: "passed", numPassingAsserts: 2 });
-    expect(run.tests.slice(1).map((test) => test.failureMessages.join().match(/n = \d/g))).toEqual(
+    expect(run.tests.slice(1).map((test) => test.failureMessages.join().match(/(?<=for )n = \d/g))).toEqual(
       Array(3).fill(["n = 2"]),
     );
   });

@@ -158,7 +158,7 @@ rootContext("in every release, the same seed gives", ({ test }) => {
   const [key, other, list] = [Number, Number, (n) => lists[n]].map((wrap) => new Small(wrap));
   const rules = [[key, key], [other, key], [list], []].map((arbitraries) => ({ arbitraries }));
   const textOf = ({ value }) =>
-    value.map(({ rule, values }) => "abcd"[rule] + values.join("")).join(" ") || "(none)";
+    value.planned.map(({ rule, values }) => "abcd"[rule] + values.join("")).join(" ") || "(none)";
   const generate = (steps, run) =>
     new Sequences(rules, steps).generate(new fc.Random(SeededRandom.from(1, run)));
   const smaller = ({ value, context }) => [...new Sequences(rules, 1).shrink(value, context)];

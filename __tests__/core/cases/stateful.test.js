@@ -89,7 +89,7 @@ describe("a stateful test", () => {
     expect(run().messages["returns false"]).toContain(
       'The rule "delete" returned false. To see why, check with expect(). If it is not meant as a check',
     );
-    expect(run().messages.rejects).toMatch(/1\. r\(\)\n.*\n\nno\n/);
+    expect(run().messages.rejects).toMatch(/1\. r\(\)\n.*\n.*\[\["r", \{\}\]\]\n\nno\n/);
     expect([stepsOf("soft"), logged("soft")[0]]).toEqual([["1. r()"], "soft went on"]);
     expect([run().messages.hangs, logged("too far")]).toEqual([
       expect.stringMatching(/timeout of 10 ms[^]*step 1, the rule "r"/),
@@ -133,4 +133,53 @@ test("a rule and an invariant may share a name, and a case may have 10,000 steps
     runFile(`rootContext("c", ({ stateful }) => stateful("s", ${block}, { steps: 10000, runs: 1 }));`),
     1,
   );
+});
+
+describe("a stateful test's failing sequence", () => {
+  const source = (
+    options,
+  ) => `${FC} rootContext("c", () => ({ page: 0 }), ({ stateful }) => stateful("s", (s) => {
+    for (let page = 0; page < 12; page++)
+      s = s.rule("page " + page, { n: fc.nat() }, (f) => { assume(f.page === page); log(page); return ++f.page < Number(process.env.PAGES); });
+    return s;
+  }, ${options}));`;
+  const STEPS = Array.from({ length: 12 }, (_, page) => `["page ${page}", { n: 0 }]`).join(", ");
+
+  test("reaches the end of a strict order, and is kept in format 2", () => {
+    const project = inlineProject(source("{}"));
+    expect(project.jest(["--seed=1"], { PAGES: "12" }).messages.s).toContain(`add to examples: [${STEPS}]`);
+    const kept = require("node:fs")
+      .readdirSync(project.path(".cache"), { recursive: true })
+      .filter((name) => /minutest.*\.json$/.test(name));
+    expect(kept.map((name) => JSON.parse(project.read(`.cache/${name}`)).version)).toEqual([2]);
+    const again = project.jest(["--seed=2"], { PAGES: "12" });
+    expect(again.messages.s).toContain("kept from an earlier run");
+    expect(again.log.slice(0, 12).join()).toBe("0,1,2,3,4,5,6,7,8,9,10,11");
+  });
+
+  test("runs first as an example, also under --ci", () => {
+    const run = inlineProject(source(`{ examples: [[${STEPS}]], steps: 1 }`)).jest(["--ci"], { PAGES: "12" });
+    expect(run.log).toHaveLength(12);
+    expect(run.messages.s).toMatch(
+      /^Error: Failed for these steps \(example 1\):\n[^]*12\. page 11\(n = 0\)\n/,
+    );
+  });
+
+  test("shows the values that fc.gen and the scheduler had", () => {
+    const { messages } = runFile(
+      `${FC} rootContext("c", ({ stateful }) => {
+      stateful("gen", (s) => s.rule("draw", { g: fc.gen() }, (_, { g }) => g(fc.nat) < 10));
+      stateful("race", (rules) => rules.rule("race", { s: fc.scheduler() }, async (_, { s }) => {
+        const order = [];
+        for (const n of [1, 2]) s.schedule(Promise.resolve(n)).then(() => order.push(n));
+        await s.waitIdle();
+        return order[0] === 1;
+      }));
+    });`,
+      {},
+      ["--ci", "--seed=1"],
+    );
+    expect(messages.gen).toContain("1. draw(g = [10])");
+    expect(messages.race).toMatch(/value 2.*value 1/);
+  });
 });

@@ -112,3 +112,17 @@ describe("--slow", () => {
     expect(isAlive(pid)).toBe(false);
   });
 });
+
+test("a variant that breaks a later test is found, and the command shows it", () => {
+  const project = flakyProject({
+    a: `const seen = [];
+      const store = require("minutest-jest").defineFixture.each("store", { memory: () => [], real: () => seen });
+      rootContext("c", store, ({ test }) => {
+        test("is empty", (items) => expect(items).toEqual([]));
+        test("adds", (items) => void items.push(1));
+      });`,
+  });
+  const { stdout } = flaky(project, "--runs=2");
+  expect(stdout).toMatch(/✕ c › is empty.*\n +fails after: c › adds/);
+  expect(seeIt(project, stdout, "a.test.js").output).toContain("● c › is empty [store = real]");
+});

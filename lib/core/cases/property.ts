@@ -119,7 +119,7 @@ class PropertyCheck {
       const describe = this.form.describe(this.runner, values);
       const { attempt } = yield* this.#withUncaught(this.#tryValues(values, "counted"));
       if (attempt.failures.length > 0)
-        return failedWith(attempt.failures, `${describe().heading} (example ${index + 1})`);
+        return failedWith(attempt.failures, describe().heading.replace(/:?$/m, ` (example ${index + 1})$&`));
       this.#labels.count(attempt);
     }
     return undefined;

@@ -407,6 +407,8 @@ export interface RootEach {
 
 export interface NamedRoot {
   <F = void>(name: Name, block: (builder: ContextBuilder<F>) => void): void;
+  // TypeScript types a block only once, so a call such as `combine(…)` must meet its own form before that of fields.
+  <F>(name: Name, fixture: Factory<F>, block: (builder: ContextBuilder<F>) => void, timeout?: Timeout): void;
   <Given extends Fields<void>>(
     name: Name,
     fields: Given,

@@ -77,10 +77,8 @@ export type Property<out F> = <Inputs extends Record<keyof Inputs, Arbitrary<unk
 
 type AnyCall = readonly [rule: string, values: object];
 
-declare const calls: unique symbol;
-
 /** The calls that the rules allow, if the block returns its chain. */
-type CallsOf<Chain> = Chain extends { readonly [calls]?: (call: infer Call) => void }
+type CallsOf<Chain> = Chain extends { readonly "~calls"?: (call: infer Call) => void }
   ? [Call] extends [never]
     ? AnyCall
     : Call
@@ -94,7 +92,8 @@ export interface StatefulOptions<Call = AnyCall> extends GeneratingOptions {
 }
 
 export interface Rules<out F, in Call = never> {
-  readonly [calls]?: (call: Call) => void;
+  /** Exists only as a type, by which `examples` are checked. A project that exports a copy of the rules could not name a symbol. */
+  readonly "~calls"?: (call: Call) => void;
   /**
    * Adds something that may be done to the fixture, with generated values. Pass `{}` if it needs none.
    * A false `assume` passes over the rule, and the sequence goes on.

@@ -76,7 +76,7 @@ export interface DefineFixture {
 }
 
 export interface DefineVariants {
-  <V = never, Given extends Variants<unknown> = [V] extends [never] ? never : Variants<V>>(
+  <V, Given extends Variants<unknown> = Variants<V>>(
     name: string,
     factories: Given,
     timeout?: Timeout,
@@ -94,7 +94,6 @@ type Overridable<V> = NamedFixture<V> & { readonly [lasting]?: OnlyOfATest };
 // `Build` is a type parameter so that V is inferred from the fixture alone. Otherwise a factory that returns "admin"
 // would widen V to string, and so accept any text.
 export interface Override {
-  <Name extends string, Chosen extends Name>(fixture: VariantFixture<unknown, Name>, variant: Chosen): void;
   // This form is for async factories. TypeScript keeps the literal type of what one returns only if nothing but a
   // promise is expected. It also types a callback just once, so `& V` keeps a plain factory's literal for the next form.
   <V, Build extends (t: TestInfo) => PromiseLike<V> | (PromiseLike<V> & V)>(
@@ -102,6 +101,7 @@ export interface Override {
     build: Build,
     timeout?: Timeout,
   ): void;
+  <Name extends string, Chosen extends Name>(fixture: VariantFixture<unknown, Name>, variant: Chosen): void;
   <V, Build extends Factory<V>>(fixture: Overridable<V>, build: Build, timeout?: Timeout): void;
 }
 

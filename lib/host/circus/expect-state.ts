@@ -9,6 +9,7 @@ interface State {
   isExpectingAssertionsError?: Error;
   suppressedErrors: unknown[];
   snapshotState?: unknown;
+  currentTestName?: string;
   currentConcurrentTestName?: () => string | undefined;
   currentTestIdentity?: () => TestEntry | undefined;
 }
@@ -52,6 +53,11 @@ export class ExpectState {
 
   get concurrentTestName(): string | undefined {
     return this.#state.currentConcurrentTestName?.();
+  }
+
+  /** Snapshots are keyed by this. Jest has set it from the test's title before any handler of ours is told of the start. */
+  setTestName(fullName: string): void {
+    this.#state.currentTestName = fullName;
   }
 
   /** Whether `startingTest` works, as it does from Jest 30.5. */

@@ -84,7 +84,7 @@ export function forgetReruns(block: Circus.DescribeBlock): void {
   block.children = [...new Set(block.children)].filter((child) => !barriers.has(child));
 }
 
-/** Has Jest run a copy of a test after it, as a serial one, and report that as a test of its own. */
+/** Has Jest run a copy of a test after it, as a serial one, and report that as a test of its own. Jest 30.5 goes by its first name for snapshots and `-t`. */
 export function addCopy(previous: TestEntry, name: string): TestEntry {
   const copy = {
     ...previous,

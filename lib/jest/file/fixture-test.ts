@@ -15,6 +15,9 @@ import { describePattern } from "./name-pattern";
 import type { TestResult } from "./results";
 import type { FileServices } from "./services";
 
+/** Nobody would paste a pattern with a longer one. */
+const LONGEST_CASE_NAME = 200;
+
 /**
  * A fixture test's way through Jest. The methods stand in the order that Jest's events call them.
  *
@@ -154,8 +157,9 @@ export class FixtureTest {
   #withPattern(failures: readonly Failure[]): readonly Failure[] {
     const { variants } = this.services;
     const [first] = failures;
-    if (!first || (first.caseName === undefined && !variants.has(this.entry))) return failures;
-    const title = variants.titleOf(this.entry) + (first.caseName === undefined ? "" : `: ${first.caseName}`);
+    const hasCase = first?.caseName !== undefined && first.caseName.length <= LONGEST_CASE_NAME;
+    if (!first || (!hasCase && !variants.has(this.entry))) return failures;
+    const title = variants.titleOf(this.entry) + (hasCase ? `: ${first.caseName}` : "");
     this.#hasPrintedPattern = true;
     return failures.with(0, {
       ...first,

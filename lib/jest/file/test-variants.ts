@@ -11,6 +11,7 @@ import {
   siteOfEntry,
   type TestEntry,
 } from "../../host/circus/entries";
+import type { ExpectState } from "../../host/circus/expect-state";
 import { addCopy, originalOf } from "../../host/circus/reruns";
 import type { NamePattern } from "./name-pattern";
 
@@ -65,9 +66,11 @@ export class TestVariants {
   }
 
   /** Call it as each attempt starts. */
-  start(entry: TestEntry): void {
+  start(entry: TestEntry, expectState: ExpectState): void {
     const run = this.#runs.get(entry);
-    if (run) configure(entry, { name: run.name });
+    if (!run) return;
+    configure(entry, { name: run.name });
+    expectState.setTestName(fullNameOfEntry(entry));
   }
 
   /** Call it as each attempt ends. It names the run after its variants, and returns the runs that it has added. */
@@ -77,7 +80,7 @@ export class TestVariants {
     const { name, choice, sizes } = run;
     const copies: TestEntry[] = [];
     for (const preset of choice.takeUntried()) {
-      const copy = addCopy(copies.at(-1) ?? entry, name + suffixOf(preset));
+      const copy = addCopy(copies.at(-1) ?? entry, name);
       this.#addRun(copy, name, preset, sizes);
       copies.push(copy);
     }
@@ -88,7 +91,9 @@ export class TestVariants {
   /** Jest retries the failed tests of a block after it has passed their places, and does not come back for a run that is added then. */
   failUnreached(block: Circus.DescribeBlock): void {
     for (const entry of this.#runs.size > 0 ? (block.children as TestEntry[]) : []) {
-      if (!this.#runs.has(entry) || entry.status) continue;
+      const run = this.#runs.get(entry);
+      if (!run || entry.status) continue;
+      configure(entry, { name: run.name + suffixOf(run.choice.preset) });
       const message =
         "This variant did not run, because the test first asked for it on a retry of jest.retryTimes, which comes too late. " +
         "Mend what failed the first attempt, or give the test the option { retries }.";

@@ -91,7 +91,7 @@ export class Engine {
       case "run_describe_start":
         return this.#startBlock(event.describeBlock);
       case "test_start":
-        variants.start(event.test);
+        variants.start(event.test, this.#services.expectState);
         return this.#emitter.tests.get(event.test)?.start();
       case "test_started":
         // Jest 30 allows `require` only once its own last handler has seen the start of a test's function.
@@ -222,7 +222,7 @@ export class Engine {
     const test = this.#emitter.tests.get(entry);
     const { status } = test ? test.finish() : results.settle(entry, this.#oldTests.finish(entry));
     if (status === "skipped") recordSkipInAllure(environment);
-    if (variants.has(entry) && status !== "passed") snapshots.keepStored(entry);
+    if (variants.has(entry) && (status !== "passed" || variants.pattern)) snapshots.keepStored(entry);
     for (const copy of variants.finish(entry)) {
       const copied = this.#emitter.copy(copy);
       if (!copied) this.#oldTests.copy(copy);

@@ -76,7 +76,7 @@ export class Snapshots {
     this.#byOtherVariants.set(entry, new Map(changes.map((change) => [change.key, change])));
   }
 
-  /** For a variant that has failed or was skipped. Jest would not know its snapshots by its title, and take them for obsolete. */
+  /** For a test with a variant that has failed or has not run. Jest does not know its snapshots by its title, and would take them for obsolete. */
   keepStored(entry: TestEntry): void {
     this.cases.keepStored(entry);
     this.#store?.markChecked(new Set([fullNameOfEntry(entry)]), [" "]);

@@ -29,7 +29,7 @@ export function typeScriptFilesOf({ roots, cacheDirectory }: Config.ProjectConfi
     }),
   );
   return [...new Set(found)]
-    .map(path.normalize)
+    .map((file) => path.normalize(file))
     .filter((file) => !file.startsWith(cacheDirectory + path.sep))
     .sort();
 }
