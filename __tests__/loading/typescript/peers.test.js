@@ -41,6 +41,16 @@ test("imports and exports that point into outDir lead to the sources, even besid
   expectAllToPass(project.jest(), 1);
 });
 
+test("a test's helper may lie outside the rootDir of a build", () => {
+  const project = nativeProject({
+    "tsconfig.json": { compilerOptions: { rootDir: "src", outDir: "dist" }, include: ["src", "test"] },
+    "src/one.ts": "export const one = 1;",
+    "test/helper.ts": 'export { one } from "../src/one";',
+    "test/a.test.ts": 'import { one } from "./helper"; test("t", () => expect(one).toBe(1));',
+  });
+  expectAllToPass(project.jest(), 1);
+});
+
 test("a change to include is noticed", async () => {
   const tsconfig = (...include) => ({
     compilerOptions: { module: "nodenext", types: ["jest"], noEmit: true },

@@ -34,6 +34,8 @@ export interface Source {
 
 // Syntax that the format which Jest loads has no place for: `export =` and `import =`, or a top-level await.
 const LOST_IN_OUTPUT: readonly number[] = [1202, 1203, 1378, 1432];
+// Only a build minds that a file lies outside `rootDir`, as tests and their helpers often do.
+const OUTSIDE_ROOT_DIR = 6059;
 // Lower codes are errors of syntax.
 const FIRST_TYPE_ERROR = 2000;
 const MAY_BE_LOST = /^export\s*=|^import\s+[\w$]+\s*=\s*require|^(\S.*)?\bawait\b/m;
@@ -210,7 +212,7 @@ export class Compilation {
   }
 
   #unignoredErrors(program: Program, file: string, typeCheck = true): Native.Diagnostic[] {
-    const errors = program.errorsIn(file, typeCheck);
+    const errors = program.errorsIn(file, typeCheck).filter(({ code }) => code !== OUTSIDE_ROOT_DIR);
     if (errors.length === 0) return [];
     const isIgnored = ignoresIn(file, this.options.ignoreCodes, this.config.rootDir);
     const { suppressedCodes, lacksInterop } = this.#opened().configFor(file);
