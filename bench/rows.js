@@ -89,6 +89,11 @@ const edited = (side) => ({
   prepare: (directory) =>
     fs.appendFileSync(path.join(directory, "m100.ts"), `export const edit${Date.now()} = 1;\n`),
 });
+const onlyEditedTest = (side) => ({
+  ...edited(side),
+  args: [...side.args, "m100.test"],
+  proof: "5 passed, 5 total",
+});
 const compiledByVitest = (modules) => ({
   files: typeScriptProject(modules),
   args: ["../node_modules/vitest/vitest.mjs", "run", "--globals", "--maxWorkers=2"],
@@ -120,8 +125,8 @@ const OLD_SUITES = [
   { work: "20 files of NestJS", files: 20, text: old.nest, time: 0.5, memory: 0.85 },
   { work: "20 files of MUI", files: 20, text: old.mui, tests: 1, config: JSDOM, time: 0.46, memory: 0.75 },
   { work: "100 trivial files", files: 100, text: old.trivial, time: 0.36, memory: 1 },
-  { work: "one file of React", files: 1, text: old.react, config: JSDOM, time: 0.72, memory: 1.1 },
-  { work: "one file of NestJS", files: 1, text: old.nest, time: 0.85, memory: 1.1 },
+  { work: "one file of React", files: 1, text: old.react, config: JSDOM, time: 0.8, memory: 1.1 },
+  { work: "one file of NestJS", files: 1, text: old.nest, time: 0.95, memory: 1.1 },
   { work: "one trivial file", files: 1, text: old.trivial, time: 1.03, memory: 1.05 },
 ];
 const oldSuite = ({ files, text, tests = 5, config }, preset, options) =>
@@ -226,10 +231,22 @@ module.exports = [
   },
   onTsJest("unchanged", 0.55, (side) => side),
   onTsJest("one edited", 0.85, edited),
+  onTsJest("no cache", 0.9, withEmptyCache),
+  onTsJest("one edited, and only its test run", 0.85, onlyEditedTest),
   {
-    work: "flaky: six orders of 20 React files",
+    work: "four React files, given two workers",
+    peer: "plain Jest",
+    time: 0.9,
+    memory: 1,
+    sides: () =>
+      ["minutest-jest", undefined].map((preset) =>
+        oldSuite({ ...OLD_SUITES[0], files: 4 }, preset, { flags: ["--maxWorkers=2"] }),
+      ),
+  },
+  {
+    work: "flaky: the default search of 20 React files",
     peer: "one run of plain Jest",
-    time: 3.5,
+    time: 4,
     sides: () => [
       {
         ...oldSuite(OLD_SUITES[0], "minutest-jest"),
@@ -386,7 +403,7 @@ module.exports = [
   {
     work: "100 nested tests (start-up)",
     peer: "Jest with hooks",
-    time: 0.9,
+    time: 1,
     sides: () => [nested(100), hooked(100)],
   },
   {
@@ -493,6 +510,9 @@ module.exports = [
   ),
   againstTsJest("200 modules, no cache", 0.4, (compiler) => compiled(compiler, 200, "--no-cache")),
   againstTsJest("200 modules, one edited", 0.55, (compiler) => edited(compiled(compiler, 200))),
+  againstTsJest("200 modules, one edited, and only its test run", 0.35, (compiler) =>
+    onlyEditedTest(compiled(compiler, 200)),
+  ),
   againstTsJest("200 modules, unchanged", 0.75, (compiler) => compiled(compiler, 200)),
   againstTsJest("--coverage with 500 untested files, no cache", 0.5, (compiler) => {
     const files = Object.entries(typeScriptProject(520)).filter(

@@ -41,8 +41,8 @@ async function compare(workspaces, row, pairs) {
   const sides = row.sides();
   const directories = sides.map((side, index) => writeProject(workspaces[index], side));
   const results = [];
-  // The first pair only warms the caches. The side that goes first alternates.
-  for (let pair = 0; pair <= pairs; pair++) {
+  // The first two pairs only warm the caches. The side that goes first alternates.
+  for (let pair = -1; pair <= pairs; pair++) {
     const result = [];
     for (const side of pair % 2 ? [0, 1] : [1, 0])
       result[side] = await measure(directories[side], sides[side]);

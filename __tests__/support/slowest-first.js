@@ -3,7 +3,7 @@ const { default: Sequencer } = require("@jest/test-sequencer");
 
 // With no cache, Jest goes by size, and would leave these short files to run alone at the end.
 const SLOW =
-  /closing|building|cache|manual|agreement|transforms|orders|init|command|as-before|surroundings|effects|lint/;
+  /closing|building|cache|manual|agreement|transforms|orders|init|command|like-jest|surroundings|effects|lint|flaky/;
 
 /** For a mutant, the tests of its own folder are the likeliest to fail, and the quick ones are tried first. */
 function nearness(test, mutated) {

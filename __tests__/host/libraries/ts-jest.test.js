@@ -64,6 +64,31 @@ test("ts-jest builds no program while all is cached, and reports each error as i
   ]);
 }, 180_000);
 
+test("ts-jest parses JSDoc as tsc does, and all of it for a transformer of the project's", () => {
+  const commentsSeenWith = (astTransformers) => {
+    const project = new Project({});
+    const options = { compiler: project.path("compiler.js"), astTransformers };
+    project.write({
+      ...FILES,
+      "price.ts": "/** In pounds. */\nexport const price = (): number => 1;",
+      "transformer.js": 'module.exports = { name: "idle", version: 1, factory: () => () => (file) => file };',
+      "compiler.js": `const ts = require("typescript");
+        module.exports = { ...ts, createLanguageService(...args) {
+          const service = ts.createLanguageService(...args);
+          ${log('Boolean(service.getProgram().getSourceFile("price.ts").statements[0].jsDoc)')};
+          return service;
+        } };`,
+      "jest.config.json": {
+        runtime: "minutest-jest/runtime",
+        cacheDirectory: project.path(".cache"),
+        transform: { "\\.ts$": ["ts-jest", options] },
+      },
+    });
+    return project.jest().log;
+  };
+  expect([undefined, { before: ["./transformer.js"] }].map(commentsSeenWith)).toEqual([["false"], ["true"]]);
+});
+
 test.each([
   ["has no such class", () => ({})],
   ["has no such method", () => ({ TsCompiler: class {} })],

@@ -39,7 +39,7 @@ const packagesOf = (version) => ({
 const TEST = `${HEADER} test("t", () => log([require("inner"), require("new"), outer].map((each) => each.version())));`;
 
 /** Its environment loads the package `outer` outside the sandbox. */
-const newProject = (files, config) =>
+const unusedProject = (files, config) =>
   new Project(
     {
       ...packagesOf(1),
@@ -54,6 +54,13 @@ const newProject = (files, config) =>
     { testEnvironment: "./environment.js", transformIgnorePatterns: [".*"], ...config },
   ).withOwnCodeCache();
 
+/** One whose cache has had a run, which has kept nothing. */
+function newProject(files, config) {
+  const project = unusedProject(files, config);
+  globalThis.requireBuilt("loading/code-cache/code-cache").noteRun(project.path(".cache"));
+  return project;
+}
+
 function run(project, args = [], flags = "") {
   fs.rmSync(project.path("hits.log"), { force: true });
   const result = project.jest(["--ci", ...args], { NODE_OPTIONS: `--require=./spy.js ${flags}` });
@@ -62,11 +69,17 @@ function run(project, args = [], flags = "") {
 }
 
 const folderOf = (project) => project.path(".cache/minutest-jest/code");
+/** All but the small one that says that there has been a run. */
 const entriesOf = (project) =>
-  fs.readdirSync(folderOf(project)).map((name) => path.join(folderOf(project), name));
+  fs
+    .readdirSync(folderOf(project))
+    .map((name) => path.join(folderOf(project), name))
+    .filter((file) => fs.statSync(file).size !== 44);
 
-test("a package's code is kept, inside the sandbox and outside, until it is edited, replaced or downgraded", () => {
-  const project = newProject();
+test("a package's code is kept from the second run, inside the sandbox and outside, until it is edited, replaced or downgraded", () => {
+  const project = unusedProject();
+  run(project);
+  expect(entriesOf(project)).toEqual([]);
   expect(run(project)).toMatchObject({ log: ["1,1,1"], hits: [] });
   expect(run(project)).toMatchObject({ log: ["1,1,1"], hits: ALL });
   // V8 itself checks only the length of the source.
@@ -131,7 +144,10 @@ test.each(["EROFS", "ENOSPC"])(
 );
 
 test("at its size limit, the oldest entries make room", () => {
-  const project = newProject({ ".cache/minutest-jest/code/older": "", ".cache/minutest-jest/code/old": "" });
+  const project = newProject().write({
+    ".cache/minutest-jest/code/older": "",
+    ".cache/minutest-jest/code/old": "",
+  });
   ["older", "old"].forEach((name, time) => {
     fs.truncateSync(path.join(folderOf(project), name), 128 * 2 ** 20);
     fs.utimesSync(path.join(folderOf(project), name), time, time);
@@ -165,7 +181,7 @@ test.each([
 ])("with %j, it serves %j", (args, hits) => {
   const project = newProject();
   run(project, args);
-  expect(fs.existsSync(folderOf(project))).toBe(hits.length > 0);
+  expect(entriesOf(project).length > 0).toBe(hits.length > 0);
   run(project);
   expect(run(project, args).hits).toEqual(hits);
 });

@@ -72,8 +72,11 @@ test("a failure of the file itself is a finding, and an innocent test is not bla
 });
 
 test("a test that fails for one seed is reported with it", () => {
-  const project = flakyProject({ a: 'it("t", () => expect(jest.getSeed()).not.toBe(2));' });
+  const project = flakyProject({
+    a: 'it("other", () => {}); it("t", () => expect(jest.getSeed()).not.toBe(2));',
+  });
   expect(findingsOf(project, "--runs=2").t).toMatchObject({ verdict: "depends-on-seed", seed: 2 });
+  expect(flaky(project, "--runs=2").stdout).toContain("a.test.js --order 2 --seed=2\n");
 });
 
 test("a hook and a fixture may block for as long as their own limits say", () => {

@@ -43,6 +43,20 @@ test("variables that the test can reach, a module's own too, with secrets masked
 
 const { findChanges, describeChanges } = globalThis.requireBuilt("tools/flaky/search/changes");
 
+test("what a function names is not listed as changed just because the function has become a mock", () => {
+  const source = pair(
+    'const api = require("./api");',
+    "expect(api.get()).toBe(1)",
+    'jest.spyOn(api, "get").mockReturnValue(2)',
+  );
+  const { a } = changedIn(
+    { a: source },
+    {},
+    { "api.js": "const settings = { n: 1 }; exports.get = () => settings.n;" },
+  );
+  expect(a).toEqual([expect.stringMatching(/^api\.get, from .* to a mock/)]);
+});
+
 test("the DOM, a global and process.env are listed, and a random key of a storage hides no other", () => {
   const source = pair(
     'let reader; beforeEach(() => { localStorage.setItem("visit", Math.random()); reader = { seen: localStorage.getItem("k") }; });',

@@ -3,8 +3,16 @@ import { unmocked } from "../../util/unmocked";
 
 /** What is used of ts-jest's `TsCompiler`. */
 interface TsCompiler {
+  readonly configSet?: { readonly resolvedTransformers?: Readonly<Record<string, readonly unknown[]>> };
   _compilerOptions?: object;
+  _ts?: TypeScript | undefined;
   _createLanguageService?: (this: TsCompiler) => void;
+}
+
+interface TypeScript {
+  /** From TypeScript 5.3. */
+  readonly JSDocParsingMode?: { readonly ParseForTypeErrors: number };
+  createDocumentRegistry(isCaseSensitive: boolean, folder: string, jsDocParsingMode?: number): unknown;
 }
 
 export const TS_JEST_COMPILER: string = ["", "ts-jest", "dist", "legacy", "compiler", "ts-compiler.js"].join(
@@ -47,12 +55,15 @@ export function deferLanguageService(exports: unknown): void {
       waiting.delete(start);
       for (const name of MADE_BY_SERVICE) Reflect.deleteProperty(this, name);
       // A compilation changes the options before it reads the service, and the first program must not see that.
-      const options = this._compilerOptions;
+      const { _compilerOptions: options, _ts: ts } = this;
       this._compilerOptions = initialOptions;
+      if (Object.getPrototypeOf(this) === compilers && !hasProjectsTransformers(this))
+        this._ts = ts && withoutUnneededJsDoc(ts);
       try {
         unmocked(() => create.call(this));
       } finally {
         this._compilerOptions = options;
+        if (ts) this._ts = ts;
       }
     };
     waiting.add(start);
@@ -71,4 +82,16 @@ export function deferLanguageService(exports: unknown): void {
       });
     }
   };
+}
+
+/** Such a transformer may read any comment. ts-jest has one of its own, which hoists `jest.mock`. */
+function hasProjectsTransformers({ configSet }: TsCompiler): boolean {
+  return Object.values(configSet?.resolvedTransformers ?? {}).flat().length !== 1;
+}
+
+/** Like `tsc`, its language service parses only the JSDoc comments that can affect an error. */
+function withoutUnneededJsDoc(ts: TypeScript): TypeScript {
+  const value: TypeScript["createDocumentRegistry"] = (isCaseSensitive, folder) =>
+    ts.createDocumentRegistry(isCaseSensitive, folder, ts.JSDocParsingMode?.ParseForTypeErrors);
+  return Object.create(ts, { createDocumentRegistry: { value } }) as TypeScript;
 }

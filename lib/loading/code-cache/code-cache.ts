@@ -31,16 +31,30 @@ const MAY_EVALUATE_TEXT: readonly RegExp[] = [
   /\.constructor(?<=[)}]\s*\.constructor)\b(?!\s*(\.name|[=!]=))/,
 ];
 
+const HAS_HAD_RUN = "has had a run";
+
 let cache: Cache | undefined;
 const openPacks: Map<string, OpenPack> = new Map();
 
-/** Keeps V8's code for installed modules in Jest's `cacheDirectory` from now on. Without one, nothing is kept or read. */
+/**
+ * Keeps V8's code for installed modules in Jest's `cacheDirectory` from now on. Without one, nothing is kept or read. Nor
+ * is it in the first run with that folder, since CI often throws the folder away after it.
+ */
 export function useCodeCache(cacheDirectory: string | undefined): void {
-  const next = cacheDirectory ? Cache.open(cacheDirectory, "code") : undefined;
+  const next = cacheDirectory && hasHadRun(cacheDirectory) ? Cache.open(cacheDirectory, "code") : undefined;
   if (next === cache) return;
   if (next) saveCodeCache();
   openPacks.clear();
   cache = next;
+}
+
+function hasHadRun(cacheDirectory: string): boolean {
+  return Cache.open(cacheDirectory, "code").read(HAS_HAD_RUN) !== undefined;
+}
+
+/** Call it as a run ends. */
+export function noteRun(cacheDirectory: string): void {
+  if (!hasHadRun(cacheDirectory)) Cache.open(cacheDirectory, "code").writeJson(HAS_HAD_RUN, true);
 }
 
 /**

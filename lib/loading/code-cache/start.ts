@@ -4,7 +4,7 @@ import { HAS_VM_MODULES } from "../../host/jest/runtime";
 import { deferLanguageService, TS_JEST_COMPILER } from "../../host/libraries/ts-jest";
 import { hookRequire, type CommonJsFunction } from "../../host/node/require-hook";
 import { isInstalled } from "../../util/paths";
-import { cachedScript, saveCodeCache, useCodeCache } from "./code-cache";
+import { cachedScript, noteRun, saveCodeCache, useCodeCache } from "./code-cache";
 
 const OPENING = "(function (exports, require, module, __filename, __dirname) {";
 
@@ -59,10 +59,18 @@ export function codeCacheOf(config: Config.ProjectConfig, coverage: Coverage): s
   return config.cache && !needsOwnScripts(coverage) ? config.cacheDirectory : undefined;
 }
 
-/** A worker saves after each test file instead, since Jest gives it little time to exit. */
+const foldersInUse: Set<string> = new Set();
+
 export function startMainProcess(cacheDirectory: string | undefined): void {
   startWarm(cacheDirectory);
-  if (!process.listeners("exit").includes(saveCodeCache)) process.on("exit", saveCodeCache);
+  if (cacheDirectory) foldersInUse.add(cacheDirectory);
+  if (!process.listeners("exit").includes(endMainProcess)) process.on("exit", endMainProcess);
+}
+
+/** A worker saves after each test file instead, since Jest gives it little time to exit. */
+function endMainProcess(): void {
+  saveCodeCache();
+  for (const folder of foldersInUse) noteRun(folder);
 }
 
 const VARIABLE = "MINUTEST_CODE_CACHE";

@@ -1,3 +1,4 @@
+import path from "node:path";
 import type { Native, NativeCompiler } from "../config/installed";
 import type { Tsconfig } from "../config/tsconfigs";
 import type { CompilerProcess } from "./compiler-process";
@@ -26,7 +27,8 @@ export class Program {
   readonly fingerprint: Fingerprint;
   readonly lookups: readonly Observation[];
   readonly #snapshot: Native.Snapshot;
-
+  readonly #targets: Map<string, string> = new Map();
+  readonly #errors: Map<string, readonly Native.Diagnostic[]> = new Map();
   readonly #kinds: NativeCompiler["ts"]["ModuleKind"];
 
   constructor({ version, files, ts }: NativeCompiler, process: CompilerProcess, inputs: ProgramInputs) {
@@ -52,18 +54,27 @@ export class Program {
   }
 
   errorsIn(file: string, typeCheck: boolean): readonly Native.Diagnostic[] {
-    const syntax = this.native.getSyntacticDiagnostics(file);
-    return syntax.length > 0 || !typeCheck ? syntax : this.native.getSemanticDiagnostics(file);
+    if (!typeCheck) return this.native.getSyntacticDiagnostics(file);
+    // A file of types is asked about for each file that imports it.
+    let errors = this.#errors.get(file);
+    if (!errors) {
+      errors = this.native.getSyntacticDiagnostics(file);
+      if (errors.length === 0) errors = this.native.getSemanticDiagnostics(file);
+      this.#errors.set(file, errors);
+    }
+    return errors;
   }
 
   /** The file that a name in `file` leads to, as an import or as a `require`. */
   targetOf(file: string, name: string): string | undefined {
+    // Each question to the compiler takes a fifth of a millisecond, and the files of a folder import much the same.
+    const key = [path.dirname(file), path.extname(file), name].join("\0");
     const { None, CommonJS, ESNext } = this.#kinds;
-    for (const mode of [ESNext, CommonJS, None] as const) {
-      const target = this.native.getResolvedModule(file, name, mode)?.resolvedFileName;
-      if (target) return target;
-    }
-    return undefined;
+    let target = this.#targets.get(key);
+    for (const mode of [ESNext, CommonJS, None] as const)
+      target ??= this.native.getResolvedModule(file, name, mode)?.resolvedFileName;
+    if (target) this.#targets.set(key, target);
+    return target;
   }
 
   /** Whether an ES module's import leads to CommonJS that declares its exports one by one, and not with `export =`. */

@@ -21,6 +21,14 @@ import type { ProgramRecords } from "./program-records";
 /** What a program is for: finding errors, or making code. */
 export type Purpose = "check" | Output;
 
+interface Recalled {
+  /** What an earlier run found for the whole program, if it still holds. */
+  readonly fingerprint?: Fingerprint;
+  /** If it does not, the program is made next, from these. */
+  readonly start?: ProgramInputs;
+  globals?: readonly string[];
+}
+
 /** The programs of one tsconfig and one set of options. */
 interface ProgramSet {
   readonly id: string;
@@ -29,8 +37,7 @@ interface ProgramSet {
   /** Whether namespace imports are made callable. */
   readonly rewritesImports: boolean;
   whole?: Program;
-  /** What an earlier run found for `whole`, if it still holds. */
-  recalled?: { readonly fingerprint: Fingerprint | undefined; globals?: readonly string[] };
+  recalled?: Recalled;
   globals?: readonly string[];
   single?: { readonly file: string; readonly text: string; readonly program: Program };
 }
@@ -79,14 +86,18 @@ export class Programs {
   recallFingerprint(file: string, text: string, purpose: Purpose): string | undefined {
     const set = this.#setFor(file, purpose);
     if (set.whole) return undefined;
-    const recalled = (set.recalled ??= {
-      fingerprint: this.records?.recall(set.id, this.#settingsOf(set, this.#startOf(set))),
-    });
+    const recalled = (set.recalled ??= this.#recall(set));
     const { fingerprint } = recalled;
     if (!fingerprint || holds(fingerprint, file, text)) return fingerprint?.whole;
     recalled.globals ??= this.#globalsAmong([...fingerprint.byFile.keys()]);
     const inputs = this.#singleInputsFor(set, recalled.globals, file, text);
     return this.records?.recall(singleIdOf(set, file), this.#settingsOf(set, inputs))?.whole;
+  }
+
+  #recall(set: ProgramSet): Recalled {
+    const start = this.#startOf(set);
+    const fingerprint = this.records?.recall(set.id, this.#settingsOf(set, start));
+    return fingerprint ? { fingerprint } : { start };
   }
 
   /** A program of `file`, its imports and whatever the project declares globally. */
@@ -145,7 +156,7 @@ export class Programs {
 
   #wholeOf(set: ProgramSet): Program {
     if (set.whole) return set.whole;
-    const start = this.#startOf(set);
+    const start = set.recalled?.start ?? this.#startOf(set);
     const first = (set.whole = new Program(this.compiler, this.process, start));
     // Only the program can tell which other sources its roots import.
     const known = new Set(start.roots);
@@ -169,11 +180,8 @@ export class Programs {
       this.#tests.filter((test) => !config.included.has(test) && this.configFor(test) === config),
     );
     const roots = [...new Set([...config.included, ...this.#setUpFiles, ...outsiders])];
-    return this.#inputsFor(
-      set,
-      roots,
-      this.#overlaysFor(set, rewritesImports ? roots : [...outsiders], outsiders),
-    );
+    const overlays = this.#overlaysFor(set, rewritesImports ? roots : [...outsiders], outsiders);
+    return this.#inputsFor(set, roots, overlays);
   }
 
   #globalsAmong(files: readonly string[]): string[] {

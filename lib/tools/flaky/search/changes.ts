@@ -44,6 +44,8 @@ export function findChanges(factsAlone: readonly Facts[], factsAfter: readonly F
     if ((!old || !now) && fact.kind !== "value") continue;
     if (haveTimersChanged && FAKED_GLOBALS.test(name)) continue;
     const root = fact.root ?? name;
+    // One side may not reach a variable at all, as when the function that names it has become a mock.
+    if (fact.owner && (!from.has(root) || !to.has(root))) continue;
     const isSpy = now?.text === "a mock";
     const key = isSpy ? name : root;
     if (changes.has(key) || (!isSpy && !now && isMemberOfAny(name, changes))) continue;

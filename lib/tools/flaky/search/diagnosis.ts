@@ -135,13 +135,17 @@ export class Diagnosis {
     const slowed = (): Observation[] => this.#seen.filter((each) => each.slowdown);
     for (let run = 0; run < LEAST_FOR_A_RATE; run++)
       if (await this.#fails({ order, seed, slowdown, after: [] }))
-        return this.#conclude("fails-when-slow", slowed());
+        return this.#shorten(this.#conclude("fails-when-slow", slowed()), seed);
     return this.#conclude("not-reproduced", slowed());
   }
 
   async #bySeed(order: Order, failing: number, passing: number): Promise<Conclusion | undefined> {
     const runs = await this.#confirm({ order, seed: failing }, { order, seed: passing }, CONFIRMATION.length);
-    return runs && { ...this.#conclude("depends-on-seed", runs), ...this.#rateOf(this.earlier) };
+    if (!runs) return undefined;
+    return this.#shorten(
+      { ...this.#conclude("depends-on-seed", runs), ...this.#rateOf(this.earlier) },
+      passing,
+    );
   }
 
   async #byFiles({ order, seed, after: candidates }: Observation): Promise<Conclusion | undefined> {
@@ -158,10 +162,22 @@ export class Diagnosis {
         "fails-after-file",
         runs.filter(({ hasFailed }) => hasFailed),
       );
-      return { ...conclusion, changed: conclusion.failure.leftovers?.slice(0, MOST_CHANGES) ?? [] };
+      const changed = conclusion.failure.leftovers?.slice(0, MOST_CHANGES) ?? [];
+      return this.#shorten({ ...conclusion, changed }, seed);
     }
     this.#seen = seen;
     return undefined;
+  }
+
+  /** Leaves the file's other tests out of the command that shows the failure, if they have no part in it. */
+  async #shorten(conclusion: Conclusion, passingSeed: number): Promise<Conclusion> {
+    const { order: whole, seed, slowdown, after } = conclusion.failure;
+    if (this.position === THE_FILE || whole.length === 1) return conclusion;
+    const order = [this.position];
+    const isEnough =
+      (await this.#fails({ order, seed: passingSeed, after: [] })) === false &&
+      (await this.#fails({ order, seed, slowdown, after }));
+    return isEnough ? { ...conclusion, failure: this.#lastFailure() } : conclusion;
   }
 
   /** Undefined if the order does not explain it. */
