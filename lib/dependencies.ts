@@ -1,7 +1,7 @@
 // Jest's `dependencyExtractor`, for a config in JSON. No other setting of ours is loaded before Jest picks its tests.
 import { prepareProjectsOf } from "./loading/main-process";
 
-export = {
+const extractor: object = {
   extract: (code: string, _file: string, extract: (code: string) => Iterable<string>): Iterable<string> =>
     extract(code),
   // Only the main process calls this.
@@ -10,3 +10,5 @@ export = {
     return "";
   },
 };
+
+export = extractor;

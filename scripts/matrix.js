@@ -63,6 +63,7 @@ const NOT_END_TO_END = [
   "migrate/source",
   "migrate/effects",
   "migrate/types",
+  "flaky/search",
 ];
 
 const scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), "minutest-matrix-")));

@@ -13,6 +13,7 @@ interface TypeScript {
   /** From TypeScript 5.3. */
   readonly JSDocParsingMode?: { readonly ParseForTypeErrors: number };
   createDocumentRegistry(isCaseSensitive: boolean, folder: string, jsDocParsingMode?: number): unknown;
+  createLanguageService(host: object, registry: unknown): unknown;
 }
 
 export const TS_JEST_COMPILER: string = ["", "ts-jest", "dist", "legacy", "compiler", "ts-compiler.js"].join(
@@ -91,7 +92,12 @@ function hasProjectsTransformers({ configSet }: TsCompiler): boolean {
 
 /** Like `tsc`, its language service parses only the JSDoc comments that can affect an error. */
 function withoutUnneededJsDoc(ts: TypeScript): TypeScript {
-  const value: TypeScript["createDocumentRegistry"] = (isCaseSensitive, folder) =>
-    ts.createDocumentRegistry(isCaseSensitive, folder, ts.JSDocParsingMode?.ParseForTypeErrors);
-  return Object.create(ts, { createDocumentRegistry: { value } }) as TypeScript;
+  const jsDocParsingMode = ts.JSDocParsingMode?.ParseForTypeErrors;
+  const changes: TypeScript = {
+    createDocumentRegistry: (isCaseSensitive, folder) =>
+      ts.createDocumentRegistry(isCaseSensitive, folder, jsDocParsingMode),
+    createLanguageService: (host, registry) =>
+      ts.createLanguageService(Object.assign(host, { jsDocParsingMode }), registry),
+  };
+  return Object.setPrototypeOf(changes, ts) as TypeScript;
 }
