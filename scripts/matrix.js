@@ -201,18 +201,18 @@ try {
       return /no-focused-tests\n+.*1 problem/.test(npx("eslint", ".").stdout);
     });
   }
-  check("Manual: ESLint 8 with .eslintrc passes once the remedy of migrate --write is applied", () => {
-    const config = (overrides) =>
-      `{ "extends": "plugin:jest/recommended", "env": { "es2022": true }, "overrides": [${overrides}] }`;
+  check("Manual: ESLint 8 with .eslintrc passes once the rule that migrate --write names is off", () => {
+    const config = (rules) => ({
+      ".eslintrc.json": JSON.stringify({ extends: "plugin:jest/recommended", env: { es2022: true }, rules }),
+    });
     const npx = projectWith("eslintrc", ["jest", "eslint@8", "eslint-plugin-jest", "typescript@5", tarball], {
       "jest.config.js": manual["jest.config.js"],
-      ".eslintrc.json": config(""),
+      ...config({}),
       "a.test.js": manual["before.test.ts"].replace(": Map<string, number>", ""),
     });
-    const [, remedy = ""] =
-      /"overrides".*\n(.*)/.exec(npx("minutest-jest", "migrate", "--write").stdout) ?? [];
+    const [, rule = ""] = /^ +(\S+): \d+ more/m.exec(npx("minutest-jest", "migrate", "--write").stdout) ?? [];
     if (npx("eslint", "a.test.js").passed) return false;
-    npx.write({ ".eslintrc.json": config(remedy) });
+    npx.write(config({ [rule]: "off" }));
     return npx("eslint", "a.test.js").passed;
   });
   check("Manual: TypeScript 7 beside 5 leaves tsc alone", () => {

@@ -44,7 +44,7 @@ test.each(["jest.typescript.config.js", "jest.wrapped.config.js"])("%s works", (
 
 test("the service's logs are not shown while its tests pass", () => {
   const { run } = manual();
-  expect(run.statuses["keeps notes in order"]).toBe("passed");
+  expect(run.statuses["keep their order [store = postgres]"]).toBe("passed");
   expect(run.output).not.toContain("console.log");
 });
 
@@ -73,7 +73,12 @@ test("each link leads to a heading, a page or an example of the installed packag
 test.each(blocks.filter(({ name }) => name.includes(".test.")))(
   "$name does what the manual shows",
   ({ name, output }) => {
-    const tidy = (text) => text.replace(/^ +| +$/gm, "").trim();
+    // The manual leaves out Jest's code frame and stack.
+    const tidy = (text) =>
+      text
+        .replace(/^ +| +$/gm, "")
+        .replace(/^(>? *\d* *\||at ).*\n?/gm, "")
+        .trim();
     const { run } = manual();
     expect(tidy(run.fileMessages[name])).toBe(tidy(output ?? ""));
     const tests = run.report.testResults.find((file) => path.basename(file.name) === name).assertionResults;

@@ -116,7 +116,7 @@ test("a kept case is not erased by a passing test of the same name", () => {
     if (process.env.NAMESAKE) rootContext("x", contract(true));
     rootContext("x", contract(false));`);
   const lastMessage = (env) => project.jest(["--ci=false", "--seed=1"], env).messages.holds;
-  expect(lastMessage({ RUNS: "20000" })).toContain("found on run");
+  expect(lastMessage({ RUNS: "20000" })).toContain("found at case");
   for (let again = 0; again < 2; again++)
     expect(lastMessage({ RUNS: "1", NAMESAKE: "1" })).toContain("kept from an earlier run");
 });

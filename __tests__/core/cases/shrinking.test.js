@@ -44,7 +44,7 @@ describe("a failing case", () => {
   const headingsOf = (title) => run().messages[title].match(/Failed for .*/g);
 
   test("that passes when tried again is said to, and is not shrunk", () => {
-    expect(run().messages.flaky).toMatch(/\(found on run 1\)[^]*passes when tried again/);
+    expect(run().messages.flaky).toMatch(/\(found at case 1\)[^]*passes when tried again/);
     expect(run().log).toEqual(["flaky", "flaky"]);
   });
 

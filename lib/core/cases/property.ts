@@ -195,7 +195,7 @@ class PropertyCheck {
 
   *#reportFound(address: CaseAddress, generated: Case, attempt: Attempt, run: number): Coroutine<Ending> {
     const failures = [...attempt.failures, ...((yield* this.runner.takeUncaught()).get(address.run) ?? [])];
-    const origin = `found on run ${run}`;
+    const origin = `found at case ${run}`;
     if (!this.runner.failedSnapshot(attempt))
       return yield* this.#report(address, generated, failures, origin);
     return failedWith(
@@ -211,7 +211,7 @@ class PropertyCheck {
       const generated = this.#generator.generate(seed, run);
       // Only a run shows which calls a sequence draws beyond those that it has planned.
       if (callsOf(generated)) yield* this.#tryAgain(generated);
-      return yield* this.#report({ seed, run, shrinks: [] }, generated, failures, `found on run ${run + 1}`);
+      return yield* this.#report({ seed, run, shrinks: [] }, generated, failures, `found at case ${run + 1}`);
     }
     return undefined;
   }

@@ -73,7 +73,7 @@ export class Shrinker {
       if (isLong && this.#triesWhileLong++ >= MOST_TRIES_WHILE_LONG)
         return {
           ...smallest,
-          cutShort: `until ${MOST_TRIES_WHILE_LONG} tries had left it longer than ${LONG_SEQUENCE} steps`,
+          cutShort: `until ${MOST_TRIES_WHILE_LONG} smaller cases had left it longer than ${LONG_SEQUENCE} steps`,
         };
       let next: IteratorResult<Case, unknown>;
       try {

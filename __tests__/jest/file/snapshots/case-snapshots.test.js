@@ -86,7 +86,7 @@ test("a property whose snapshot differs says why, and is neither shrunk nor kept
     });`);
   project.jest(["--ci=false", "--seed=1"]);
   const { messages } = project.jest(["--ci=false", "--seed=2"]);
-  expect(messages.p).toMatch(/\(found on run \d\)[^]*neither shrunk nor kept/);
+  expect(messages.p).toMatch(/\(found at case \d\)[^]*neither shrunk nor kept/);
   expectAllToPass(project.jest(["--ci=false", "--seed=1"]), 1);
 });
 
