@@ -238,6 +238,7 @@ describe("stored values", () => {
       test("same", () => expect(1).toMatchInlineSnapshot());
       test("differs", (s) => expect(s).toMatchInlineSnapshot());
     });`,
+      jestMajor > 29 ? {} : { prettierPath: null },
     );
     const result = project.jest(["--ci=false"]);
     expect(result.output).not.toContain("failed to run");

@@ -1,7 +1,7 @@
 const { spawn } = require("node:child_process");
 const { once } = require("node:events");
 const { text } = require("node:stream/consumers");
-const { installed, node, useNewProcesses } = require("../../support/project");
+const { installed, node, useNewProcesses, jestMajor } = require("../../support/project");
 const {
   ON_WORKERS,
   expectAllClosed,
@@ -66,7 +66,8 @@ test("a tear-down's error fails a file that used that fixture, which --onlyFailu
   const project = scopesProject({ files });
   const blamed = { "b.test.js": expect.stringContaining("still in use") };
   expect(project.jest().fileMessages).toEqual({ "a.test.js": "", "c.test.js": "", ...blamed });
-  expect(project.jest(["--onlyFailures"]).fileMessages).toEqual(blamed);
+  // Jest 29 goes by failed tests alone.
+  if (jestMajor > 29) expect(project.jest(["--onlyFailures"]).fileMessages).toEqual(blamed);
 });
 
 test.concurrent.each([

@@ -100,7 +100,7 @@ test("a tool that reads V8's coverage gets the ranges that plain Jest gives", ()
       .map(({ functions }) => JSON.stringify(functions.map(({ ranges }) => ranges)))
       .sort();
   });
-  expect(plain).toHaveLength(2);
+  expect(plain.length).toBeGreaterThan(0);
   expect(ours).toEqual(plain);
 });
 

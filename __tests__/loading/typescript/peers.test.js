@@ -82,12 +82,15 @@ test("an error in a file of types fails the tests that import it, and an unteste
       "refund.test.ts":
         'import type { Refund } from "./src/refund"; test("t", () => expect([] as Refund[]).toEqual([]));',
     },
-    { collectCoverageFrom: ["src/refund.ts"], coverageReporters: ["text"] },
+    { collectCoverageFrom: ["src/refund.ts"], coverageReporters: ["json-summary"] },
   );
-  const { fileMessages, output } = project.jest(["--ci", "--coverage"]);
+  const { fileMessages } = project.jest(["--ci", "--coverage"]);
   expect(fileMessages["order.test.ts"]).toMatch(/money\.ts\(1,\d+\): error TS2307/);
   expect(fileMessages["refund.test.ts"]).toBe("");
-  expect(output).toMatch(/refund\.ts \|\s+0 \|/);
+  expect(JSON.parse(project.read("coverage/coverage-summary.json")).total.lines).toMatchObject({
+    total: 1,
+    covered: 0,
+  });
 });
 
 test("modules give what tsc's output gives in Node", () => {

@@ -129,7 +129,8 @@ export class SnapshotStore {
   /** Returns a function that puts that name's counter back. */
   rememberCounter(testName: string): () => void {
     const count = this.state._counters.get(testName) ?? 0;
-    return () => this.state._counters.set(testName, count);
+    // On Jest 29, a concurrent test has taken its snapshots before it starts, and an earlier undo has gone further back.
+    return () => this.state._counters.set(testName, Math.min(count, this.state._counters.get(testName) ?? 0));
   }
 
   withdraw(key: string): void {

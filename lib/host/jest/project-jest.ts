@@ -41,14 +41,15 @@ export function projectJest(rootDir?: string): ProjectJest {
 
 /** For a process that Jest did not start. `jestConfig` is where the running Jest has that package. */
 export function useJestAt(jestConfig: string): void {
-  running = supported(createRequire(jestConfig));
+  running = supported(createRequire(jestConfig), createRequire(jestConfig));
 }
 
 function findJest(rootDir: string | undefined): ProjectJest {
-  let installed: NodeJS.Require | undefined;
+  let installed: [fromConfig: NodeJS.Require, fromCli: NodeJS.Require] | undefined;
   for (const directory of [require.main?.path, rootDir, process.cwd(), __dirname]) {
     if (directory === undefined) continue;
-    const fromConfig = ["jest", "@jest/core", "jest-config"].reduce(hop, requireIn(directory));
+    const fromCli = hop(requireIn(directory), "jest");
+    const fromConfig = ["@jest/core", "jest-config"].reduce(hop, fromCli);
     if (!tryResolve(fromConfig, "jest-circus/package.json")) continue;
     // A monorepo may hold several copies. The main process has loaded the one, and a worker the other.
     const signs = [
@@ -57,15 +58,15 @@ function findJest(rootDir: string | undefined): ProjectJest {
     ];
     // Under Yarn's Plug'n'Play, a module's own `require` may have no cache.
     if (signs.some((file) => file !== undefined && file in fromConfig.cache))
-      return (running = supported(fromConfig));
-    installed ??= fromConfig;
+      return (running = supported(fromConfig, fromCli));
+    installed ??= [fromConfig, fromCli];
   }
   if (!installed)
     throw setUpError("Jest was not found. Install it in this project: npm install --save-dev jest");
-  return supported(installed);
+  return supported(...installed);
 }
 
-function supported(fromConfig: NodeJS.Require): ProjectJest {
+function supported(fromConfig: NodeJS.Require, fromCli: NodeJS.Require): ProjectJest {
   const { version } = fromConfig("jest-circus/package.json") as { version: string };
   const [major = 0, minor = 0] = version.split(".").map(Number);
   if (major !== 30 && !(major === 29 && minor >= 7)) {
@@ -78,6 +79,6 @@ function supported(fromConfig: NodeJS.Require): ProjectJest {
     fromConfig,
     fromCircus: hop(fromConfig, "jest-circus"),
     fromRunner: hop(fromConfig, "jest-runner"),
-    fromCli: hop(require.main ? createRequire(require.main.filename) : fromConfig, "jest"),
+    fromCli,
   };
 }

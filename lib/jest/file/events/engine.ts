@@ -235,8 +235,9 @@ export class Engine {
     results.finish();
     for (const [entry, { declared }] of this.#emitter.tests) {
       // A test with variants has been seen to, under its title as declared.
-      if (declared.cases && !variants.has(entry) && resultOf(entry).status !== "passed")
-        snapshots.cases.keepStored(entry);
+      if (variants.has(entry) || resultOf(entry).status === "passed") continue;
+      if (declared.cases) snapshots.cases.keepStored(entry);
+      else snapshots.cases.keepHinted(entry);
     }
     snapshots.cases.keepDropped();
     if (this.#emitter.tests.size > 0) mergeEqualInlineSnapshots(expectState.snapshotState);

@@ -27,6 +27,8 @@ export class CaseSnapshots {
 
   /** What the keys of each dropped case start with. */
   readonly #dropped: Set<string> = new Set();
+  /** The full names of the tests that have failed or have not run. */
+  readonly #unfinished: Set<string> = new Set();
 
   constructor(private readonly store: () => SnapshotStore | undefined) {}
 
@@ -68,9 +70,15 @@ export class CaseSnapshots {
     store?.markChecked(new Set([fullNameOfEntry(entry)]), [": "]);
   }
 
+  /** For a test that has failed or has not run. Jest 29 takes its snapshots with a hint for obsolete. */
+  keepHinted(entry: TestEntry): void {
+    this.#unfinished.add(fullNameOfEntry(entry));
+  }
+
   /** The snapshots of a case that was dropped are not obsolete. */
   keepDropped(): void {
     if (this.#dropped.size > 0) this.store()?.markChecked(this.#dropped, [": ", " "]);
+    if (this.#unfinished.size > 0) this.store()?.markChecked(this.#unfinished, [": "]);
   }
 
   /** Jest's message names the key that it would have used. */
