@@ -57,6 +57,13 @@ test("what a function names is not listed as changed just because the function h
   expect(a).toEqual([expect.stringMatching(/^api\.get, from .* to a mock/)]);
 });
 
+test("what another test adds is listed even if its value varies", () => {
+  const source = pair("", "expect(globalThis.session).toBeUndefined()", "globalThis.session = Math.random()");
+  expect(changedIn({ a: source }).a).toEqual([
+    expect.stringMatching(/^globalThis\.session, from undefined to 0\./),
+  ]);
+});
+
 test("the DOM, a global and process.env are listed, and a random key of a storage hides no other", () => {
   const source = pair(
     'let reader; beforeEach(() => { localStorage.setItem("visit", Math.random()); reader = { seen: localStorage.getItem("k") }; });',

@@ -30,7 +30,7 @@ export function findChanges(factsAlone: readonly Facts[], factsAfter: readonly F
   const [from] = alone;
   const [to] = after;
   if (!from || !to) return [];
-  // What varies within either, such as a time, is left out.
+  // What varies within either, such as a time, is left out, unless the other lacks it altogether.
   const isSteady = (name: string, runs: Runs): boolean =>
     runs.every((facts) => facts.get(name)?.digest === runs[0]?.get(name)?.digest);
   const haveTimersChanged = from.get("the timers")?.digest !== to.get("the timers")?.digest;
@@ -39,7 +39,9 @@ export function findChanges(factsAlone: readonly Facts[], factsAfter: readonly F
     const old = from.get(name);
     const now = to.get(name);
     const fact = (now ?? old) as Fact;
-    if (old?.digest === now?.digest || !isSteady(name, alone) || !isSteady(name, after)) continue;
+    const isAdded = alone.every((facts) => !facts.has(name)) && after.every((facts) => facts.has(name));
+    if (old?.digest === now?.digest || !isSteady(name, alone) || !(isAdded || isSteady(name, after)))
+      continue;
     // A mock that one side lacks is reported as the value that it has replaced.
     if ((!old || !now) && fact.kind !== "value") continue;
     if (haveTimersChanged && FAKED_GLOBALS.test(name)) continue;
