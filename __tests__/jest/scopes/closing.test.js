@@ -1,7 +1,7 @@
 const { spawn } = require("node:child_process");
 const { once } = require("node:events");
 const { text } = require("node:stream/consumers");
-const { installed, node, useNewProcesses, jestMajor } = require("../../support/project");
+const { installed, node, useNewProcesses, jestMajor, jestMinor } = require("../../support/project");
 const {
   ON_WORKERS,
   expectAllClosed,
@@ -66,8 +66,8 @@ test("a tear-down's error fails a file that used that fixture, which --onlyFailu
   const project = scopesProject({ files });
   const blamed = { "b.test.js": expect.stringContaining("still in use") };
   expect(project.jest().fileMessages).toEqual({ "a.test.js": "", "c.test.js": "", ...blamed });
-  // Jest 29 goes by failed tests alone.
-  if (jestMajor > 29) expect(project.jest(["--onlyFailures"]).fileMessages).toEqual(blamed);
+  // Jest 29 and 30.0 go by failed tests alone.
+  if (jestMajor > 29 && jestMinor > 0) expect(project.jest(["--onlyFailures"]).fileMessages).toEqual(blamed);
 });
 
 test.concurrent.each([

@@ -79,6 +79,15 @@ export function chargeRejectionToFile(state: Circus.State, promise: object, erro
   if (ofFile) targets?.set(promise, ofFile);
 }
 
+/** Fails the file for those of its `promises` that are still unhandled. Jest 30.0 looks only after it has made the result. */
+export function reportRejections(state: Circus.State, promises: readonly object[]): void {
+  const ofFile = (state as WithRejections).unhandledRejectionErrorByPromise;
+  for (const promise of promises) {
+    const error = ofFile?.get(promise);
+    if (ofFile?.delete(promise)) addFileError(state, error as Error);
+  }
+}
+
 export function testsIn(block: Circus.DescribeBlock): TestEntry[] {
   return block.children.flatMap((child) => (child.type === "test" ? [child] : testsIn(child)));
 }

@@ -7,7 +7,7 @@ import { commandLine, packageManager } from "../../util/terminal";
 import { installedVersion } from "../project/scripts";
 
 export function typeScript7Offer(): string {
-  return `ts-jest checks your types, which TypeScript 7 does several times faster. To switch the tests to it: ${commandLine("init")} --typescript`;
+  return `ts-jest checks your types, which TypeScript 7 does faster. To switch the tests to it: ${commandLine("init")} --typescript`;
 }
 
 export const OUR_TRANSFORMER: string = require.resolve("../../typescript");

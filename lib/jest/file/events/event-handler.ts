@@ -2,7 +2,7 @@ import type { JestEnvironment } from "@jest/environment";
 import type { Circus } from "@jest/types";
 import type { Realm } from "../../../core/lifecycle/steps/plan";
 import { HOST, type Host } from "../../../core/types/host";
-import { chargeRejectionToFile } from "../../../host/circus/entries";
+import { chargeRejectionToFile, reportRejections } from "../../../host/circus/entries";
 import { giveUpSlot, handlersOf, inSequence, type Handler } from "../../../host/circus/handlers";
 import { timingsFolderOf } from "../../../host/jest/config";
 import { lazy, unmocked } from "../../../util/unmocked";
@@ -44,6 +44,7 @@ export function eventHandler(environment: JestEnvironment, file: TestFile): Hand
   let engine: Engine | undefined;
   let jestsLastHandler: Handler | undefined;
   let hasFinished = false;
+  const lateRejections: object[] = [];
   let running: RunningTests | undefined;
   const runningTests = (): RunningTests => (running ??= new (runningModule().RunningTests)());
   const watching = needsWatching(file)
@@ -84,11 +85,15 @@ export function eventHandler(environment: JestEnvironment, file: TestFile): Hand
     running?.follow(event);
     if (event.name === "run_finish") hasFinished = true;
     // We may wait here, for a clean-up or for what is still open, when Jest has reported its tests' rejections already.
-    if (event.name === "error" && event.promise && hasFinished)
+    if (event.name === "error" && event.promise && hasFinished) {
       chargeRejectionToFile(state, event.promise, event.error);
+      lateRejections.push(event.promise);
+    }
     return engine?.handle(event);
   };
-  const work = watching ? inSequence(toEngine, watching.handle) : toEngine;
+  const toAll = watching ? inSequence(toEngine, watching.handle) : toEngine;
+  const finishFile = inSequence(toAll, (_, state) => reportRejections(state, lateRejections));
+  const work: Handler = (event, state) => (event.name === "run_finish" ? finishFile : toAll)(event, state);
 
   return function minutestHandler(event, state): void | Promise<void> {
     if (event.name === "run_start")
