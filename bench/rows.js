@@ -125,8 +125,8 @@ const OLD_SUITES = [
   { work: "20 files of NestJS", files: 20, text: old.nest, time: 0.5, memory: 0.85 },
   { work: "20 files of MUI", files: 20, text: old.mui, tests: 1, config: JSDOM, time: 0.46, memory: 0.75 },
   { work: "100 trivial files", files: 100, text: old.trivial, time: 0.36, memory: 1 },
-  { work: "one file of React", files: 1, text: old.react, config: JSDOM, time: 0.8, memory: 1.1 },
-  { work: "one file of NestJS", files: 1, text: old.nest, time: 0.95, memory: 1.1 },
+  { work: "one file of React", files: 1, text: old.react, config: JSDOM, time: 0.72, memory: 1.1 },
+  { work: "one file of NestJS", files: 1, text: old.nest, time: 0.85, memory: 1.1 },
   { work: "one trivial file", files: 1, text: old.trivial, time: 1.03, memory: 1.05 },
 ];
 const oldSuite = ({ files, text, tests = 5, config }, preset, options) =>
@@ -246,7 +246,7 @@ module.exports = [
   {
     work: "flaky: the default search of 20 React files",
     peer: "one run of plain Jest",
-    time: 4,
+    time: 3.5,
     sides: () => [
       {
         ...oldSuite(OLD_SUITES[0], "minutest-jest"),
@@ -403,7 +403,7 @@ module.exports = [
   {
     work: "100 nested tests (start-up)",
     peer: "Jest with hooks",
-    time: 1,
+    time: 0.9,
     sides: () => [nested(100), hooked(100)],
   },
   {
