@@ -1,5 +1,5 @@
 import type { Circus } from "@jest/types";
-import { labelOfCombination, type Combination } from "../../core/lifecycle/steps/variants";
+import { suffixOf, type Combination } from "../../core/lifecycle/steps/variants";
 import type { Definition } from "../../core/model/context";
 import { configure, fullNameOfEntry, testsIn, type TestEntry } from "../../host/circus/entries";
 import { originalOf } from "../../host/circus/reruns";
@@ -11,8 +11,6 @@ import { escapeRegExp } from "../../util/text";
  * variant, `name [repository = memory]`, or the name of a theory's case, `name: hours = 4`.
  */
 export class NamePattern {
-  /** The pattern as a title would spell it. */
-  readonly #text: string;
   /** Each combination of the fixtures that the pattern names. */
   readonly #combinations: readonly Combination[];
   /** For each test that runs although its own name does not match: the combinations with which it does. */
@@ -22,8 +20,9 @@ export class NamePattern {
     private readonly pattern: RegExp,
     definitions: readonly Definition[],
   ) {
-    this.#text = pattern.source.replace(/\\(.)/g, "$1").toLowerCase();
-    const placeOf = ({ name }: Definition): number => this.#text.indexOf(`${name.toLowerCase()} = `);
+    // The pattern as a title would spell it.
+    const text = pattern.source.replace(/\\(.)/g, "$1").toLowerCase();
+    const placeOf = ({ name }: Definition): number => text.indexOf(`${name.toLowerCase()} = `);
     const named = [...new Map(definitions.map((each) => [each.name, each])).values()].filter(
       (each) => placeOf(each) >= 0,
     );
@@ -89,8 +88,8 @@ export class NamePattern {
 
   /** A title that was pasted as it is counts too, though its brackets mean something else in a pattern. */
   #matches(entry: TestEntry, combination: Combination, caseName?: string): boolean {
-    const label = combination.size > 0 ? ` ${labelOfCombination(combination)}` : "";
-    const title = fullNameOfEntry(entry) + label + (caseName === undefined ? "" : `: ${caseName}`);
+    const title =
+      fullNameOfEntry(entry) + suffixOf(combination) + (caseName === undefined ? "" : `: ${caseName}`);
     return this.pattern.test(title) || title.toLowerCase().includes(this.pattern.source.toLowerCase());
   }
 }

@@ -1,6 +1,6 @@
 import type { Circus } from "@jest/types";
 import { SkipSignal } from "../../core/lifecycle/steps/skip";
-import { labelOfCombination, VariantChoice, type Combination } from "../../core/lifecycle/steps/variants";
+import { suffixOf, VariantChoice, type Combination } from "../../core/lifecycle/steps/variants";
 import type { Definition, Step } from "../../core/model/context";
 import { errorAt } from "../../core/model/site";
 import {
@@ -38,7 +38,8 @@ export class TestVariants {
     { name, variants = new Map<string, Step>() }: Definition,
     entry: TestEntry,
   ): string | Error | undefined {
-    const wanted = this.pattern?.narrow(entry, name, [...variants.keys()]) ?? [...variants.keys()];
+    const all = [...variants.keys()];
+    const wanted = this.pattern?.narrow(entry, name, all) ?? all;
     if (wanted.length === 0)
       return SkipSignal.of({ assumption: false, reason: "-t selects none of its variants" });
     return (this.#runs.get(entry) ?? this.#addRun(entry, entry.name, new Map(), new Map())).choice.choose(
@@ -108,8 +109,4 @@ export class TestVariants {
     this.#runs.set(entry, run);
     return run;
   }
-}
-
-function suffixOf(combination: Combination | undefined): string {
-  return combination?.size ? ` ${labelOfCombination(combination)}` : "";
 }

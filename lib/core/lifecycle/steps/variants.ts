@@ -3,9 +3,10 @@ export const MOST_COMBINATIONS = 1000;
 /** A variant for each of some fixtures, by their names, in the order that they were asked for. */
 export type Combination = ReadonlyMap<string, string>;
 
-/** Such as `[repository = postgres, cache = off]`. */
-export function labelOfCombination(combination: Combination): string {
-  return `[${[...combination].map(([name, variant]) => `${name} = ${variant}`).join(", ")}]`;
+/** What follows a test's title, such as ` [repository = postgres, cache = off]`. It is empty if there is no variant. */
+export function suffixOf(combination: Combination | undefined): string {
+  if (!combination?.size) return "";
+  return ` [${[...combination].map(([name, variant]) => `${name} = ${variant}`).join(", ")}]`;
 }
 
 /** The variants of one run of a test, through all its attempts and cases. The test shows which it needs by asking. */

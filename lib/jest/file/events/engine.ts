@@ -233,13 +233,11 @@ export class Engine {
   #finish(): Promise<void> {
     const { expectState, snapshots, fileErrors, results, usedApprovals, file, variants } = this.#services;
     results.finish();
-    for (const [entry, { declared }] of this.#emitter.tests) {
+    for (const entry of this.#emitter.tests.keys()) {
       // A test with variants has been seen to, under its title as declared.
-      if (variants.has(entry) || resultOf(entry).status === "passed") continue;
-      if (declared.cases) snapshots.cases.keepStored(entry);
-      else snapshots.cases.keepHinted(entry);
+      if (!variants.has(entry) && resultOf(entry).status !== "passed") snapshots.cases.keepStored(entry);
     }
-    snapshots.cases.keepDropped();
+    snapshots.cases.finish();
     if (this.#emitter.tests.size > 0) mergeEqualInlineSnapshots(expectState.snapshotState);
     for (const error of usedApprovals?.finish() ?? []) fileErrors.add(error);
     const isComplete = [...this.#emitter.tests.keys()].every((entry) => resultOf(entry).status === "passed");

@@ -67,16 +67,12 @@ export class CaseSnapshots {
   keepStored(entry: TestEntry): void {
     const store = this.store();
     for (const key of this.#moved.get(entry) ?? []) store?.withdraw(key);
-    store?.markChecked(new Set([fullNameOfEntry(entry)]), [": "]);
-  }
-
-  /** For a test that has failed or has not run. Jest 29 takes its snapshots with a hint for obsolete. */
-  keepHinted(entry: TestEntry): void {
+    // Jest 29 would take even a plain test's snapshots with a hint for obsolete.
     this.#unfinished.add(fullNameOfEntry(entry));
   }
 
-  /** The snapshots of a case that was dropped are not obsolete. */
-  keepDropped(): void {
+  /** Call it as the file ends. The snapshots of a dropped case, or of an unfinished test, are not obsolete. */
+  finish(): void {
     if (this.#dropped.size > 0) this.store()?.markChecked(this.#dropped, [": ", " "]);
     if (this.#unfinished.size > 0) this.store()?.markChecked(this.#unfinished, [": "]);
   }
